@@ -1,0 +1,111 @@
+// Puts the grains in cell order; a thread is a grain.
+#include "common/threads"
+#include "common/signals"
+#include "broad/grid"
+
+var<storage, read_write> grains: array<Grain>;
+var<storage, read_write> poses: array<Pose>;
+var<storage, read_write> next_grains: array<Grain>;
+var<storage, read_write> next_poses: array<Pose>;
+var<storage, read_write> cell_keys: array<u32>;
+var<storage, read> grain_places: array<u32>;
+var<storage, read_write> grid: Grid;
+var<storage, read_write> sites: array<vec4i>;
+
+// Sites lie within this distance of zero, so that their differences fit 32 bits.
+const SITE_LIMIT = 0x40000000;
+
+fn wrap(coordinate: Wide, period: Wide) -> Wide {
+    if wide_is_negative(coordinate) {
+        return wide_add(coordinate, period);
+    }
+    let beyond = wide_sub(coordinate, period);
+    return select(beyond, coordinate, wide_is_negative(beyond));
+}
+
+fn site_position(pose: Pose) -> vec3i {
+    return bitcast<vec3i>(vec3u(
+        wide_shift(Wide(pose.anchor.x, pose.anchor_high.x), list.coarse_bits),
+        wide_shift(Wide(pose.anchor.y, pose.anchor_high.y), list.coarse_bits),
+        wide_shift(Wide(pose.anchor.z, pose.anchor_high.z), list.coarse_bits),
+    ));
+}
+
+// Rounded up.
+fn site_radius(grain: Grain) -> f32 {
+    return f32((grain.position.w >> list.coarse_bits) + 1u);
+}
+
+// Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all.
+@compute @workgroup_size(WORKGROUP)
+fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= list.old_grain_count {
+        return;
+    }
+    var pose = poses[index];
+    let position = grains[index].position;
+    var whole = wide_position(position.xyz, pose);
+    if PERIODIC {
+        whole[0] = wrap(whole[0], Wide(list.period.x, list.period_high.x));
+        whole[1] = wrap(whole[1], Wide(list.period.y, list.period_high.y));
+        whole[2] = wrap(whole[2], Wide(list.period.z, list.period_high.z));
+    }
+    pose.anchor = vec3u(whole[0].x, whole[1].x, whole[2].x);
+    pose.anchor_high = vec3u(whole[0].y, whole[1].y, whole[2].y);
+    poses[index].anchor = pose.anchor;
+    poses[index].anchor_high = pose.anchor_high;
+    grains[index].position = vec4u(pose.anchor, position.w);
+    if pose.id == NONE {
+        return;
+    }
+
+    let site = site_position(pose);
+    if any(abs(site) >= vec3i(SITE_LIMIT - SITE_LIMIT / 8)) {
+        raise_fault(FAULT_ESCAPED, pose.id);
+    }
+    for (var axis = 0u; axis < 3u; axis++) {
+        raise(SIGNAL_LOW + axis, u32(SITE_LIMIT - site[axis]));
+        raise(SIGNAL_HIGH + axis, u32(SITE_LIMIT + site[axis]));
+    }
+}
+
+fn three_signals(first: u32) -> vec3u {
+    return vec3u(take_signal(first), take_signal(first + 1u), take_signal(first + 2u));
+}
+
+// One thread. The bounds were raised as two maxima: of the mirrored sites, and of the sites.
+@compute @workgroup_size(1)
+fn frame_grid() {
+    grid.corner = SITE_LIMIT - vec3i(three_signals(SIGNAL_LOW));
+    grid.extent = vec3u(vec3i(three_signals(SIGNAL_HIGH)) - SITE_LIMIT - grid.corner);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn assign_cells(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= list.old_grain_count {
+        return;
+    }
+    let pose = poses[index];
+    let level = levels[level_of(site_radius(grains[index]))];
+    let cell = vec3u(site_position(pose) - grid.corner) / level.cell;
+    cell_keys[index] = select(bucket_of_cell(cell, row_strides(grid.extent, level), level), NONE, pose.id == NONE);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= list.old_grain_count {
+        return;
+    }
+    let place = grain_places[index];
+    if place != NONE {
+        let grain = grains[index];
+        let pose = poses[index];
+        next_grains[place] = grain;
+        next_poses[place] = pose;
+        let radius = i32(site_radius(grain)) * select(-1, 1, grain.velocity.w > 0.0);
+        sites[place] = vec4i(site_position(pose), radius);
+    }
+}

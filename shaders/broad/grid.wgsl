@@ -1,0 +1,26 @@
+// The cell list. Each size class of grains has a level with its own cells. A level's cells are numbered row by row
+// across the box around all grains, and wrapped onto a table whose size follows the number of grains. So memory does
+// not depend on the domain, and a bucket may hold grains of distant cells.
+//
+// The broad phase works on sites: a position and a radius in coarse units. A fixed grain has its radius negated.
+#include "common/grain"
+
+var<uniform> levels: array<Level, LEVELS>;
+
+fn level_of(radius: f32) -> u32 {
+    var level = 0u;
+    while level + 1u < list.level_count && radius > levels[level].largest_radius {
+        level++;
+    }
+    return level;
+}
+
+// Odd strides keep the rows from landing on each other in a table whose size is a power of two.
+fn row_strides(extent: vec3u, level: Level) -> vec2u {
+    let cells = (extent.xy / level.cell + 1u) | vec2u(1u);
+    return vec2u(cells.x, cells.x * cells.y);
+}
+
+fn bucket_of_cell(cell: vec3u, strides: vec2u, level: Level) -> u32 {
+    return level.first_bucket + ((cell.x + dot(cell.yz, strides)) & (level.buckets - 1u));
+}

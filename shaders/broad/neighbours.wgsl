@@ -1,0 +1,126 @@
+// Lists the pairs of grains whose bounding spheres are within reach; a thread is a grain. The search runs twice:
+// to count, and after a scan to fill.
+//
+// A pair is listed once, under the grain of the finer level or else the lower id, so its owner never changes.
+// With BOTH_WAYS it is listed under each grain.
+#include "common/threads"
+#include "common/entry"
+#include "common/signals"
+#include "broad/grid"
+
+var<uniform> grid: Grid;
+var<storage, read> sites: array<vec4i>;
+var<storage, read> poses: array<Pose>;
+var<storage, read> cell_starts: array<u32>;
+var<storage, read_write> entry_counts: array<u32>;
+var<storage, read> starts: array<u32>;
+var<storage, read_write> owners: array<u32>;
+var<storage, read_write> partners: array<u32>;
+
+// Some drivers silently end a thread's loops after 65,535 turns. A search that comes near that is a fault.
+const TURN_BUDGET = 50000u;
+
+struct Search {
+    grain: u32,
+    id: u32,
+    site: vec4i,
+    level: u32,
+    fill: bool,
+    // The next entry to write.
+    entry: u32,
+    turns: u32,
+}
+
+fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3i, level: u32, image: vec3i) {
+    let within = f32(abs((*search).site.w) + abs(site.w)) * 1.000001 + list.coarse_reach;
+    let can_move = max((*search).site.w, site.w) > 0;
+    if square(vec3f(site.xyz - centre)) >= within * within || other == (*search).grain || !can_move {
+        return;
+    }
+    if !BOTH_WAYS {
+        if level == (*search).level && poses[other].id < (*search).id {
+            return;
+        }
+    }
+    if (*search).fill {
+        owners[(*search).entry] = (*search).grain;
+        partners[(*search).entry] = partner_word(other, image);
+    }
+    (*search).entry++;
+}
+
+fn search_level(search: ptr<function, Search>, index: u32, image: vec3i) {
+    let level = levels[index];
+    let centre = (*search).site.xyz - image * list.coarse_period;
+    let reach = abs((*search).site.w) + i32(level.largest_radius * 1.00001 + list.coarse_reach) + 1;
+    let low = max(centre - grid.corner - reach, vec3i());
+    let high = min(centre - grid.corner + reach, vec3i(grid.extent));
+    if any(low > high) {
+        return;
+    }
+    let first_cell = vec3u(low) / level.cell;
+    let span = vec3u(high) / level.cell - first_cell + 1u;
+    let strides = row_strides(grid.extent, level);
+    let level_start = cell_starts[level.first_bucket];
+    let level_end = cell_starts[level.first_bucket + level.buckets];
+    let population = level_end - level_start;
+    // Where there are more rows than grains, one pass over the whole level is quicker.
+    let whole_level = f32(span.y) * f32(span.z) >= f32(population) || span.x >= level.buckets;
+
+    var cell = first_cell;
+    for (var row = select(span.y * span.z, 1u, whole_level); row > 0u && (*search).turns < TURN_BUDGET; row--) {
+        let first_bucket = bucket_of_cell(cell, strides, level);
+        let last_bucket = bucket_of_cell(cell + vec3u(span.x - 1u, 0u, 0u), strides, level);
+        var other = cell_starts[first_bucket];
+        let wrapped = select(0u, population, last_bucket < first_bucket);
+        var left = select(cell_starts[last_bucket + 1u] + wrapped - other, population, whole_level);
+        (*search).turns += left + 2u;
+        let row_corner = grid.corner.yz + vec2i(cell.yz * level.cell);
+        for (; left > 0u && (*search).turns < TURN_BUDGET; left--) {
+            other = select(other, level_start, other == level_end);
+            let site = sites[other];
+            // Another row of this search may share the bucket, and must not find the same grain again.
+            if whole_level || all(bitcast<vec2u>(site.yz - row_corner) < vec2u(level.cell)) {
+                consider(search, other, site, centre, index, image);
+            }
+            other++;
+        }
+        let row_ends = cell.y + 1u == first_cell.y + span.y;
+        cell = select(cell + vec3u(0u, 1u, 0u), vec3u(first_cell.xy, cell.z + 1u), row_ends);
+    }
+}
+
+fn search_grain(grain: u32, fill: bool, first_entry: u32) -> Search {
+    let site = sites[grain];
+    var search = Search(grain, poses[grain].id, site, level_of(f32(abs(site.w))), fill, first_entry, 0u);
+    // A period is more than twice the reach, so on each axis only the nearer face has an image to search.
+    let nearer = select(vec3i(1), vec3i(-1), 2 * site.xyz < list.coarse_period) * sign(list.coarse_period);
+    let images = select(1u, 8u, PERIODIC);
+    for (var turn = select(search.level, 0u, BOTH_WAYS) * images; turn < list.level_count * images; turn++) {
+        let axes = vec3i((vec3u(turn % images) >> vec3u(0u, 1u, 2u)) & vec3u(1u));
+        if all(axes <= abs(nearer)) {
+            search_level(&search, turn / images, axes * nearer);
+        }
+    }
+    return search;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn count_neighbours(@builtin(global_invocation_id) invocation: vec3u) {
+    let grain = thread_index(invocation);
+    if grain < list.grain_count {
+        let search = search_grain(grain, false, 0u);
+        entry_counts[grain] = search.entry;
+        if search.turns >= TURN_BUDGET {
+            raise_fault(FAULT_CROWDED, search.id);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn list_neighbours(@builtin(global_invocation_id) invocation: vec3u) {
+    let grain = thread_index(invocation);
+    if grain < list.grain_count {
+        search_grain(grain, true, starts[grain]);
+    }
+}

@@ -1,0 +1,46 @@
+// The contact list. An entry has an owner and a partner word. The entries between grains come first, then those
+// with wall surfaces; `starts[g]` and `starts[grain_count + g]` tell where grain g's entries of each kind begin.
+#include "common/grain"
+
+// A partner word holds an index, the periodic image of the partner, and two flags.
+const INDEX_BITS = 25u;
+const HAS_HISTORY = 0x80000000u;
+const SLIDING = 0x40000000u;
+const FLAGS = HAS_HISTORY | SLIDING;
+
+// Each entry has a vector of history for its force, and another for its moment if rolling is resisted.
+const HISTORY_STRIDE = 1u + u32(ROLLING);
+
+// Where two bodies are closest. The normal points from the partner to the owner; a negative gap is an overlap.
+struct Touch {
+    normal: vec3f,
+    gap: f32,
+}
+
+fn partner_index(word: u32) -> u32 {
+    return word & ((1u << INDEX_BITS) - 1u);
+}
+
+// `image` counts periods along each axis, from -1 to 1.
+fn partner_word(index: u32, image: vec3i) -> u32 {
+    return index | (u32(dot(image + 1, vec3i(1, 3, 9))) << INDEX_BITS);
+}
+
+fn partner_image(word: u32) -> vec3i {
+    let code = i32((word & ~FLAGS) >> INDEX_BITS);
+    // Divisions by 3 and 9, exact for codes below 27.
+    let thirds = (code * vec3i(512, 171, 57)) >> vec3u(9u);
+    return thirds - 3 * vec3i(thirds.yz, 0) - 1;
+}
+
+// The low words of the partner's position, in the image that is next to the owner.
+fn partner_position(position: vec3u, word: u32) -> vec3u {
+    if PERIODIC {
+        return position + bitcast<vec3u>(partner_image(word)) * list.period;
+    }
+    return position;
+}
+
+fn is_wall_entry(entry: u32) -> bool {
+    return entry >= list.grain_entries;
+}

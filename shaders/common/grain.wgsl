@@ -1,0 +1,38 @@
+// Reading and moving a grain. The structs are declared in src/contact/layout.rs.
+#include "common/vectors"
+#include "common/wide"
+
+var<uniform> list: List;
+
+fn radius_of(grain: Grain) -> f32 {
+    return f32(bitcast<i32>(grain.position.w)) * list.quantum;
+}
+
+fn material_of(grain: Grain) -> u32 {
+    return u32(grain.spin.w) % MATERIALS;
+}
+
+fn group_of(grain: Grain) -> u32 {
+    return u32(grain.spin.w) / MATERIALS;
+}
+
+// The inverse moment of inertia of a solid sphere.
+fn sphere_mobility(grain: Grain) -> f32 {
+    let radius = radius_of(grain);
+    return 2.5 * grain.velocity.w / (radius * radius);
+}
+
+// From `start` to `end`, given the low words of two nearby positions.
+fn offset_between(start: vec3u, end: vec3u) -> vec3f {
+    return vec3f(bitcast<vec3i>(end - start)) * list.quantum;
+}
+
+// The whole position, from its low words and the anchor of the last rebuild.
+fn wide_position(low: vec3u, pose: Pose) -> array<Wide, 3> {
+    let moved = bitcast<vec3i>(low - pose.anchor);
+    return array(
+        wide_add(Wide(pose.anchor.x, pose.anchor_high.x), widen(moved.x)),
+        wide_add(Wide(pose.anchor.y, pose.anchor_high.y), widen(moved.y)),
+        wide_add(Wide(pose.anchor.z, pose.anchor_high.z), widen(moved.z)),
+    );
+}

@@ -1,0 +1,73 @@
+// Advancing positions, velocities and orientations.
+//
+// A small step adds far less than the last digit of what it adds to. Rounding to nearest would then lose the
+// increment every time. Rounding at a threshold, `dither`, that sweeps evenly through (0, 1) over the steps is
+// right on average.
+#include "common/grain"
+
+fn round_dithered(x: vec4f, dither: f32) -> vec4f {
+    let whole = floor(abs(x));
+    return sign(x) * (whole + step(vec4f(dither), abs(x) - whole));
+}
+
+fn accumulate4(sum: vec4f, increment: vec4f, dither: f32) -> vec4f {
+    let size = max(max(abs(sum), abs(increment)), vec4f(1e-24));
+    let exponent = bitcast<vec4u>(size) & vec4u(0x7f800000u);
+    let last_digit = bitcast<vec4f>(exponent - vec4u(23u << 23u));
+    let per_digit = bitcast<vec4f>(vec4u(277u << 23u) - exponent);
+    return sum + last_digit * round_dithered(increment * per_digit, dither);
+}
+
+fn accumulate(sum: vec3f, increment: vec3f, dither: f32) -> vec3f {
+    return accumulate4(vec4f(sum, 0.0), vec4f(increment, 0.0), dither).xyz;
+}
+
+fn displace(position: vec4u, shift: vec3f, dither: f32) -> vec4u {
+    let quanta = round_dithered(vec4f(shift / list.quantum, 0.0), dither);
+    return position + bitcast<vec4u>(vec4i(quanta));
+}
+
+fn turn(orientation: vec4f, angles: vec3f, dither: f32) -> vec4f {
+    let rotation = rotation_by(angles);
+    // The change is formed apart from the orientation, with a correction that keeps the length one.
+    let excess = rotation.w - 1.0 + 0.5 * (1.0 - dot(orientation, orientation)) * rotation.w;
+    return accumulate4(orientation, compose(vec4f(rotation.xyz, excess), orientation), dither);
+}
+
+// The change of spin that an angular impulse causes. `mobility` holds the inverse principal moments.
+fn spin_from(impulse: vec3f, orientation: vec4f, mobility: vec3f) -> vec3f {
+    return rotate(orientation, mobility * unrotate(orientation, impulse));
+}
+
+struct Tumble {
+    orientation: vec4f,
+    spin: vec3f,
+}
+
+// Torque-free rotation for a time `dt`. The energy splits into an isotropic part and parts about the first and third
+// principal axes, each of which is an exact rotation. That keeps the angular momentum, and the energy does not drift.
+fn tumble(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32) -> Tumble {
+    let own_spin = unrotate(orientation, spin);
+    let start = own_spin / max(mobility, vec3f(TINY));
+    var momentum = start;
+    var change = vec3f();
+    var own_turn = vec4f(0.0, 0.0, 0.0, 1.0);
+    for (var part = 0u; part < 3u; part++) {
+        let axis = select(vec3f(0.5, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), part == 1u);
+        let rotation = rotation_by(dt * axis * (mobility - mobility.y) * momentum);
+        let t = 2.0 * cross(momentum, rotation.xyz);
+        change += rotation.w * t + cross(t, rotation.xyz);
+        momentum = start + change;
+        own_turn = compose(own_turn, rotation);
+    }
+    let whole = compose(rotation_by(dt * mobility.y * start), own_turn);
+    // The spin is mobility.y times the momentum, which stays, plus an anisotropic part, which turns and changes.
+    let anisotropic = (mobility - mobility.y) * momentum;
+    let t = 2.0 * cross(whole.xyz, anisotropic);
+    let spin_change = (mobility - mobility.y) * change + whole.w * t + cross(whole.xyz, t);
+    let excess = whole.w - 1.0 + 0.5 * (1.0 - dot(orientation, orientation)) * whole.w;
+    return Tumble(
+        accumulate4(orientation, compose(orientation, vec4f(whole.xyz, excess)), dither),
+        accumulate(spin, rotate(orientation, spin_change), dither),
+    );
+}

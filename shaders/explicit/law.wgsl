@@ -1,0 +1,192 @@
+// The contact law of the explicit solver, put together from a spring, adhesion, damping, friction and rolling
+// resistance. Pairs and walls share it. docs/methods.md states each part.
+#include "common/entry"
+
+struct Contact {
+    touch: Touch,
+    // The reduced radius and mass, and the radius that limits the rolling moment.
+    radius: f32,
+    mass: f32,
+    rolling_radius: f32,
+    // The owner's motion relative to the partner, half a step ago, and the pair's common spin.
+    velocity: vec3f,
+    spin: vec3f,
+    mean_spin: vec3f,
+}
+
+struct Memory {
+    // HAS_HISTORY and SLIDING.
+    flags: u32,
+    shear: vec3f,
+    // The speed of separation a step earlier.
+    separation: f32,
+    moment: vec3f,
+}
+
+struct Response {
+    force: vec3f,
+    moment: vec3f,
+    energy: f32,
+    memory: Memory,
+}
+
+struct Spring {
+    force: f32,
+    energy: f32,
+    normal_stiffness: f32,
+    shear_stiffness: f32,
+    // The shear stiffness as a share of what it was a step ago, if it has fallen.
+    softening: f32,
+    // Adhesion that presses the surfaces together, and so adds to the load that friction sees.
+    adhesion: f32,
+}
+
+// A JKR bond breaks at this overlap, in units of `jkr_overlap`.
+const JKR_BREAK = -0.82548181;
+
+// The contact radius of a JKR bond without load. The cube root is refined, because `pow` is inexact.
+fn jkr_radius(law: Law, radius: f32) -> f32 {
+    let cube = max(14.1371669 * law.adhesion * radius * radius / law.normal_stiffness, TINY);
+    let root = pow(cube, 1.0 / 3.0);
+    return (2.0 * root + cube / (root * root)) / 3.0;
+}
+
+fn jkr_overlap(law: Law, radius: f32) -> f32 {
+    let at_rest = jkr_radius(law, radius);
+    return at_rest * at_rest / (3.0 * radius);
+}
+
+fn in_contact(law: Law, gap: f32, radius: f32, flags: u32) -> bool {
+    if JKR {
+        return gap < 0.0 || (flags != 0u && law.adhesion > 0.0 && -gap > JKR_BREAK * jkr_overlap(law, radius));
+    }
+    return gap < 0.0;
+}
+
+fn linear_spring(law: Law, overlap: f32) -> Spring {
+    let force = law.normal_stiffness * overlap;
+    return Spring(force, 0.5 * force * overlap, law.normal_stiffness, law.shear_stiffness, 1.0, 0.0);
+}
+
+// The law's stiffnesses are the reduced Young's and shear moduli here.
+fn hertz_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+    let patch_radius = sqrt(radius * max(overlap, 0.0));
+    let force = 4.0 / 3.0 * law.normal_stiffness * patch_radius * overlap;
+    let softening = sqrt(max(overlap, TINY) / max(max(earlier, overlap), TINY));
+    let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * patch_radius;
+    return Spring(force, 0.4 * force * overlap, stiffness.x, stiffness.y, softening, 0.0);
+}
+
+// With x² the contact radius over its value without load, the overlap is 3x⁴ − 2x and the force 4(x⁶ − x³) pull-offs.
+fn jkr_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+    let unit = jkr_overlap(law, radius);
+    let depth = overlap / unit;
+    // Newton's method falls monotonically from above the root.
+    var x = sqrt(sqrt(max(depth, 0.0) / 3.0 + 0.6));
+    x += 0.1 / (x * x);
+    for (var round = 0u; round < 10u; round++) {
+        let cube = x * x * x;
+        x = max(x - (3.0 * cube * x - 2.0 * x - depth) / max(12.0 * cube - 2.0, 1e-3), 0.55032121);
+    }
+    let cube = x * x * x;
+    let pull_off = 4.71238898 * law.adhesion * radius;
+    let energy = pull_off * unit * cube * x * (4.8 * cube * cube - 8.0 * cube + 2.0);
+    let shrinking = 2.0 * max(earlier - overlap, 0.0) / (unit * x * max(12.0 * cube - 2.0, 0.1));
+    let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * jkr_radius(law, radius) * x * x;
+    let force = 4.0 * pull_off * cube * (cube - 1.0);
+    return Spring(force, energy, stiffness.x, stiffness.y, 1.0 / (1.0 + shrinking), 2.0 * pull_off);
+}
+
+fn normal_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+    var spring: Spring;
+    if LINEAR {
+        spring = linear_spring(law, overlap);
+    } else {
+        spring = hertz_spring(law, overlap, earlier, radius);
+    }
+    if JKR {
+        if law.adhesion > 0.0 {
+            spring = jkr_spring(law, overlap, earlier, radius);
+        }
+    }
+    if COHESIVE {
+        // A constant stress on the area in which the spheres intersect.
+        let pull = 6.28318531 * law.cohesion * radius * max(overlap, 0.0);
+        spring.force -= pull;
+        spring.energy -= 0.5 * pull * overlap;
+        spring.adhesion += pull;
+    }
+    return spring;
+}
+
+// Turns a stored tangential vector with the contact: onto the new plane, and about the normal.
+fn carry_along(stored: vec3f, normal: vec3f, twist: f32) -> vec3f {
+    let turned = tangential(stored, normal) + twist * cross(normal, stored);
+    return turned * sqrt(square(stored) / max(square(turned), TINY));
+}
+
+// Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011).
+fn resist_turning(law: Law, contact: Contact, stiffness: f32, load: f32, dt: f32, response: ptr<function, Response>) {
+    let normal = contact.touch.normal;
+    let arms = vec2f(law.rolling_friction, law.twisting_friction) * contact.rolling_radius;
+    let springs = 2.25 * stiffness * arms * arms;
+    let dashpots = 0.6 * contact.rolling_radius * sqrt(1.4 * contact.mass * springs);
+    let limits = arms * load;
+    let rolling_rate = tangential(contact.spin, normal);
+    let twisting_rate = dot(contact.spin, normal);
+
+    let stored = (*response).memory.moment;
+    let carried = stored + dt * cross(contact.mean_spin, stored);
+    let rolling = clamp_length(tangential(carried, normal) - springs.x * dt * rolling_rate, limits.x);
+    let twisting = clamp(dot(carried, normal) - springs.y * dt * twisting_rate, -limits.y, limits.y);
+    (*response).memory.moment = rolling + twisting * normal;
+    (*response).moment = clamp_length(rolling - dashpots.x * rolling_rate, limits.x)
+        + clamp(twisting - dashpots.y * twisting_rate, -limits.y, limits.y) * normal;
+    (*response).energy += 0.5 * dot(vec2f(square(rolling), twisting * twisting), 1.0 / max(springs, vec2f(TINY)));
+}
+
+// `dt` is the time since `memory` was written; it is zero when velocities are in step with positions.
+fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
+    let normal = contact.touch.normal;
+    let overlap = -contact.touch.gap;
+    let separation = dot(contact.velocity, normal);
+    let spring = normal_spring(law, overlap, overlap + separation * dt, contact.radius);
+
+    // A new contact has lasted only a part of the step.
+    let began = memory.flags == 0u && overlap < -separation * dt;
+    let share = select(1.0, overlap / max(-separation * dt, TINY), began);
+    // The velocity lags by half a step. Extrapolating it keeps damping second-order.
+    var speed = separation + select(0.0, 0.5 * (separation - memory.separation), memory.flags != 0u && dt > 0.0);
+    if LINEAR {
+        speed *= select(1.0, share + 0.5, began);
+    }
+    let dashpot = law.damping_ratio * sqrt(contact.mass * spring.normal_stiffness) + law.damping_rate * contact.mass;
+    var load = spring.force + spring.adhesion - dashpot * speed;
+    if !DAMPING_PULLS {
+        load = max(load, 0.0);
+    }
+
+    let sliding = contact.velocity - separation * normal;
+    let carried = carry_along(memory.shear, normal, dt * dot(contact.mean_spin, normal));
+    let trial = spring.softening * carried - spring.shear_stiffness * share * dt * sliding;
+    let held = select(law.friction, law.dynamic_friction, (memory.flags & SLIDING) != 0u) * abs(load);
+    let slips = square(trial) > held * held;
+    let limit = select(held, law.dynamic_friction * abs(load), slips);
+    let shear = clamp_length(trial, limit);
+    let friction = clamp_length(shear - law.shear_damping * dashpot * sliding, limit);
+
+    var response = Response(
+        (load - spring.adhesion) * normal + friction,
+        vec3f(),
+        spring.energy + 0.5 * square(shear) / max(spring.shear_stiffness, TINY),
+        Memory(HAS_HISTORY, shear, separation, memory.moment),
+    );
+    // Without a time since the last step nothing has moved, so a sliding contact goes on sliding.
+    if law.dynamic_friction < law.friction && (slips || (dt == 0.0 && (memory.flags & SLIDING) != 0u)) {
+        response.memory.flags |= SLIDING;
+    }
+    if ROLLING {
+        resist_turning(law, contact, spring.normal_stiffness, abs(load), share * dt, &response);
+    }
+    return response;
+}

@@ -1,0 +1,56 @@
+// Sums x, y and z and takes the largest w, in a fixed tree so that the rounding is always the same.
+#include "common/threads"
+
+const ITEMS = 16u;
+const BLOCK = ITEMS * WORKGROUP;
+const TEAM = 8u;
+
+var<uniform> item_count: u32;
+var<storage, read> terms: array<vec4f>;
+var<storage, read_write> totals: array<vec4f>;
+
+var<workgroup> partial: array<vec4f, WORKGROUP>;
+
+fn combine(a: vec4f, b: vec4f) -> vec4f {
+    return vec4f(a.xyz + b.xyz, max(a.w, b.w));
+}
+
+fn combine_partials(first: u32, end: u32, stride: u32) -> vec4f {
+    var total = vec4f();
+    for (var index = first; index < end; index += stride) {
+        total = combine(total, partial[index]);
+    }
+    return total;
+}
+
+// The whole workgroup reduces the terms from `first` to `end`. Only thread 0 gets the result.
+fn reduce_range(thread: u32, first: u32, end: u32) -> vec4f {
+    var total = vec4f();
+    for (var item = first + thread; item < end; item += WORKGROUP) {
+        total = combine(total, terms[item]);
+    }
+    partial[thread] = total;
+    workgroupBarrier();
+    if thread < TEAM {
+        partial[thread] = combine_partials(thread, WORKGROUP, TEAM);
+    }
+    workgroupBarrier();
+    return combine_partials(0u, select(0u, TEAM, thread == 0u), 1u);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn reduce_blocks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let block = workgroup_index(workgroup);
+    let total = reduce_range(thread, block * BLOCK, min((block + 1u) * BLOCK, item_count));
+    if thread == 0u && block * BLOCK < item_count {
+        totals[block] = total;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn reduce_all(@builtin(local_invocation_index) thread: u32) {
+    let total = reduce_range(thread, 0u, item_count);
+    if thread == 0u {
+        totals[0] = total;
+    }
+}

@@ -1,0 +1,96 @@
+// Exclusive prefix sums in three dispatches, because workgroups cannot wait for each other.
+// A workgroup takes a block of values, and a thread ITEMS consecutive ones.
+#include "common/threads"
+
+const ITEMS = 16u;
+const BLOCK = ITEMS * WORKGROUP;
+// The threads' totals are summed in teams, which needs two barriers instead of one per power of two.
+const TEAM = 8u;
+
+var<uniform> item_count: u32;
+var<storage, read> values: array<vec4u>;
+var<storage, read_write> sums: array<u32>;
+var<storage, read_write> scan_blocks: array<u32>;
+
+var<workgroup> thread_totals: array<u32, WORKGROUP>;
+var<workgroup> team_totals: array<u32, WORKGROUP / TEAM>;
+
+// The sum of `total` over the threads before this one.
+fn sum_before(thread: u32, total: u32) -> u32 {
+    thread_totals[thread] = total;
+    workgroupBarrier();
+    var before = 0u;
+    for (var other = thread - thread % TEAM; other < thread; other++) {
+        before += thread_totals[other];
+    }
+    if thread % TEAM == TEAM - 1u {
+        team_totals[thread / TEAM] = before + total;
+    }
+    workgroupBarrier();
+    for (var team = 0u; team < thread / TEAM; team++) {
+        before += team_totals[team];
+    }
+    return before;
+}
+
+fn four_values(first: u32) -> vec4u {
+    if first >= item_count {
+        return vec4u();
+    }
+    return select(vec4u(), values[first / 4u], first + vec4u(0u, 1u, 2u, 3u) < vec4u(item_count));
+}
+
+fn thread_total(first: u32) -> u32 {
+    var total = vec4u();
+    for (var item = 0u; item < ITEMS; item += 4u) {
+        total += four_values(first + item);
+    }
+    return total.x + total.y + total.z + total.w;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn sum_blocks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let block = workgroup_index(workgroup);
+    let total = thread_total(block * BLOCK + thread * ITEMS);
+    let before = sum_before(thread, total);
+    if thread == WORKGROUP - 1u && block <= item_count / BLOCK {
+        scan_blocks[block] = before + total;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn scan_block_sums(@builtin(local_invocation_index) thread: u32) {
+    let blocks = item_count / BLOCK + 1u;
+    let share = (blocks + WORKGROUP - 1u) / WORKGROUP;
+    let end = min((thread + 1u) * share, blocks);
+    var total = 0u;
+    for (var block = thread * share; block < end; block++) {
+        total += scan_blocks[block];
+    }
+    var running = sum_before(thread, total);
+    for (var block = thread * share; block < end; block++) {
+        let block_sum = scan_blocks[block];
+        scan_blocks[block] = running;
+        running += block_sum;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn scan_within_blocks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let block = workgroup_index(workgroup);
+    let first = block * BLOCK + thread * ITEMS;
+    var running = sum_before(thread, thread_total(first));
+    if first > item_count {
+        return;
+    }
+    if block > 0u {
+        running += scan_blocks[block];
+    }
+    for (var item = first; item < first + ITEMS && item <= item_count; item += 4u) {
+        let four = four_values(item);
+        for (var lane = 0u; lane < 4u && item + lane <= item_count; lane++) {
+            sums[item + lane] = running;
+            running += four[lane];
+        }
+    }
+}

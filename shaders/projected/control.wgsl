@@ -1,0 +1,114 @@
+// The decisions of a projected step, each taken by one thread. Each kernel acts only in its own phase, and then
+// opens the gates of the phase that follows. src/solver/projected.rs lists what runs in each phase.
+#include "common/clock"
+#include "common/stage"
+
+var<storage, read> ranks: array<u32>;
+var<storage, read> residual: vec4f;
+var<storage, read_write> side_count: u32;
+
+fn open_phase() {
+    open_gates(select(0u, clock.phase, clock.halt == 0u), clock.contacts);
+}
+
+fn restart_iteration() {
+    clock.iteration = 0u;
+    clock.momentum = 0.0;
+}
+
+// Divides what is left of the full step evenly, so that no grain moves further than the list can allow.
+fn choose_step() {
+    let tick = stage.time_step / f32(TICKS);
+    let root = sqrt(clock.speed * clock.speed + 4.0 * stage.acceleration * stage.longest_move);
+    let longest = 2.0 * stage.longest_move / max(clock.speed + root, TINY);
+    let allowed = u32(clamp(longest / tick, 1.0, f32(TICKS)));
+    let left = TICKS - clock.tick;
+    let parts = (left + allowed - 1u) / allowed;
+    clock.ticks = (left + parts - 1u) / parts;
+    clock.dt = f32(clock.ticks) * tick;
+    clock.time = f32(clock.step) * stage.time_step + f32(clock.tick) * tick;
+    clock.stride = min((clock.speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
+}
+
+@compute @workgroup_size(1)
+fn begin_step() {
+    if (clock.phase & (PHASE_PUSH | PHASE_COMMIT)) != 0u {
+        count_step();
+        clock.tick = (clock.tick + clock.ticks) % TICKS;
+        clock.step += u32(clock.tick == 0u);
+        clock.phase = PHASE_BEGIN;
+    }
+    if clock.phase == PHASE_BEGIN && clock.halt == 0u {
+        choose_step();
+        if clock.step == clock.goal {
+            clock.halt = HALT_REACHED;
+        } else if clock.travel + 1.1 * clock.stride > stage.skin_share * list.skin {
+            clock.halt = HALT_EXPIRED;
+        } else {
+            clock.phase = PHASE_SELECT;
+        }
+    }
+    open_phase();
+}
+
+@compute @workgroup_size(1)
+fn count_candidates() {
+    if (clock.phase & (PHASE_SELECT | PHASE_WIDEN)) != 0u && clock.halt == 0u {
+        clock.contacts = select(0u, ranks[list.entry_count], list.entry_count > 0u);
+        side_count = 2u * clock.contacts;
+        restart_iteration();
+        if clock.contacts > clock.capacity {
+            clock.phase = PHASE_WIDEN;
+            clock.halt = HALT_FULL;
+        } else {
+            clock.phase = select(PHASE_BUILD, PHASE_FLIGHT, clock.contacts == 0u);
+        }
+    }
+    open_phase();
+}
+
+@compute @workgroup_size(1)
+fn judge_residual() {
+    if (clock.phase & (PHASE_BUILD | PHASE_ITERATE)) != 0u {
+        clock.blocks++;
+        clock.contact_blocks += clock.contacts;
+        let scale = max(residual.y, TINY);
+        // A mean can hide one bad contact, so the worst must not sink in by more than the margin either.
+        let error = max(sqrt(residual.x / scale), stage.tolerance * sqrt(residual.w) * clock.dt / stage.margin);
+        clock.residual = error;
+        let done = error <= stage.tolerance || clock.iteration >= stage.max_iterations;
+        clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
+    }
+    open_phase();
+}
+
+@compute @workgroup_size(1)
+fn judge_step() {
+    if (clock.phase & (PHASE_FINISH | PHASE_FLIGHT)) != 0u {
+        let speed = bitcast<f32>(take_signal(SIGNAL_SPEED));
+        let travel = bitcast<f32>(take_signal(SIGNAL_TRAVEL));
+        let missed = take_signal(SIGNAL_MISSED) != 0u;
+        let overlapping = take_signal(SIGNAL_OVERLAP) != 0u;
+        halt_on_fault();
+        if travel > stage.skin_share * list.skin {
+            // A grain outran the list. Start again with a new one, and a step that suits the speed.
+            clock.retries++;
+            clock.speed = max(speed, 1.1 * clock.speed);
+            clock.travel = list.skin;
+            clock.phase = PHASE_BEGIN;
+        } else if missed {
+            clock.retries++;
+            clock.phase = PHASE_WIDEN;
+        } else {
+            if clock.contacts > 0u {
+                clock.unconverged += u32(!(clock.residual <= stage.tolerance));
+                clock.worst_residual = max(clock.worst_residual, clock.residual);
+            }
+            clock.speed = speed;
+            clock.travel = travel;
+            clock.phase = select(PHASE_COMMIT, PHASE_PUSH, overlapping);
+            restart_iteration();
+        }
+    }
+    open_phase();
+}

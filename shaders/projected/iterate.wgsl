@@ -1,0 +1,45 @@
+// The contact half of an iteration; a thread is a contact. It takes a gradient step from the extrapolated impulse,
+// clamps the normal part and then friction, rolling and twisting (Fan et al. (56)–(57); Huang et al. (35)–(36)),
+// and extrapolates again with Nesterov's momentum.
+#include "common/threads"
+#include "projected/cone"
+
+var<uniform> clock: Clock;
+var<storage, read> solved: array<Velocity>;
+
+@compute @workgroup_size(WORKGROUP)
+fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
+    let contact = thread_index(invocation);
+    if contact >= clock.contacts {
+        return;
+    }
+    let row = rows[contact];
+    let normal = row.normal.xyz;
+    let arms = row.arms_and_steps.xy;
+    let steps = vec3f(row.arms_and_steps.zw, row.limits.w);
+    let a = solved[row.links.x];
+    let b = solved[row.links.y];
+    let velocity = a.linear.xyz - b.linear.xyz + cross(normal, arms.x * a.angular.xyz + arms.y * b.angular.xyz);
+
+    let ahead = sides[row.links.z].linear.xyz;
+    let ahead_normal = dot(ahead, normal);
+    let pressure = max(ahead_normal - steps.x * (dot(velocity, normal) - row.normal.w), 0.0);
+    let shear = clamp_length(tangential(ahead - steps.y * velocity, normal), row.limits.x * pressure);
+    let impulse = pressure * normal + shear;
+    // The squared speed by which the contact misses its conditions.
+    var error = square((pressure - ahead_normal) / steps.x * normal + (shear - tangential(ahead, normal)) / steps.y);
+    let next = impulse + clock.momentum * (impulse - impulses[contact].linear.xyz);
+    impulses[contact].linear = vec4f(impulse, 0.0);
+
+    var next_moment = vec3f();
+    if ROLLING {
+        let ahead_moment = sides[row.links.z].angular.xyz - arms.x * cross(ahead, normal);
+        let trial = ahead_moment - steps.z * (a.angular.xyz - b.angular.xyz);
+        let twisting = clamp(dot(trial, normal), -row.limits.z * pressure, row.limits.z * pressure);
+        let moment = twisting * normal + clamp_length(tangential(trial, normal), row.limits.y * pressure);
+        error += square((moment - ahead_moment) * (select(min(arms.x, arms.y), arms.x, arms.y == 0.0) / steps.z));
+        next_moment = moment + clock.momentum * (moment - impulses[contact].angular.xyz);
+        impulses[contact].angular = vec4f(moment, 0.0);
+    }
+    write_sides(row, next, next_moment, error);
+}

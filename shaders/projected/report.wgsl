@@ -1,0 +1,33 @@
+// Describes a window of the contact list for the host; a thread is an entry.
+#include "common/threads"
+#include "projected/pair"
+
+var<uniform> first_entry: u32;
+var<storage, read> poses: array<Pose>;
+var<storage, read> history: array<vec4f>;
+var<storage, read_write> reports: array<Report>;
+
+@compute @workgroup_size(WORKGROUP)
+fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    let entry = first_entry + index;
+    if entry >= list.entry_count || index >= REPORT_WINDOW {
+        return;
+    }
+    let pair = pair_of(entry);
+    var report = Report();
+    report.owner = poses[pair.a].id;
+    report.partner = partner_index(pair.word);
+    if !is_wall_entry(entry) {
+        report.partner = poses[pair.b].id;
+    }
+    report.normal = pair.normal;
+    report.gap = pair.gap;
+    if (pair.word & HAS_HISTORY) != 0u {
+        report.force = history[HISTORY_STRIDE * entry].xyz;
+        if ROLLING {
+            report.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
+        }
+    }
+    reports[index] = report;
+}

@@ -1,0 +1,27 @@
+//! `scree check`.
+
+use indicatif::HumanBytes;
+use scree::Setup;
+
+use super::display::{number, warn};
+use super::{Changes, Outcome};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A scene file, or the name of a built-in scene
+    scene: String,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let setup = Setup::new(&arguments.changes.load(&arguments.scene)?)?;
+    warn(setup.warnings());
+    say!("grains: {}", setup.grain_count());
+    for stage in setup.stages() {
+        let (duration, step) = (number(stage.duration), number(stage.time_step));
+        say!("{}: {} solver, duration {duration}, time step {step}, {} steps", stage.name, stage.method, stage.steps);
+    }
+    say!("GPU memory: about {}", HumanBytes(setup.memory_estimate()));
+    Ok(())
+}

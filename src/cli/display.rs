@@ -1,0 +1,58 @@
+//! What several commands show: progress, warnings, numbers and checks.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use scree::{CheckResult, Gpu, RunOptions, Setup, Summary};
+
+use super::Outcome;
+
+/// Where there is no terminal for a bar, a line is logged this often.
+const LOG_INTERVAL: Duration = Duration::from_secs(15);
+const BAR_LENGTH: f64 = 1e4;
+
+pub(super) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+}
+
+/// Runs a scene with its progress and warnings on standard error.
+pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) -> Outcome<Summary> {
+    warn(setup.warnings());
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
+    let bar = ProgressBar::new(BAR_LENGTH as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let (started, mut logged) = (Instant::now(), Instant::now());
+    let outcome = scree::run(setup, gpu, options, |progress| {
+        let message = format!("{}, time {}", progress.stage, number(progress.time));
+        if logged.elapsed() > LOG_INTERVAL && progress.share > 1e-6 && !std::io::stderr().is_terminal() {
+            logged = Instant::now();
+            let left = started.elapsed().mul_f64((1.0 / progress.share - 1.0).max(0.0));
+            eprintln!("{:3.0}%  {} left  {message}", 100.0 * progress.share, HumanDuration(left));
+        }
+        bar.set_position((progress.share * BAR_LENGTH) as u64);
+        bar.set_message(message);
+    });
+    bar.finish_and_clear();
+    let summary = outcome?;
+    warn(&summary.warnings[setup.warnings().len()..]);
+    Ok(summary)
+}
+
+/// Five significant digits.
+pub(super) fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+}
+
+pub(super) fn print_checks(checks: &[CheckResult]) {
+    for check in checks {
+        let range = match (check.min.map(number), check.max.map(number)) {
+            (Some(min), Some(max)) => format!("{min} to {max}"),
+            (Some(min), None) => format!("at least {min}"),
+            (None, max) => format!("at most {}", max.unwrap_or_default()),
+        };
+        let expected = check.expected.map_or(range.clone(), |expected| format!("{} ({range})", number(expected)));
+        let verdict = if check.passed { "pass" } else { "FAIL" };
+        say!("  {verdict}  {:<34} {:>11}   expected {expected}", check.name, number(check.measured));
+    }
+}

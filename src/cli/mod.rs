@@ -1,0 +1,122 @@
+//! The command line: one file for each command, on top of the library's public interface.
+
+/// Prints a line to standard output. Unlike `println!`, it does not panic when the reader of a pipe has gone.
+macro_rules! say {
+    ($($format:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stdout(), $($format)*);
+    }};
+}
+
+mod adapters;
+mod bench;
+mod check;
+mod display;
+mod new;
+mod run;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use scree::{ErrorKind, Gpu, Scene};
+
+/// Granular simulation on any GPU.
+#[derive(Parser)]
+#[command(name = "scree", version, after_help = "Exit status: 0 for success, 1 for a failed run or check, 2 for bad input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scene file, or a built-in scene by name
+    Run(run::Arguments),
+    /// Check a scene without a GPU; print its grain count, time step and memory estimate
+    Check(check::Arguments),
+    /// Write a built-in scene to edit, or list them
+    New(new::Arguments),
+    /// Run scenes that carry checks, and print measured against expected
+    Validate(validate::Arguments),
+    /// Measure throughput and the time in each kernel
+    Bench(bench::Arguments),
+    /// List the adapters and their limits
+    Adapters,
+}
+
+/// Why a command did not succeed, with the exit status for it.
+struct Failure {
+    status: u8,
+    message: String,
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+impl Failure {
+    fn bad_input(message: String) -> Self {
+        Self { status: 2, message }
+    }
+
+    fn failed(message: String) -> Self {
+        Self { status: 1, message }
+    }
+}
+
+impl From<scree::Error> for Failure {
+    fn from(error: scree::Error) -> Self {
+        Self { status: if error.kind() == ErrorKind::Input { 2 } else { 1 }, message: error.to_string() }
+    }
+}
+
+#[derive(Args)]
+struct Changes {
+    /// Change a value of the scene, such as materials.sand.friction=0.4; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    changes: Vec<(String, String)>,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.into(), value.into())).ok_or("write it as key.path=value")
+}
+
+impl Changes {
+    fn load(&self, scene: &str) -> Outcome<Scene> {
+        let mut scene = Scene::load(scene)?;
+        for (key, value) in &self.changes {
+            scene.set(key, value)?;
+        }
+        Ok(scene)
+    }
+}
+
+#[derive(Args)]
+struct Adapter {
+    /// A part of the name of the adapter to use [default: the most capable]
+    #[arg(long, value_name = "NAME", env = "SCREE_ADAPTER")]
+    adapter: Option<String>,
+}
+
+impl Adapter {
+    fn open(&self) -> Outcome<Gpu> {
+        Ok(Gpu::named(self.adapter.as_deref().unwrap_or_default())?)
+    }
+}
+
+pub(crate) fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::New(arguments) => new::run(&arguments),
+        Command::Validate(arguments) => validate::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Adapters => adapters::run(),
+    };
+    outcome.map_or_else(
+        |failure| {
+            eprintln!("error: {}", failure.message);
+            ExitCode::from(failure.status)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

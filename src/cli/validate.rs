@@ -1,0 +1,76 @@
+//! `scree validate`.
+
+use std::path::PathBuf;
+
+use scree::{Gpu, RunOptions, Scene, Setup};
+
+use super::display::{print_checks, run_with_progress};
+use super::{Adapter, Changes, Failure, Outcome};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Scene files or built-in scenes [default: every built-in scene that carries checks]
+    scenes: Vec<String>,
+    /// Run only the cases whose name contains this, long ones too
+    #[arg(long, value_name = "TEXT")]
+    case: Option<String>,
+    /// Include the cases that are marked as long
+    #[arg(long)]
+    long: bool,
+    /// Keep each case's results in a folder below this one
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    changes: Changes,
+    #[command(flatten)]
+    adapter: Adapter,
+}
+
+fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
+    let built_in = Scene::built_in_names().into_iter().map(String::from).collect();
+    let mut cases = Vec::new();
+    for name in if arguments.scenes.is_empty() { &built_in } else { &arguments.scenes } {
+        let scene = arguments.changes.load(name)?;
+        if !arguments.scenes.is_empty() || scene.has_checks() {
+            cases.extend(scene.cases(arguments.long || arguments.case.is_some())?);
+        }
+    }
+    cases.retain(|case| case.name().contains(arguments.case.as_deref().unwrap_or_default()));
+    if let Some(case) = cases.iter().find(|case| !case.has_checks()) {
+        return Err(Failure::bad_input(format!("{} has no checks\n  help: add [[checks]] to it", case.name())));
+    }
+    if cases.is_empty() {
+        return Err(Failure::bad_input("no case is chosen\n  help: change --case, or add --long".into()));
+    }
+    Ok(cases)
+}
+
+/// Returns whether each check passed.
+fn run_case(case: &Scene, gpu: &Gpu, arguments: &Arguments) -> Outcome<Vec<bool>> {
+    let mut options = RunOptions::default();
+    options.folder = arguments.out.as_ref().map(|folder| folder.join(case.name()));
+    let summary = run_with_progress(&Setup::new(case)?, gpu, &options)?;
+    say!("{}: {} grains, {} steps, {:.1} s", case.name(), summary.grains, summary.steps, summary.wall_clock.total);
+    print_checks(&summary.checks);
+    Ok(summary.checks.iter().map(|check| check.passed).collect())
+}
+
+pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let cases = chosen_cases(arguments)?;
+    let gpu = arguments.adapter.open()?;
+    say!("Validating on {}", gpu.info().name);
+    let mut verdicts = Vec::new();
+    for case in &cases {
+        match run_case(case, &gpu, arguments) {
+            Ok(passed) => verdicts.extend(passed),
+            Err(failure) if failure.status == 1 => {
+                say!("{}\n  FAIL  {}", case.name(), failure.message);
+                verdicts.push(false);
+            }
+            Err(bad_input) => return Err(bad_input),
+        }
+    }
+    let failed = verdicts.iter().filter(|passed| !**passed).count();
+    say!("{} passed, {failed} failed", verdicts.len() - failed);
+    if failed > 0 { Err(Failure::failed("not all checks passed".into())) } else { Ok(()) }
+}

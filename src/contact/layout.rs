@@ -1,0 +1,154 @@
+//! The structs and constants that the contact pipeline shares with its shaders.
+//!
+//! Positions are 64-bit integers in *quanta*. The low words alone give the vector between two grains that are near
+//! each other, so only they change in a step; the high words are kept with the anchor.
+
+use crate::gpu::{Library, gpu_struct};
+
+gpu_struct! {
+    /// What a step changes, and what a grain's neighbours read.
+    struct Grain {
+        /// The low words of the position, and the radius, in quanta.
+        position: [u32; 4],
+        /// The velocity, and the inverse mass, which is zero for a fixed grain.
+        velocity: [f32; 4],
+        /// The angular velocity, and `material + MATERIALS * group` as a whole number.
+        spin: [f32; 4],
+    }
+}
+
+gpu_struct! {
+    /// What only a grain's own thread needs.
+    struct Pose {
+        /// The position at the last rebuild.
+        anchor: [u32; 3],
+        id: u32,
+        orientation: [f32; 4],
+        anchor_high: [u32; 3],
+        shape: u32,
+        /// The inverse principal moments of inertia.
+        mobility: [f32; 3],
+        scale: f32,
+    }
+}
+
+gpu_struct! {
+    /// An analytic piece of a wall. Lengths are in quanta, and axes are scaled by 2³⁰.
+    struct Surface {
+        origin: [u32; 3],
+        kind: u32,
+        origin_high: [u32; 3],
+        material: u32,
+        half: [u32; 3],
+        /// Shifting by this many bits brings the radius of a round surface below 2³⁰.
+        radius_bits: u32,
+        half_high: [u32; 3],
+        unused: u32,
+        x_axis: [i32; 3],
+        unused_x: u32,
+        y_axis: [i32; 3],
+        unused_y: u32,
+        z_axis: [i32; 3],
+        unused_z: u32,
+    }
+}
+
+gpu_struct! {
+    /// The sizes and scales of the contact list.
+    struct List {
+        /// The periods in quanta, zero along an open axis.
+        period: [u32; 3],
+        quantum: f32,
+        period_high: [u32; 3],
+        /// A coarse unit, in which the broad phase works, is 2 to this power quanta.
+        coarse_bits: u32,
+        coarse_period: [i32; 3],
+        coarse_reach: f32,
+        /// Pairs are listed up to a gap of `reach`: the skin, plus the range of adhesion.
+        reach: f32,
+        skin: f32,
+        level_count: u32,
+        surface_count: u32,
+        grain_count: u32,
+        grain_entries: u32,
+        entry_count: u32,
+        old_grain_count: u32,
+        old_grain_entries: u32,
+        old_entry_count: u32,
+        unused: [u32; 2],
+    }
+}
+
+gpu_struct! {
+    /// The cells of one size class, in coarse units.
+    struct Level {
+        cell: u32,
+        first_bucket: u32,
+        /// A power of two.
+        buckets: u32,
+        largest_radius: f32,
+    }
+}
+
+gpu_struct! {
+    /// The box around all grains, in coarse units.
+    struct Grid {
+        corner: [i32; 3],
+        unused: u32,
+        extent: [u32; 3],
+        also_unused: u32,
+    }
+}
+
+/// Declares constants for both languages; in WGSL their names get a prefix.
+macro_rules! shared_constants {
+    ($(#[$doc:meta])* mod $module:ident: $ty:ty, $prefix:literal { $($name:ident = $value:expr),* $(,)? }) => {
+        $(#[$doc])*
+        pub(crate) mod $module {
+            $(pub(crate) const $name: $ty = $value;)*
+            pub(crate) const ALL: &[(&str, u32)] = &[$((concat!($prefix, stringify!($name)), $name as u32)),*];
+        }
+    };
+}
+pub(crate) use shared_constants;
+
+shared_constants! {
+    /// Places in the array of signals. `LOW` and `HIGH` take three each.
+    mod signal: usize, "SIGNAL_" {
+        FAULT = 0, GRAIN_ENTRIES = 1, ENTRIES = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
+        LOW = 8, HIGH = 11, COUNT = 14,
+    }
+}
+
+shared_constants! {
+    /// Why a grain stopped the run.
+    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4 }
+}
+
+shared_constants! {
+    /// The kinds of [`Surface`].
+    mod surface: u32, "SURFACE_" { REMOVED = 0, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4 }
+}
+
+/// A fault is signalled as `id * FAULTS + cause`.
+const FAULTS: u32 = 8;
+
+/// A grain that stopped the run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fault {
+    pub id: u32,
+    pub cause: u32,
+}
+
+impl Fault {
+    pub(crate) fn decode(signal: u32) -> Option<Self> {
+        (signal != 0).then_some(Self { id: signal / FAULTS, cause: signal % FAULTS })
+    }
+}
+
+pub(crate) fn declare(library: &mut Library) {
+    library.structs.extend([&Grain::DECLARATION, &Pose::DECLARATION, &Surface::DECLARATION]);
+    library.structs.extend([&List::DECLARATION, &Level::DECLARATION, &Grid::DECLARATION]);
+    library.constants.extend([signal::ALL, fault::ALL, surface::ALL].concat());
+    library.constants.extend([("FAULTS", FAULTS), ("LEVELS", super::levels::MOST as u32)]);
+}

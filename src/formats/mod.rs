@@ -1,0 +1,6 @@
+//! The file formats that Scree reads and writes.
+
+pub(crate) mod grain_table;
+pub(crate) mod lammps;
+pub(crate) mod text;
+pub(crate) mod vtk;

@@ -1,0 +1,32 @@
+//! Reads files, and decodes text as editors and spreadsheets save it.
+
+use std::path::Path;
+
+use crate::Result;
+use crate::error::Place;
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| {
+        let remedy = "check the path; one that a scene gives is relative to the scene's folder";
+        Place::file(path).error(format!("cannot read this file: {error}"), remedy)
+    })
+}
+
+pub(crate) fn read(path: &Path) -> Result<String> {
+    read_bytes(path).map(|bytes| decode(&bytes))
+}
+
+/// Decodes UTF-8, or UTF-16 with a byte-order mark, and ends every line with `\n`.
+///
+/// Other bytes become U+FFFD, which is harmless in a comment and is refused in a number or a key.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|pair| unit(*pair)).collect::<Vec<_>>())
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+}

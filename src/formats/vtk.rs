@@ -1,0 +1,118 @@
+//! Binary VTK XML polydata, and the collection that puts frames on a time axis.
+
+use std::fmt::Write as _;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use glam::DVec3;
+
+/// A number type that VTK knows.
+pub(crate) trait Scalar: bytemuck::Pod {
+    const NAME: &'static str;
+}
+
+impl Scalar for f64 {
+    const NAME: &'static str = "Float64";
+}
+impl Scalar for f32 {
+    const NAME: &'static str = "Float32";
+}
+impl Scalar for i32 {
+    const NAME: &'static str = "Int32";
+}
+
+/// What the points form, taken in order.
+#[derive(Clone, Copy)]
+pub(crate) enum Cells {
+    Vertices = 1,
+    Lines = 2,
+    Triangles = 3,
+}
+
+/// A `.vtp` file in the making.
+pub(crate) struct PolyData {
+    cells: Cells,
+    point_count: usize,
+    geometry: String,
+    fields: String,
+    appended: Vec<u8>,
+}
+
+impl PolyData {
+    pub(crate) fn new(cells: Cells, points: impl IntoIterator<Item = DVec3>) -> Self {
+        let points: Vec<[f64; 3]> = points.into_iter().map(Into::into).collect();
+        let (point_count, corners) = (points.len(), cells as usize);
+        let mut data = Self { cells, point_count, geometry: String::new(), fields: String::new(), appended: Vec::new() };
+        let points = data.append("position", points);
+        let connectivity = data.append("connectivity", (0..point_count).map(|point| [point as i32]));
+        let offsets = data.append("offsets", (corners..=point_count).step_by(corners).map(|end| [end as i32]));
+        let tag = data.cell_tag();
+        data.geometry = format!("<Points>{points}</Points>\n<{tag}>{connectivity}{offsets}</{tag}>");
+        data
+    }
+
+    fn cell_tag(&self) -> &'static str {
+        ["Verts", "Lines", "Polys"][self.cells as usize - 1]
+    }
+
+    fn append<T: Scalar, const N: usize>(&mut self, name: &str, values: impl IntoIterator<Item = [T; N]>) -> String {
+        let offset = self.appended.len();
+        let values: Vec<T> = values.into_iter().flatten().collect();
+        let bytes: &[u8] = bytemuck::cast_slice(&values);
+        self.appended.extend((bytes.len() as u64).to_le_bytes());
+        self.appended.extend(bytes);
+        let kind = T::NAME;
+        format!(r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{N}" format="appended" offset="{offset}"/>"#)
+    }
+
+    /// Adds a value for each cell.
+    pub(crate) fn field<T: Scalar, const N: usize>(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = [T; N]>,
+    ) -> &mut Self {
+        let array = self.append(name, values);
+        let _ = writeln!(self.fields, "{array}");
+        self
+    }
+
+    pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let Self { point_count, geometry, fields, .. } = self;
+        let (tag, cell_count) = (self.cell_tag(), point_count / self.cells as usize);
+        // ParaView's glyphs read point data.
+        let data = if matches!(self.cells, Cells::Vertices) { "PointData" } else { "CellData" };
+        write!(
+            out,
+            r#"<?xml version="1.0"?>
+<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<PolyData><Piece NumberOfPoints="{point_count}" NumberOf{tag}="{cell_count}">
+<{data}>
+{fields}</{data}>
+{geometry}
+</Piece></PolyData>
+<AppendedData encoding="raw">_"#
+        )?;
+        out.write_all(&self.appended)?;
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    }
+}
+
+/// A `.pvd` file that is complete after each addition.
+pub(crate) struct Collection(File);
+
+impl Collection {
+    const END: &str = "</Collection>\n</VTKFile>\n";
+
+    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+        let mut file = File::create(path)?;
+        write!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n{}", Self::END)?;
+        Ok(Self(file))
+    }
+
+    pub(crate) fn add(&mut self, time: f64, part: usize, name: &str, file: &str) -> io::Result<()> {
+        self.0.seek(SeekFrom::End(-(Self::END.len() as i64)))?;
+        let entry = format!("<DataSet timestep=\"{time:?}\" part=\"{part}\" name=\"{name}\" file=\"{file}\"/>\n");
+        self.0.write_all((entry + Self::END).as_bytes())
+    }
+}

@@ -1,0 +1,21 @@
+//! The device, buffers, kernels and parallel primitives. Nothing here knows any physics.
+
+mod device;
+mod layout;
+mod plan;
+mod primitives;
+mod shader;
+mod store;
+mod timing;
+
+pub use device::{AdapterInfo, Gpu};
+pub(crate) use layout::{Declaration, Field, gpu_struct};
+use plan::Kernel;
+pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
+pub(crate) use primitives::Sort;
+pub(crate) use shader::Library;
+pub(crate) use store::{Array, Store};
+pub use timing::KernelTime;
+
+#[cfg(test)]
+mod tests;

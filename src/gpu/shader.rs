@@ -1,0 +1,166 @@
+//! Assembles WGSL files into shaders and compiles them.
+//!
+//! Three things are added to plain WGSL. `#include "path"` inserts a file once. Storage and uniform variables get
+//! their binding numbers here, and are bound by name. The shared structs, constants and switches that a shader
+//! mentions are declared for it.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use include_dir::{Dir, include_dir};
+
+use super::plan::{FOLD, GATES, Gate, WORKGROUP};
+use super::{Declaration, Gpu, Kernel};
+use crate::{Error, Result};
+
+pub(super) static SHADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
+
+/// What Rust declares for the shaders.
+#[derive(Clone, Default)]
+pub(crate) struct Library {
+    pub structs: Vec<&'static Declaration>,
+    pub constants: Vec<(&'static str, u32)>,
+    /// Specialise the kernels, so that a scene pays only for what it uses.
+    pub switches: Vec<(&'static str, bool)>,
+}
+
+/// A compiled kernel, with the names of the buffers that it uses by binding number.
+pub(super) struct Pipeline {
+    pub compiled: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    pub bindings: Vec<(u32, String)>,
+}
+
+/// A shader's files joined, with the file and line that each line came from.
+#[derive(Default)]
+pub(super) struct Source {
+    text: String,
+    origins: Vec<(String, usize)>,
+    bindings: usize,
+    words: HashSet<&'static str>,
+}
+
+impl Source {
+    pub(super) fn assemble(path: &str) -> Result<Self> {
+        let mut source = Self::default();
+        source.include(path, &mut HashSet::new())?;
+        Ok(source)
+    }
+
+    fn include(&mut self, path: &str, included: &mut HashSet<String>) -> Result<()> {
+        if !included.insert(path.into()) {
+            return Ok(());
+        }
+        let file = SHADERS.get_file(format!("{path}.wgsl")).and_then(|file| file.contents_utf8());
+        for (index, line) in file.ok_or_else(|| defect(format!("there is no shader {path}")))?.lines().enumerate() {
+            if let Some(name) = line.strip_prefix("#include ") {
+                self.include(name.trim().trim_matches('"'), included)?;
+                continue;
+            }
+            if line.starts_with("var<storage") || line.starts_with("var<uniform") {
+                self.text += &format!("@group(0) @binding({}) ", self.bindings);
+                self.bindings += 1;
+            }
+            let code = line.split("//").next().unwrap_or_default();
+            self.words.extend(code.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            self.text += code;
+            self.text.push('\n');
+            self.origins.push((path.into(), index + 1));
+        }
+        Ok(())
+    }
+
+    pub(super) fn mentions(&self, name: &str) -> bool {
+        self.words.contains(name)
+    }
+
+    /// The complete WGSL, parsed and validated.
+    pub(super) fn specialise(&self, library: &Library) -> Result<(String, naga::Module, naga::valid::ModuleInfo)> {
+        let structs = || library.structs.iter().copied().chain([&Gate::DECLARATION]);
+        let own = [("WORKGROUP", WORKGROUP), ("FOLD", FOLD), ("GATES", GATES as u32)];
+        let mut text = self.text.clone();
+        text.extend(structs().filter(|it| self.mentions(it.name)).map(|it| it.wgsl() + "\n"));
+        for (name, value) in library.constants.iter().chain(&own).filter(|it| self.mentions(it.0)) {
+            text += &format!("const {name} = {value}u;\n");
+        }
+        for (name, value) in library.switches.iter().filter(|it| self.mentions(it.0)) {
+            text += &format!("const {name} = {value};\n");
+        }
+
+        let module = naga::front::wgsl::parse_str(&text)
+            .map_err(|error| self.locate(error.location(&text), &error.emit_to_string(&text)))?;
+        let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty())
+            .validate(&module)
+            .map_err(|error| self.locate(error.location(&text), &error.emit_to_string(&text)))?;
+        match structs().find(|it| !it.agrees_with(&module)) {
+            Some(it) => Err(defect(format!("Rust and WGSL lay out {} differently", it.name))),
+            None => Ok((text, module, info)),
+        }
+    }
+
+    fn locate(&self, location: Option<naga::SourceLocation>, message: &str) -> Error {
+        match location.and_then(|location| self.origins.get(location.line_number as usize - 1)) {
+            Some((path, line)) => defect(format!("shaders/{path}.wgsl:{line}: {message}")),
+            None => defect(message),
+        }
+    }
+}
+
+/// The variables that the entry point with this index uses.
+pub(super) fn used_variables<'a>(
+    module: &'a naga::Module,
+    info: &'a naga::valid::ModuleInfo,
+    entry: usize,
+) -> impl Iterator<Item = &'a naga::GlobalVariable> {
+    let usage = info.get_entry_point(entry);
+    module.global_variables.iter().filter(|(handle, _)| !usage[*handle].is_empty()).map(|(_, variable)| variable)
+}
+
+pub(super) fn defect(cause: impl Into<String>) -> Error {
+    Error::run(cause, "this is a defect in Scree; please report it with the scene")
+}
+
+impl Gpu {
+    /// Compiles a kernel, unless it has been compiled with the same values of the switches that it mentions.
+    pub(super) fn pipeline(&self, kernel: Kernel, library: &Library) -> Result<Arc<Pipeline>> {
+        let source = Source::assemble(kernel.shader)?;
+        let switches: Vec<_> = library.switches.iter().filter(|it| source.mentions(it.0)).collect();
+        let key = format!("{kernel} {switches:?}");
+        if let Some(pipeline) = self.pipelines().get(&key) {
+            return Ok(Arc::clone(pipeline));
+        }
+
+        let (text, module, info) = source.specialise(library)?;
+        let entry = module.entry_points.iter().position(|entry| entry.name == kernel.entry);
+        let entry = entry.ok_or_else(|| defect(format!("there is no kernel {kernel}")))?;
+        let bindings = used_variables(&module, &info, entry)
+            .filter_map(|variable| Some((variable.binding.as_ref()?.binding, variable.name.clone()?)))
+            .collect();
+        let compiled = self.guarded(&format!("the kernel {kernel}"), || self.compile(kernel, text))?;
+        let pipeline = Arc::new(Pipeline { layout: compiled.get_bind_group_layout(0), compiled, bindings });
+        self.pipelines().insert(key, Arc::clone(&pipeline));
+        Ok(pipeline)
+    }
+
+    fn compile(&self, kernel: Kernel, text: String) -> wgpu::ComputePipeline {
+        let descriptor =
+            wgpu::ShaderModuleDescriptor { label: Some(kernel.shader), source: wgpu::ShaderSource::Wgsl(text.into()) };
+        let checks = wgpu::ShaderRuntimeChecks {
+            force_loop_bounding: cfg!(debug_assertions),
+            ..wgpu::ShaderRuntimeChecks::checked()
+        };
+        // SAFETY: only loop bounding is off, and every loop in `shaders/` counts up to a fixed bound.
+        let module = unsafe { self.device.create_shader_module_trusted(descriptor, checks) };
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(kernel.entry),
+            layout: None,
+            module: &module,
+            entry_point: Some(kernel.entry),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! Time per kernel, from the adapter's timestamps.
+
+use std::collections::HashMap;
+
+use super::{Dispatch, Kernel, Store};
+use crate::Result;
+
+/// Dispatches timed in one submission; a query set holds 4,096 timestamps.
+const TIMED_AT_ONCE: usize = 2048;
+
+/// The time spent in one kernel.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct KernelTime {
+    /// The shader file and entry point.
+    pub name: String,
+    /// Dispatches recorded, including those that the GPU found no need for.
+    pub dispatches: u64,
+    /// Their total time, by the adapter's timestamps.
+    pub seconds: f64,
+}
+
+pub(super) struct Timer {
+    queries: wgpu::QuerySet,
+    resolved: wgpu::Buffer,
+    totals: HashMap<Kernel, (u64, f64)>,
+}
+
+impl Store {
+    /// Times every dispatch from now on, if the adapter has timestamps.
+    pub(crate) fn start_timing(&mut self) -> Result<()> {
+        if self.gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
+            let count = 2 * TIMED_AT_ONCE as u32;
+            let descriptor = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count };
+            let queries = self.gpu.guarded("timestamps", || self.gpu.device.create_query_set(&descriptor))?;
+            let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
+            let resolved = self.allocate("timestamps", 8 * u64::from(count), usage)?;
+            self.timer = Some(Timer { queries, resolved, totals: HashMap::new() });
+        }
+        Ok(())
+    }
+
+    /// Stops timing, and returns the totals with the largest first.
+    pub(crate) fn stop_timing(&mut self) -> Vec<KernelTime> {
+        let totals = self.timer.take().into_iter().flat_map(|timer| timer.totals);
+        let mut times: Vec<_> = totals
+            .map(|(kernel, (dispatches, seconds))| KernelTime { name: kernel.to_string(), dispatches, seconds })
+            .collect();
+        times.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        times
+    }
+
+    pub(super) fn submit_timed(&mut self, dispatches: &[&Dispatch]) -> Result<()> {
+        let Some(mut timer) = self.timer.take() else { return Ok(()) };
+        let tick = f64::from(self.gpu.queue.get_timestamp_period()) * 1e-9;
+        for chunk in dispatches.chunks(TIMED_AT_ONCE) {
+            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            for (index, dispatch) in (0..).zip(chunk) {
+                let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
+                    query_set: &timer.queries,
+                    beginning_of_pass_write_index: Some(2 * index),
+                    end_of_pass_write_index: Some(2 * index + 1),
+                });
+                let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
+                dispatch.record(&mut encoder.begin_compute_pass(&descriptor));
+            }
+            encoder.resolve_query_set(&timer.queries, 0..2 * chunk.len() as u32, &timer.resolved, 0);
+            self.gpu.queue.submit([encoder.finish()]);
+            let stamps: Vec<[u64; 2]> = self.read_buffer(&timer.resolved, 0..chunk.len())?;
+            for (dispatch, [start, end]) in chunk.iter().zip(stamps) {
+                let total = timer.totals.entry(dispatch.kernel).or_default();
+                *total = (total.0 + 1, total.1 + end.saturating_sub(start) as f64 * tick);
+            }
+        }
+        self.timer = Some(timer);
+        Ok(())
+    }
+}

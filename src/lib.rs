@@ -1,0 +1,36 @@
+//! Scree simulates granular matter on any GPU.
+//!
+//! A [`Scene`] is the text that describes a simulation. A [`Setup`] is that scene checked, with its grains placed.
+//! [`run`] takes it to its end and writes the results, while a [`Simulation`] lets you step it yourself:
+//!
+//! ```
+//! use scree::{Gpu, Scene, Setup, Simulation};
+//!
+//! let mut scene = Scene::built_in("slide_to_roll")?;
+//! scene.set("parameters.speed", "1.4")?;
+//! let mut simulation = Simulation::new(&Setup::new(&scene)?, &Gpu::new()?)?;
+//! simulation.advance_to(0.5)?;
+//! let ball = &simulation.grains()?[0];
+//! assert!((ball.velocity[0] - 1.0).abs() < 0.01);
+//! # Ok::<(), scree::Error>(())
+//! ```
+//!
+//! Every quantity is in the units of the scene.
+
+mod contact;
+mod error;
+mod formats;
+mod gpu;
+mod model;
+mod output;
+mod scene;
+mod shape;
+mod simulation;
+mod solver;
+
+pub use error::{Error, ErrorKind, Result};
+pub use gpu::{AdapterInfo, Gpu, KernelTime};
+pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, run};
+pub use scene::Scene;
+pub use simulation::{Contact, Grain, Partner, Setup, Simulation, StageInfo};
+pub use solver::Statistics;

@@ -1,0 +1,64 @@
+//! The scene's checks: a statistic of a formula over some rows, and the range that it must lie in.
+
+use super::{Builder, Stage};
+use crate::Result;
+use crate::scene::formula::Formula;
+use crate::scene::spec::{self, Statistic};
+use crate::scene::values::or;
+
+pub(crate) struct Check {
+    pub name: String,
+    pub formula: Formula,
+    pub statistic: Statistic,
+    /// The times of the first and last rows that count.
+    pub window: (f64, f64),
+    pub expected: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub source: String,
+}
+
+impl Builder<'_> {
+    pub(super) fn checks(&self, columns: &[String], stages: &[Stage]) -> Result<Vec<Check>> {
+        let checks = self.spec.checks.iter().enumerate();
+        checks.map(|(index, check)| self.check(&format!("checks.{index}"), check, columns, stages)).collect()
+    }
+
+    fn check(&self, key: &str, check: &spec::Check, columns: &[String], stages: &[Stage]) -> Result<Check> {
+        let has_tolerance = check.tolerance.is_some() || check.absolute_tolerance.is_some();
+        let (min, max) = match (check.expected, has_tolerance, check.min.is_some() || check.max.is_some()) {
+            (Some(expected), true, false) => {
+                let allowed = (or(check.tolerance, 0.0) * expected.abs()).max(or(check.absolute_tolerance, 0.0));
+                (Some(expected - allowed), Some(expected + allowed))
+            }
+            (None, false, true) => (check.min, check.max),
+            _ => {
+                let remedy = "give `expected` with `tolerance` or `absolute_tolerance`, or else `min`, `max` or both";
+                return Err(self.scene.at(key).error("it is not clear what this check expects", remedy));
+            }
+        };
+        let (start, end) = match &check.stage {
+            Some(name) => {
+                let names = stages.iter().map(|stage| &stage.name);
+                let stage = &stages[self.scene.look_up(format!("{key}.stage"), "stage", name, names)?];
+                (stage.start, stage.end())
+            }
+            None => (0.0, stages.last().map_or(0.0, Stage::end)),
+        };
+        let slack = 1e-9 * end;
+        let window = (start + check.from.unwrap_or(0.0) - slack, check.to.map_or(end, |to| end.min(start + to)) + slack);
+        if window.0 > window.1 {
+            return Err(self.scene.at(key).error("this check's time lies outside the run", "change `from` or `to`"));
+        }
+        Ok(Check {
+            name: check.name.clone().unwrap_or_else(|| check.measure.clone()),
+            formula: self.formula(&format!("{key}.measure"), &check.measure, columns)?,
+            statistic: check.statistic,
+            expected: check.expected,
+            source: check.source.clone(),
+            window,
+            min,
+            max,
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! Draws the sizes and first positions of the grains that fill a region.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use rand_pcg::rand_core::{Rng, SeedableRng};
+
+use super::{Builder, Wall, limits};
+use crate::formats::grain_table::GrainRow;
+use crate::scene::spec;
+use crate::scene::values::Scale;
+use crate::shape::{Solid, sphere_volume};
+use crate::{Error, Result};
+
+/// No packing is worth trying beyond this share of solid.
+const HOPELESS: f64 = 0.9;
+
+/// A stream of random numbers for each group of grains, so that changing one group leaves the others' sizes alone.
+pub(super) struct Random(rand_pcg::Pcg64);
+
+impl Random {
+    pub(super) fn new(seed: u64, group: usize) -> Self {
+        Self(rand_pcg::Pcg64::seed_from_u64(seed ^ (group as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+    }
+
+    /// Evenly spread over [0, 1).
+    pub(super) fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    fn point_in(&mut self, region: &Solid) -> DVec3 {
+        region.point_at(DVec3::new(self.unit(), self.unit(), self.unit()))
+    }
+
+    pub(super) fn scale(&mut self, scale: Option<&Scale>) -> f64 {
+        match scale {
+            None => 1.0,
+            Some(Scale::Uniform(low, high)) => low + (high - low) * self.unit(),
+            Some(Scale::Sieve { sizes, passing }) => sieve_quantile(sizes, passing, self.unit()),
+        }
+    }
+}
+
+/// The size below which `share` of the grains lie, by number.
+///
+/// Between two sieves the mass is spread evenly over the logarithm of the size, as the usual plot has it. The number
+/// of grains is then spread evenly over the inverse cube of the size.
+fn sieve_quantile(sizes: &[f64], passing: &[f64], share: f64) -> f64 {
+    let span = |bin: usize| sizes[bin].powi(-3) - sizes[bin + 1].powi(-3);
+    let count = |bin: usize| (passing[bin + 1] - passing[bin]) * span(bin) / (sizes[bin + 1] / sizes[bin]).ln();
+    let mut left = share * (0..sizes.len() - 1).map(count).sum::<f64>();
+    for (bin, size) in sizes[..sizes.len() - 1].iter().enumerate() {
+        if left < count(bin) {
+            return (size.powi(-3) - span(bin) * left / count(bin)).cbrt().recip();
+        }
+        left -= count(bin);
+    }
+    sizes[sizes.len() - 1]
+}
+
+/// A region and the grains that must stay in it.
+pub(super) struct Fill {
+    pub key: String,
+    pub region: Solid,
+    pub grains: Range<usize>,
+    /// The share of the region's free volume that the grains take.
+    pub solid_fraction: f64,
+}
+
+impl Fill {
+    pub(super) fn new(key: String, region: Solid, first_grain: usize) -> Self {
+        Self { key, region, grains: first_grain..first_grain, solid_fraction: 0.0 }
+    }
+}
+
+impl Builder<'_> {
+    /// Spreads grains over the part of the region that is in front of the walls. They may still overlap.
+    pub(super) fn scatter(
+        &self,
+        fill: &mut Fill,
+        group: &spec::Grains,
+        radius: f64,
+        walls: &[Wall],
+        random: &mut Random,
+    ) -> Result<Vec<GrainRow>> {
+        const PROBES: usize = 20_000;
+        let is_free = |point: &DVec3| walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance(*point).0 >= 0.0);
+        let free_probes = (0..PROBES).filter(|_| is_free(&random.point_in(&fill.region))).count();
+        if free_probes < PROBES / 1000 {
+            let remedy = "move it to the grains' side of the walls; a plane's normal points towards the grains";
+            return Err(self.scene.at(format!("{}.region", fill.key)).error("this region lies behind a wall", remedy));
+        }
+        let room = fill.region.volume() * free_probes as f64 / PROBES as f64;
+        let (count, solid_wanted) = match (group.count, group.porosity) {
+            (Some(count), None) => (count.get() as usize, f64::INFINITY),
+            (None, Some(porosity)) => (usize::MAX, (1.0 - porosity.0) * room),
+            _ => {
+                let remedy = "give either `count` or `porosity`";
+                return Err(self.scene.at(&fill.key).error("it is not clear how many grains fill this region", remedy));
+            }
+        };
+
+        let (mut radii, mut solid) = (Vec::new(), 0.0);
+        while radii.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
+            let radius = radius * random.scale(group.scale.as_ref());
+            solid += sphere_volume(radius);
+            radii.push(radius);
+            if radii.len() > limits::GRAINS {
+                self.check_count(&fill.key, "or more grains", radii.len(), limits::GRAINS)?;
+            }
+        }
+        let asked = group.count.map_or(radii.len(), |_| count);
+        fill.grains.end += asked;
+        fill.solid_fraction = solid / room * asked as f64 / radii.len().max(1) as f64;
+        if solid > HOPELESS * room {
+            return Err(self.overfull(fill));
+        }
+        let mut free_point = || std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default();
+        let row = |radius| GrainRow { position: free_point(), radius: Some(radius), ..GrainRow::default() };
+        Ok(radii.into_iter().map(row).collect())
+    }
+
+    pub(super) fn overfull(&self, fill: &Fill) -> Error {
+        let (count, percent) = (fill.grains.len(), 100.0 * fill.solid_fraction);
+        self.scene.at(format!("{}.region", fill.key)).error(
+            format!("the region is overfull: {count} grains, {percent:.0}% of its volume, do not fit without overlaps"),
+            "use fewer or smaller grains, or a larger region. Spheres fill about 60% of a wide, empty one",
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drawn_sizes_follow_the_sieve_curve_by_mass() {
+        let (sizes, passing) = ([1.0, 2.0, 3.0, 8.0], [0.0, 20.0, 20.0, 100.0]);
+        let drawn: Vec<f64> = (0..400_000).map(|k| sieve_quantile(&sizes, &passing, (k as f64 + 0.5) / 4e5)).collect();
+        let mass_below = |size: f64| drawn.iter().filter(|it| **it <= size).map(|it| it.powi(3)).sum::<f64>();
+        for (size, expected) in [(2f64.sqrt(), 0.1), (2.0, 0.2), (3.0, 0.2), (24f64.sqrt(), 0.6)] {
+            assert!((mass_below(size) / mass_below(8.0) - expected).abs() < 1e-3, "{size}");
+        }
+    }
+}

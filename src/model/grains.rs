@@ -1,0 +1,216 @@
+//! The scene's grains: single ones, tables and filled regions.
+
+use std::path::{Path, PathBuf};
+
+use glam::{DQuat, DVec3};
+
+use super::fill::{Fill, Random};
+use super::{Builder, Wall, limits};
+use crate::Result;
+use crate::error::{Place, suggest};
+use crate::formats::grain_table::{self, GrainRow};
+use crate::scene::spec;
+use crate::shape::{Periods, sphere_volume};
+
+/// A grain as the run starts.
+#[derive(Clone, Debug)]
+pub(crate) struct Seed {
+    pub position: DVec3,
+    pub orientation: DQuat,
+    pub velocity: DVec3,
+    pub spin: DVec3,
+    pub radius: f64,
+    pub mass: f64,
+    /// The principal moments of inertia.
+    pub inertia: DVec3,
+    pub material: usize,
+    pub shape: usize,
+    pub group: Option<usize>,
+    pub fixed: bool,
+}
+
+/// What the grains are like as a whole, at the start.
+#[derive(Clone, Debug)]
+pub(crate) struct Sizes {
+    /// The medians over the grains that can move.
+    pub diameter: f64,
+    pub mass: f64,
+    pub smallest_radius: f64,
+    /// The largest sum of two grains' radii.
+    pub widest_pair: f64,
+    /// The box around the centres.
+    pub low: DVec3,
+    pub high: DVec3,
+    /// The deepest overlap.
+    pub overlap: f64,
+}
+
+/// The grains, and where the input gives each.
+#[derive(Default)]
+pub(super) struct Placed {
+    pub seeds: Vec<Seed>,
+    /// For each grain, its `[[grains]]` table and its line in that table's file.
+    origins: Vec<(usize, usize)>,
+    files: Vec<Option<PathBuf>>,
+}
+
+impl Builder<'_> {
+    pub(super) fn group_names(&self) -> Result<Vec<String>> {
+        let mut names: Vec<String> = Vec::new();
+        for (index, name) in self.spec.grains.iter().enumerate().filter_map(|(at, it)| Some((at, it.name.as_ref()?))) {
+            self.check_name(&format!("grains.{index}.name"), name)?;
+            if !names.contains(name) {
+                names.push(name.clone());
+            }
+        }
+        Ok(names)
+    }
+
+    pub(super) fn origin_of(&self, placed: &Placed, grain: usize) -> Place {
+        let (group, line) = placed.origins[grain];
+        match &placed.files[group] {
+            Some(path) => Place::line(path, line, ""),
+            None => self.scene.at(format!("grains.{group}.position")),
+        }
+    }
+
+    pub(super) fn grains(&mut self, names: &[String], walls: &[Wall], periods: &Periods) -> Result<Placed> {
+        let mut placed = Placed::default();
+        let mut fills: Vec<Fill> = Vec::new();
+        for (index, group) in self.spec.grains.iter().enumerate() {
+            let key = format!("grains.{index}");
+            self.check_keys_of_group(&key, group)?;
+            let shape = self.scene.look_up(format!("{key}.shape"), "shape", &group.shape, self.spec.shapes.keys())?;
+            let material = self.material(format!("{key}.material"), &group.material)?;
+            let file = group.file.as_ref().map(|file| self.scene.path_of(&format!("{key}.file"), file));
+            let mut random = Random::new(self.spec.seed.unwrap_or(1), index);
+
+            let rows = if let Some(path) = &file {
+                let table = grain_table::read(path).map_err(|error| match path.is_file() {
+                    true => error,
+                    false => self.missing_file(&key, path),
+                })?;
+                self.warnings.extend(table.warnings);
+                table.rows
+            } else if let Some(region) = &group.region {
+                let region = self.region(&format!("{key}.region"), region)?;
+                let mut fill = Fill::new(key.clone(), region, placed.seeds.len());
+                let rows = self.scatter(&mut fill, group, self.radius_of(shape), walls, &mut random)?;
+                fills.push(fill);
+                rows
+            } else {
+                vec![GrainRow { position: group.position.unwrap_or_default().0, ..GrainRow::default() }]
+            };
+            self.check_count(&key, "grains", placed.seeds.len() + rows.len(), limits::GRAINS)?;
+
+            placed.files.push(file);
+            let named = group.name.as_ref().and_then(|name| names.iter().position(|other| other == name));
+            for row in rows {
+                placed.origins.push((index, row.line));
+                let seed = self.seed(&key, &row, group, (shape, material), &mut random);
+                let mut seed = seed.map_err(|error| error.or_at(self.origin_of(&placed, placed.seeds.len())))?;
+                (seed.group, seed.position) = (named, periods.wrap(seed.position));
+                placed.seeds.push(seed);
+            }
+        }
+        self.separate(&mut placed.seeds, &fills, walls, periods)?;
+        Ok(placed)
+    }
+
+    fn missing_file(&self, key: &str, path: &Path) -> crate::Error {
+        self.scene.at(format!("{key}.file")).error(
+            format!("there is no file {}", path.display()),
+            "a path in a scene is relative to the scene's folder, and one in --set to the working directory",
+        )
+    }
+
+    fn check_keys_of_group(&self, key: &str, group: &spec::Grains) -> Result<()> {
+        let at = |field: &str| self.scene.at(format!("{key}.{field}"));
+        let sources = [group.position.is_some(), group.file.is_some(), group.region.is_some()];
+        if sources.iter().filter(|given| **given).count() != 1 {
+            let remedy = "give exactly one of `position`, `file` and `region`";
+            return Err(self.scene.at(key).error("it is not clear where these grains are", remedy));
+        }
+        let misplaced = [
+            ("count", "region", group.count.is_some() && group.region.is_none()),
+            ("porosity", "region", group.porosity.is_some() && group.region.is_none()),
+            ("types", "file", !group.types.is_empty() && group.file.is_none()),
+        ];
+        if let Some((field, needed, _)) = misplaced.into_iter().find(|it| it.2) {
+            return Err(at(field).error(format!("`{field}` goes with `{needed}`"), format!("remove `{field}`")));
+        }
+        if group.fixed && (group.velocity.is_some() || group.angular_velocity.is_some()) {
+            return Err(at("fixed").error("a fixed grain cannot move", "remove `fixed`, or the velocity"));
+        }
+        let mut mapped = group.types.iter().filter_map(|(kind, it)| Some((kind, it.material.as_ref()?)));
+        mapped.try_for_each(|(kind, name)| self.material(format!("{key}.types.{kind}.material"), name).map(drop))
+    }
+
+    fn radius_of(&self, shape: usize) -> f64 {
+        let spec::Shape::Sphere { radius } = &self.spec.shapes[shape];
+        radius.0
+    }
+
+    /// A row's own values win over those of its group. Errors about the row get their place from the caller.
+    fn seed(
+        &mut self,
+        key: &str,
+        row: &GrainRow,
+        group: &spec::Grains,
+        (mut shape, mut material): (usize, usize),
+        random: &mut Random,
+    ) -> Result<Seed> {
+        let find = |kind: &str, name: &String, known: Vec<&String>| {
+            known.iter().position(|other| *other == name).ok_or_else(|| {
+                let remedy = suggest(name, known.iter().map(|it| it.as_str()));
+                crate::Error::input(format!("the scene has no {kind} named `{name}`"), remedy)
+            })
+        };
+        let kind = match (&row.kind, group.types.is_empty()) {
+            (_, true) => None,
+            (Some(kind), false) => Some(&group.types[find("entry of `types`", kind, group.types.keys().collect())?]),
+            (None, false) => return Err(crate::Error::input("this grain has no type", "remove `types` from the scene")),
+        };
+        if let Some(name) = kind.and_then(|kind| kind.material.as_ref()).or(row.material.as_ref()) {
+            material = find("material", name, self.spec.materials.keys().collect())?;
+        }
+        if let Some(name) = &row.shape {
+            shape = find("shape", name, self.spec.shapes.keys().collect())?;
+        }
+
+        let Some(density) = self.spec.materials[material].density else {
+            let name = self.spec.materials.keys().nth(material).map_or("", String::as_str);
+            let cause = format!("grains are made of `{name}`, which has no density");
+            return Err(self.scene.at(format!("materials.{name}")).error(cause, "add `density`"));
+        };
+        if row.radius.is_some() && group.file.is_some() && group.scale.is_some() {
+            let cause = "both the table and `scale` give the grains' sizes";
+            return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
+        }
+        let radius = row.radius.unwrap_or_else(|| self.radius_of(shape) * random.scale(group.scale.as_ref()));
+        let mass = density.0 * sphere_volume(radius);
+        let ratios = [row.mass.map(|stated| stated / mass), row.density.map(|stated| stated / density.0)];
+        if ratios.into_iter().flatten().any(|ratio| (ratio - 1.0).abs() > 1e-3) {
+            self.warn(&format!("{key}.file"), "the file's masses differ from the material's density, which is used");
+        }
+
+        let fixed = group.fixed || kind.and_then(|kind| kind.fixed).or(row.fixed).unwrap_or(false);
+        let motion = |own: Option<DVec3>, shared: Option<crate::scene::values::Vector>| match fixed {
+            true => DVec3::ZERO,
+            false => own.unwrap_or(shared.unwrap_or_default().0),
+        };
+        Ok(Seed {
+            position: row.position,
+            orientation: row.orientation.or(group.orientation.map(|it| it.0)).unwrap_or_default(),
+            velocity: motion(row.velocity, group.velocity),
+            spin: motion(row.spin, group.angular_velocity),
+            inertia: DVec3::splat(0.4 * mass * radius * radius),
+            group: None,
+            radius,
+            mass,
+            material,
+            shape,
+            fixed,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Checks the grains as they are placed, and sums up their sizes.
+
+use glam::DVec3;
+
+use super::grains::Placed;
+use super::{Builder, Seed, Sizes, Wall, limits};
+use crate::Result;
+use crate::shape::{Periods, near_pairs};
+
+/// An overlap of this share of the smaller radius draws a warning.
+const DEEP: f64 = 0.1;
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+impl Builder<'_> {
+    pub(super) fn inspect(&mut self, placed: &Placed, walls: &[Wall], periods: &Periods) -> Result<Sizes> {
+        let seeds = &placed.seeds;
+        let mobile = || seeds.iter().filter(|seed| !seed.fixed);
+        if mobile().next().is_none() {
+            return Err(self.scene.at("grains").error("no grain can move", "add grains that are not fixed"));
+        }
+        let mut radii: Vec<f64> = seeds.iter().map(|seed| seed.radius).collect();
+        radii.sort_unstable_by(|a, b| b.total_cmp(a));
+        let mut sizes = Sizes {
+            diameter: 2.0 * median(mobile().map(|seed| seed.radius)),
+            mass: median(mobile().map(|seed| seed.mass)),
+            smallest_radius: radii[radii.len() - 1],
+            widest_pair: radii[0] + radii.get(1).unwrap_or(&radii[0]),
+            low: seeds.iter().fold(DVec3::INFINITY, |low, seed| low.min(seed.position)),
+            high: seeds.iter().fold(DVec3::NEG_INFINITY, |high, seed| high.max(seed.position)),
+            overlap: 0.0,
+        };
+        self.check_ranges(seeds, &sizes, radii[0], periods)?;
+        sizes.overlap = self.check_pairs(placed, periods)?.max(self.check_walls(placed, walls)?);
+        Ok(sizes)
+    }
+
+    fn check_ranges(&self, seeds: &[Seed], sizes: &Sizes, largest: f64, periods: &Periods) -> Result<()> {
+        let at = self.scene.at("grains");
+        let smallest = sizes.smallest_radius;
+        if let Some(seed) = seeds.iter().find(|seed| !(1e-100..1e100).contains(&seed.mass)) {
+            let cause = format!("a grain of radius {:e} has a mass of {:e}", seed.radius, seed.mass);
+            return Err(at.error(cause, "check the radius and the density"));
+        }
+        if largest > limits::SIZE_RATIO * smallest {
+            let remedy = format!("keep radii within a ratio of {}; a wall can replace a huge grain", limits::SIZE_RATIO);
+            return Err(at.error(format!("the grains' radii run from {smallest:e} to {largest:e}"), remedy));
+        }
+        let spread = ((sizes.high - sizes.low) / 2.0).max(periods.length).max_element();
+        if spread > limits::SPREAD * smallest {
+            let remedy = format!("keep them within {} of the smallest radii of each other", limits::SPREAD);
+            return Err(at.error(format!("the grains are spread over {:e}", 2.0 * spread), remedy));
+        }
+        // A pair must be near in one image only, also with the widest skin.
+        let shortest = 2.0 * (sizes.widest_pair + sizes.diameter);
+        match (0..3).find(|axis| periods.axes()[*axis] && periods.length[*axis] < shortest) {
+            Some(axis) => Err(self.scene.at(format!("periodic.{}", ["x", "y", "z"][axis])).error(
+                format!("the period {} is too short for these grains", periods.length[axis]),
+                format!("make it at least {shortest}"),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Returns the deepest overlap.
+    fn check_pairs(&mut self, placed: &Placed, periods: &Periods) -> Result<f64> {
+        let seeds = &placed.seeds;
+        let spheres: Vec<_> = seeds.iter().map(|seed| (seed.position, seed.radius)).collect();
+        let (mut deepest, mut worst) = (0.0, (0.0, 0, 0));
+        near_pairs(&spheres, 0.0, periods, |a, b| {
+            if !(seeds[a].fixed && seeds[b].fixed) {
+                let distance = periods.shortest(seeds[a].position - seeds[b].position).length();
+                let overlap = seeds[a].radius + seeds[b].radius - distance;
+                deepest = overlap.max(deepest);
+                let share = overlap / seeds[a].radius.min(seeds[b].radius);
+                if share > worst.0 {
+                    worst = (share, a.min(b), a.max(b));
+                }
+            }
+            worst.0 <= 1.0
+        });
+        let (share, a, b) = worst;
+        let pair = || format!("grains {a} (from {}) and {b}", self.origin_of(placed, a).name);
+        if share > 1.0 {
+            let how = if share > 1.999 { "coincide" } else { "nearly coincide" };
+            let remedy = "remove or move one of them; if many do, check that radii and positions are in the same unit";
+            return Err(self.origin_of(placed, b).error(format!("{} {how} at {}", pair(), seeds[b].position), remedy));
+        }
+        if share > DEEP {
+            let warning = format!("{} start with an overlap of {:.0}% of the smaller radius", pair(), 100.0 * share);
+            self.warnings.push(format!("{}: {warning}", self.origin_of(placed, b).name));
+        }
+        Ok(deepest)
+    }
+
+    /// Returns the deepest overlap.
+    fn check_walls(&mut self, placed: &Placed, walls: &[Wall]) -> Result<f64> {
+        let mut deepest: f64 = 0.0;
+        for wall in walls {
+            let mobile = placed.seeds.iter().enumerate().filter(|(_, seed)| !seed.fixed);
+            let overlaps = mobile.flat_map(|(id, seed)| {
+                wall.surfaces.iter().map(move |surface| (1.0 - surface.distance(seed.position).0 / seed.radius, id))
+            });
+            let Some((share, id)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+            let (place, seed, name) = (self.origin_of(placed, id), &placed.seeds[id], &wall.name);
+            if share >= 1.0 {
+                let remedy = "move it, or turn the wall round: a `normal` points to the grains, and `side` names theirs";
+                return Err(place.error(format!("grain {id} at {} is behind the wall `{name}`", seed.position), remedy));
+            }
+            if share > DEEP {
+                let depth = format!("{:.0}% of its radius", 100.0 * share);
+                self.warnings.push(format!("{}: grain {id} starts {depth} deep in the wall `{name}`", place.name));
+            }
+            deepest = deepest.max(share * seed.radius);
+        }
+        Ok(deepest)
+    }
+}

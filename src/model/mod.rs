@@ -1,0 +1,194 @@
+//! From a scene to an immutable model: every name resolved, every grain placed and every automatic value chosen.
+//!
+//! The model is in the scene's units and in f64.
+
+mod checks;
+mod damping;
+mod fill;
+mod grains;
+mod inspect;
+mod laws;
+mod loads;
+mod relax;
+mod series;
+mod stages;
+mod time_step;
+mod walls;
+
+use glam::DVec3;
+
+pub(crate) use checks::Check;
+pub(crate) use grains::{Seed, Sizes};
+pub(crate) use laws::{Law, pair_index};
+pub(crate) use loads::Load;
+pub(crate) use series::{GROUP_COLUMNS, Measure, TOTAL_COLUMNS, WALL_COLUMNS};
+pub(crate) use stages::Stage;
+pub(crate) use walls::Wall;
+
+use crate::scene::spec::{self, Spec};
+use crate::scene::values::{Interval, or};
+use crate::shape::{Periods, Solid};
+use crate::{Result, Scene};
+
+/// The sizes of the GPU's tables, and of the fields that index them.
+pub(crate) mod limits {
+    pub(crate) const MATERIALS: usize = 32;
+    pub(crate) const SURFACES: usize = 128;
+    pub(crate) const LOADS: usize = 64;
+    pub(crate) const GRAINS: usize = 1 << 25;
+    /// The ratio of the largest radius to the smallest.
+    pub(crate) const SIZE_RATIO: f64 = 1e5;
+    /// The distance of a grain from the middle of all, in radii of the smallest.
+    pub(crate) const SPREAD: f64 = 8e5;
+}
+
+pub(crate) struct Model {
+    pub name: String,
+    pub materials: Vec<String>,
+    pub shapes: Vec<String>,
+    /// The names of the groups of grains that have one.
+    pub groups: Vec<String>,
+    /// In the order of their ids.
+    pub grains: Vec<Seed>,
+    pub sizes: Sizes,
+    pub periods: Periods,
+    pub walls: Vec<Wall>,
+    pub loads: Vec<Load>,
+    pub stages: Vec<Stage>,
+    pub columns: Vec<String>,
+    pub measures: Vec<Measure>,
+    pub checks: Vec<Check>,
+    /// Formulas are evaluated on these values followed by a row's.
+    pub parameters: Vec<f64>,
+    pub output: Output,
+    pub tuning: spec::Tuning,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) struct Output {
+    pub every: f64,
+    pub frames_every: f64,
+    pub frames: bool,
+    pub contacts: bool,
+    pub dump: bool,
+}
+
+/// What the parts of the model are built from.
+struct Builder<'a> {
+    scene: &'a Scene,
+    spec: &'a Spec,
+    warnings: Vec<String>,
+}
+
+impl Model {
+    pub(crate) fn new(scene: &Scene) -> Result<Self> {
+        let spec = &scene.spec()?;
+        let mut builder = Builder { scene, spec, warnings: Vec::new() };
+        builder.check_outline()?;
+        let periods = periods_of(&spec.periodic);
+        let walls = builder.walls(&periods)?;
+        let groups = builder.group_names()?;
+        let loads = builder.loads(&groups)?;
+        let (columns, measures) = builder.series(&groups)?;
+        let placed = builder.grains(&groups, &walls, &periods)?;
+        let sizes = builder.inspect(&placed, &walls, &periods)?;
+        let stages = builder.stages(&placed.seeds, &sizes, &walls, &loads)?;
+        let every = or(spec.output.every, stages.last().map_or(0.0, Stage::end) / 100.0);
+        Ok(Self {
+            name: scene.name().into(),
+            materials: spec.materials.keys().cloned().collect(),
+            shapes: spec.shapes.keys().cloned().collect(),
+            checks: builder.checks(&columns, &stages)?,
+            parameters: spec.parameters.values().copied().collect(),
+            output: Output {
+                every,
+                frames_every: or(spec.output.frames_every, every),
+                frames: spec.output.frames.unwrap_or(true),
+                contacts: spec.output.contacts,
+                dump: spec.output.dump,
+            },
+            tuning: spec.tuning.clone(),
+            warnings: builder.warnings,
+            grains: placed.seeds,
+            groups,
+            sizes,
+            periods,
+            walls,
+            loads,
+            stages,
+            columns,
+            measures,
+        })
+    }
+
+    pub(crate) fn duration(&self) -> f64 {
+        self.stages.last().map_or(0.0, Stage::end)
+    }
+}
+
+fn periods_of(periodic: &spec::Periodic) -> Periods {
+    let intervals = [periodic.x, periodic.y, periodic.z].map(|axis| axis.unwrap_or(Interval(0.0, 0.0)));
+    Periods { low: intervals.map(|it| it.0).into(), length: intervals.map(|it| it.1 - it.0).into() }
+}
+
+impl Builder<'_> {
+    fn check_outline(&self) -> Result<()> {
+        let Self { scene, spec, .. } = self;
+        if let Some(dimensions) = spec.dimensions.filter(|dimensions| *dimensions != 3) {
+            let cause = format!("Scree cannot simulate {dimensions} dimensions");
+            return Err(scene.at("dimensions").error(cause, "use `dimensions = 3`"));
+        }
+        for (key, is_empty) in [("grains", spec.grains.is_empty()), ("stages", spec.stages.is_empty())] {
+            if is_empty {
+                return Err(scene.at(key).error(format!("the scene has no {key}"), format!("add a [[{key}]] table")));
+            }
+        }
+        self.check_count("materials", "materials", spec.materials.len(), limits::MATERIALS)?;
+        spec.materials.keys().try_for_each(|name| self.check_name(&format!("materials.{name}"), name))?;
+        spec.shapes.keys().try_for_each(|name| self.check_name(&format!("shapes.{name}"), name))
+    }
+
+    fn check_count(&self, key: &str, things: &str, count: usize, limit: usize) -> Result<()> {
+        if count > limit {
+            return Err(self.scene.at(key).error(format!("the scene has {count} {things}"), format!("use at most {limit}")));
+        }
+        Ok(())
+    }
+
+    /// Names become cells of tables and parts of dotted paths.
+    fn check_name(&self, key: &str, name: &str) -> Result<()> {
+        let fits = |c: char| c.is_alphanumeric() || "_- ".contains(c);
+        if name.starts_with(|c: char| c.is_alphanumeric() || c == '_') && !name.ends_with(' ') && name.chars().all(fits) {
+            return Ok(());
+        }
+        Err(self.scene.at(key).error(format!("`{name}` cannot be a name"), "use letters, digits, `_`, `-` and spaces"))
+    }
+
+    fn warn(&mut self, key: &str, message: impl std::fmt::Display) {
+        let warning = format!("{}: {message}", self.scene.at(key).name);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn material(&self, key: impl AsRef<str>, name: &str) -> Result<usize> {
+        self.scene.look_up(key, "material", name, self.spec.materials.keys())
+    }
+
+    fn cuboid(&self, key: &str, min: DVec3, max: DVec3) -> Result<Solid> {
+        if min.cmplt(max).all() {
+            return Ok(Solid::cuboid(min, max));
+        }
+        let cause = format!("the box from {min} to {max} is empty");
+        Err(self.scene.at(format!("{key}.max")).error(cause, "make each entry of `max` larger than that of `min`"))
+    }
+
+    fn region(&self, key: &str, region: &spec::Region) -> Result<Solid> {
+        match region {
+            spec::Region::Box { min, max } => self.cuboid(key, min.0, max.0),
+            spec::Region::Cylinder { point, axis, radius, length } => {
+                Ok(Solid::cylinder(point.0, axis.0, radius.0, length.0))
+            }
+        }
+    }
+}

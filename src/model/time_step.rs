@@ -1,0 +1,117 @@
+//! The automatic time step. It never depends on how often output is written.
+
+use std::f64::consts::PI;
+
+use glam::DVec3;
+
+use super::laws::DEFAULT_POISSON;
+use super::{Law, Load, Seed, Sizes, Stage, Wall, pair_index};
+use crate::scene::spec::{Material, Method, Spring};
+use crate::scene::values::or;
+use crate::shape::{Surface, sphere_volume};
+
+/// In a projected step a grain falls from rest by this share of a diameter at most.
+const FALL_PER_STEP: f64 = 0.01;
+/// An explicit step resolves the shortest expected impact with this many steps.
+const STEPS_PER_IMPACT: f64 = 40.0;
+/// With fewer, a grain with many contacts is past the stability limit.
+const FEWEST_STEPS_PER_IMPACT: f64 = 5.0;
+const SHARE_OF_RAYLEIGH_TIME: f64 = 0.2;
+
+pub(super) struct Conditions<'a> {
+    pub seeds: &'a [Seed],
+    pub sizes: &'a Sizes,
+    pub walls: &'a [Wall],
+    pub loads: &'a [Load],
+    pub meetings: &'a [(usize, usize)],
+    pub materials: &'a [Material],
+}
+
+pub(super) struct Advice {
+    pub automatic: f64,
+    pub stable: f64,
+}
+
+pub(super) fn acceleration(seeds: &[Seed], gravity: DVec3, loads: &[Load]) -> f64 {
+    let mobile = seeds.iter().filter(|seed| !seed.fixed);
+    gravity.length() + mobile.map(|seed| load_on(seed, loads) / seed.mass).fold(0.0, f64::max)
+}
+
+fn load_on(seed: &Seed, loads: &[Load]) -> f64 {
+    loads.iter().filter(|load| Some(load.group) == seed.group).map(|load| load.force.length()).sum()
+}
+
+pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
+    let mut advice = Advice { automatic: stage.duration / 100.0, stable: f64::INFINITY };
+    if stage.method == Method::Projected {
+        let falling = (FALL_PER_STEP * conditions.sizes.diameter / stage.acceleration).sqrt();
+        advice.automatic = advice.automatic.min(falling);
+        return advice;
+    }
+
+    let height = conditions.fall_height(stage.gravity);
+    let mobile = || conditions.seeds.iter().filter(|seed| !seed.fixed);
+    let fastest = mobile().map(|seed| seed.velocity.length() + seed.radius * seed.spin.length()).fold(0.0, f64::max);
+    let speed = 2.0 * fastest + (2.0 * stage.acceleration * height).sqrt();
+    let load = mobile().map(|seed| load_on(seed, conditions.loads)).fold(0.0, f64::max);
+    for &(a, b) in conditions.meetings {
+        let lightest = mobile().filter(|it| it.material == a || it.material == b).min_by(|a, b| a.mass.total_cmp(&b.mass));
+        let Some(grain) = lightest else { continue };
+        let law = &stage.laws[pair_index(a, b)];
+        let column = grain.mass * stage.gravity.length() * height / grain.radius;
+        let impact = shortest_impact(stage.spring, law, grain, speed, load + column, conditions.sizes.overlap);
+        let wave = match stage.spring {
+            Spring::HertzMindlin => rayleigh_time(grain, &conditions.materials[grain.material]),
+            Spring::Linear => f64::INFINITY,
+        };
+        let crossing = 0.05 * grain.radius / speed;
+        advice.automatic = advice.automatic.min(impact / STEPS_PER_IMPACT).min(SHARE_OF_RAYLEIGH_TIME * wave).min(crossing);
+        advice.stable = advice.stable.min(impact / FEWEST_STEPS_PER_IMPACT).min(wave);
+    }
+    advice
+}
+
+/// The time that a surface wave takes to go half round a grain.
+fn rayleigh_time(grain: &Seed, material: &Material) -> f64 {
+    let poisson = or(material.poisson, DEFAULT_POISSON);
+    let shear_modulus = or(material.young, 0.0) / (2.0 * (1.0 + poisson));
+    let density = grain.mass / sphere_volume(grain.radius);
+    PI * grain.radius * (density / shear_modulus).sqrt() / (0.1631 * poisson + 0.8766)
+}
+
+/// Half a period of the quickest mode of two such grains, at the deepest overlap that is to be expected.
+fn shortest_impact(spring: Spring, law: &Law, grain: &Seed, speed: f64, load: f64, overlap: f64) -> f64 {
+    let (mass, radius) = (grain.mass / 2.0, grain.radius / 2.0);
+    let (normal, shear) = match spring {
+        Spring::Linear => (law.normal_stiffness, law.shear_stiffness),
+        Spring::HertzMindlin => {
+            let hardness = 4.0 / 3.0 * law.normal_stiffness * radius.sqrt();
+            let bonded = (4.5 * PI * law.adhesion * radius * radius / law.normal_stiffness).powf(2.0 / 3.0) / radius;
+            let cohering = (2.0 * PI * law.cohesion * radius / hardness).powi(2);
+            let depths = [(1.25 * mass * speed * speed / hardness).powf(0.4), (load / hardness).powf(2.0 / 3.0)];
+            let patch = (radius * depths.into_iter().fold(overlap.max(bonded).max(cohering), f64::max)).sqrt();
+            (2.0 * law.normal_stiffness * patch, 8.0 * law.shear_stiffness * patch)
+        }
+    };
+    // Sliding also turns a sphere, which makes it 3.5 times as mobile. Those modes need to be stable, not accurate.
+    let turning = 5.625 * normal * law.rolling_friction.max(law.twisting_friction).powi(2);
+    let frequency = (normal.max(0.25 * (3.5 * shear + turning)) / mass).sqrt();
+    let damping = law.damping_ratio * (normal / mass).sqrt() + law.damping_rate;
+    PI / frequency.max(damping * (0.875 * law.shear_damping).max(1.0))
+}
+
+impl Conditions<'_> {
+    /// From the top of the grains down to the nearest floor below them, if there is one.
+    fn fall_height(&self, gravity: DVec3) -> f64 {
+        let up = -gravity.normalize_or_zero();
+        let Sizes { low, high, diameter, .. } = *self.sizes;
+        let floors = self.walls.iter().flat_map(|wall| &wall.surfaces).filter_map(|surface| match surface {
+            Surface::Plane { normal, .. } if normal.dot(up) > 0.1 => {
+                Some(surface.distance(low.midpoint(high)).0 / normal.dot(up))
+            }
+            _ => None,
+        });
+        let half = (high - low).dot(up.abs()) / 2.0;
+        (half + floors.reduce(f64::min).unwrap_or(half)).max(diameter)
+    }
+}

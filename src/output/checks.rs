@@ -1,0 +1,100 @@
+//! Evaluates the scene's checks on the rows of the series.
+
+use crate::model::Check;
+use crate::scene::spec::Statistic;
+
+/// The outcome of one of the scene's `[[checks]]`.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct CheckResult {
+    /// The check's name, or else its measure.
+    pub name: String,
+    /// What the run gave. NaN, which fails, if too few rows fell in the check's time or one of them was not finite.
+    pub measured: f64,
+    /// The expected value, if the check has one.
+    pub expected: Option<f64>,
+    /// The least value that passes.
+    pub min: Option<f64>,
+    /// The largest value that passes.
+    pub max: Option<f64>,
+    /// Whether the measured value lies between them.
+    pub passed: bool,
+    /// Where the expectation comes from.
+    pub source: String,
+}
+
+/// The times and values of a check's formula.
+#[derive(Default)]
+pub(super) struct Tally(Vec<(f64, f64)>);
+
+impl Tally {
+    pub(super) fn add(&mut self, check: &Check, time: f64, values: &[f64]) {
+        if (check.window.0..=check.window.1).contains(&time) {
+            self.0.push((time, check.formula.evaluate(values)));
+        }
+    }
+
+    pub(super) fn result(&self, check: &Check) -> CheckResult {
+        let measured = statistic(check.statistic, &self.0).unwrap_or(f64::NAN);
+        CheckResult {
+            name: check.name.clone(),
+            expected: check.expected,
+            min: check.min,
+            max: check.max,
+            passed: (check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX)).contains(&measured),
+            source: check.source.clone(),
+            measured,
+        }
+    }
+}
+
+fn statistic(statistic: Statistic, rows: &[(f64, f64)]) -> Option<f64> {
+    let (first, last) = (rows.first()?.1, rows.last()?.1);
+    let mean = |term: &dyn Fn(&(f64, f64)) -> f64| rows.iter().map(term).sum::<f64>() / rows.len() as f64;
+    let highest = rows.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(match statistic {
+        Statistic::First => first,
+        Statistic::Last => last,
+        Statistic::Change if rows.len() > 1 => last - first,
+        _ if rows.iter().any(|row| !row.1.is_finite()) => return None,
+        Statistic::Mean => mean(&|row| row.1),
+        Statistic::Min => rows.iter().map(|row| row.1).fold(first, f64::min),
+        Statistic::Max => highest.1,
+        Statistic::TimeOfMax => highest.0,
+        Statistic::Change | Statistic::Slope | Statistic::TimePositive if rows.len() < 2 => return None,
+        Statistic::Change | Statistic::Slope => {
+            let (time, value) = (mean(&|row| row.0), mean(&|row| row.1));
+            mean(&|row| (row.0 - time) * (row.1 - value)) / mean(&|row| (row.0 - time).powi(2))
+        }
+        Statistic::TimePositive => rows.windows(2).map(|pair| time_positive(pair[0], pair[1])).sum(),
+    })
+}
+
+/// The time between two rows for which the straight line through them is above zero.
+fn time_positive((start, a): (f64, f64), (end, b): (f64, f64)) -> f64 {
+    let positive = a.max(0.0) + b.max(0.0);
+    if positive == 0.0 { 0.0 } else { (end - start) * positive / (a.abs() + b.abs()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn statistics_of_a_known_series() {
+        use Statistic::*;
+        let rows = [(0.0, -1.0), (1.0, 3.0), (2.0, 1.0)];
+        let expected =
+            [(First, -1.0), (Last, 1.0), (Change, 2.0), (Mean, 1.0), (Min, -1.0), (Max, 3.0), (Slope, 1.0), (TimeOfMax, 1.0)];
+        for (kind, value) in expected.into_iter().chain([(TimePositive, 1.75)]) {
+            assert_eq!(statistic(kind, &rows), Some(value), "{kind:?}");
+        }
+    }
+
+    #[test]
+    fn too_few_rows_or_a_nan_give_no_value() {
+        assert_eq!(statistic(Statistic::Last, &[]), None);
+        assert_eq!(statistic(Statistic::Change, &[(0.0, 1.0)]), None);
+        assert_eq!(statistic(Statistic::Min, &[(0.0, 1.0), (1.0, f64::NAN)]), None);
+    }
+}

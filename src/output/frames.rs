@@ -1,0 +1,56 @@
+//! The parts of a frame for ParaView.
+
+use glam::DVec3;
+
+use super::tables::bounds;
+use crate::formats::vtk::{Cells, PolyData};
+use crate::model::{Model, Stage};
+use crate::simulation::Snapshot;
+use crate::{Grain, Partner};
+
+fn single<const N: usize>(values: [f64; N]) -> [f32; N] {
+    values.map(|value| value as f32)
+}
+
+pub(super) fn grains(grains: &[Grain]) -> PolyData {
+    let each = || grains.iter();
+    let mut data = PolyData::new(Cells::Vertices, each().map(|grain| grain.position.into()));
+    data.field("id", each().map(|grain| [grain.id as i32]))
+        .field("radius", each().map(|grain| [grain.radius as f32]))
+        .field("material", each().map(|grain| [grain.material as i32]))
+        .field("velocity", each().map(|grain| single(grain.velocity)))
+        .field("angular_velocity", each().map(|grain| single(grain.angular_velocity)))
+        .field("orientation", each().map(|grain| single(grain.orientation)));
+    data
+}
+
+/// Endless walls are drawn a little beyond the grains.
+pub(super) fn walls(model: &Model, stage: &Stage, grains: &[Grain]) -> PolyData {
+    let (low, high) = bounds(grains);
+    let present = model.walls.iter().enumerate().filter(|(index, _)| stage.walls_present[*index]);
+    let surfaces = present.flat_map(|(index, wall)| wall.surfaces.iter().map(move |surface| (index, surface)));
+    let triangles: Vec<_> = surfaces
+        .flat_map(|(index, surface)| {
+            let triangles = surface.triangles(low.midpoint(high), 0.6 * (high - low).max_element());
+            triangles.into_iter().map(move |triangle| (index, triangle))
+        })
+        .collect();
+    let mut data = PolyData::new(Cells::Triangles, triangles.iter().flat_map(|triangle| triangle.1));
+    data.field("wall", triangles.iter().map(|triangle| [triangle.0 as i32]));
+    data
+}
+
+/// A line from centre to centre, or from a centre to a wall.
+pub(super) fn contacts(model: &Model, Snapshot { grains, contacts, .. }: &Snapshot) -> PolyData {
+    let centre = |id: usize| DVec3::from(grains[grains.partition_point(|grain| grain.id < id)].position);
+    let ends = contacts.iter().flat_map(|contact| {
+        let start = centre(contact.grain);
+        let end = if let Partner::Grain(other) = contact.partner { centre(other) } else { contact.point.into() };
+        [start, start + model.periods.shortest(end - start)]
+    });
+    let mut data = PolyData::new(Cells::Lines, ends);
+    data.field("force", contacts.iter().map(|contact| single(contact.force)))
+        .field("normal_force", contacts.iter().map(|it| [DVec3::from(it.force).dot(it.normal.into()) as f32]))
+        .field("gap", contacts.iter().map(|contact| [contact.gap as f32]));
+    data
+}

@@ -1,0 +1,118 @@
+//! What `summary.json` holds.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::CheckResult;
+use crate::{AdapterInfo, Error, Gpu, Setup, Simulation, Statistics};
+
+/// The version of the results: the summary, the tables and the frames.
+const FORMAT: u32 = 1;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It has not ended, or it was killed.
+    Running,
+    /// It reached its end, and every check passed.
+    Completed,
+    /// It reached its end, but a check did not pass.
+    ChecksFailed,
+    /// It stopped with an error.
+    Failed,
+}
+
+/// Wall-clock times in seconds.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Reading the scene, placing the grains and starting the GPU.
+    pub setup: f64,
+    /// Taking steps.
+    pub stepping: f64,
+    /// The part of `stepping` in each finished stage.
+    pub stages: Vec<f64>,
+    /// Reading back, measuring and writing.
+    pub output: f64,
+    /// The whole run, with its set-up.
+    pub total: f64,
+}
+
+/// The outcome of a run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of the result files.
+    pub format: u32,
+    /// The version of Scree.
+    pub version: String,
+    /// The scene's name.
+    pub scene: String,
+    /// How the run ended.
+    pub status: Status,
+    /// The error that stopped it.
+    pub error: Option<String>,
+    /// The number of grains in the last row.
+    pub grains: usize,
+    /// The simulated time reached.
+    pub time: f64,
+    /// The steps taken.
+    pub steps: u64,
+    /// Where the time went.
+    pub wall_clock: Timings,
+    /// The adapter that ran it.
+    pub adapter: AdapterInfo,
+    /// The GPU memory in use at the end, in bytes.
+    pub memory: u64,
+    /// The work and the quality of the solvers.
+    pub solver: Statistics,
+    /// The last row of the series, by column.
+    pub last_row: BTreeMap<String, f64>,
+    /// The scene's checks.
+    pub checks: Vec<CheckResult>,
+    /// The [set-up's warnings](Setup::warnings), followed by those of the run.
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    pub(super) fn new(setup: &Setup, gpu: &Gpu) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            scene: setup.model.name.clone(),
+            status: Status::Running,
+            error: None,
+            grains: setup.grain_count(),
+            time: 0.0,
+            steps: 0,
+            wall_clock: Timings { setup: setup.seconds, ..Timings::default() },
+            adapter: gpu.info().clone(),
+            memory: 0,
+            solver: Statistics::default(),
+            last_row: BTreeMap::new(),
+            checks: Vec::new(),
+            warnings: setup.warnings().to_vec(),
+        }
+    }
+
+    pub(super) fn conclude(&mut self, simulation: &Simulation, checks: Vec<CheckResult>, error: Option<&Error>) {
+        self.solver = simulation.statistics().clone();
+        (self.time, self.steps, self.memory) = (simulation.time(), self.solver.steps, simulation.memory());
+        self.error = error.map(Error::to_string);
+        (self.status, self.checks) = match error {
+            Some(_) => (Status::Failed, Vec::new()),
+            None if checks.iter().all(|check| check.passed) => (Status::Completed, checks),
+            None => (Status::ChecksFailed, checks),
+        };
+        let Statistics { unconverged_steps, steps, worst_residual, .. } = self.solver;
+        if unconverged_steps > 0 {
+            self.warnings.push(format!(
+                "{unconverged_steps} of {steps} steps did not converge, the worst to a residual of \
+                 {worst_residual:.2e}; raise `solver.max_iterations` or lower `solver.time_step`"
+            ));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Results as text. Numbers have the fewest digits that read back to the same value.
+
+use std::io::{self, Write};
+
+use glam::DVec3;
+
+use crate::formats::lammps::DumpHeader;
+use crate::model::Model;
+use crate::{Grain, Simulation};
+
+fn number(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 { format!("{}", value + 0.0) } else { format!("{value:?}") }
+}
+
+fn joined(values: impl IntoIterator<Item = f64>, separator: &str) -> String {
+    values.into_iter().map(number).collect::<Vec<_>>().join(separator)
+}
+
+fn values_of(grain: &Grain) -> impl Iterator<Item = f64> {
+    let motion = grain.velocity.into_iter().chain(grain.angular_velocity);
+    grain.position.into_iter().chain(grain.orientation).chain(motion).chain([grain.radius, grain.mass])
+}
+
+pub(super) fn write_row(out: &mut impl Write, row: &[f64]) -> io::Result<()> {
+    writeln!(out, "{}", joined(row.iter().copied(), ","))
+}
+
+pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]) -> io::Result<()> {
+    writeln!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
+    grains.iter().try_for_each(|grain| {
+        let seed = &model.grains[grain.id];
+        let (material, shape, fixed) = (&model.materials[seed.material], &model.shapes[seed.shape], u8::from(seed.fixed));
+        writeln!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))
+    })
+}
+
+/// The box around the grains.
+pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
+    grains.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), grain| {
+        let centre = DVec3::from(grain.position);
+        (low.min(centre - grain.radius), high.max(centre + grain.radius))
+    })
+}
+
+/// LAMMPS counts ids and types from one.
+pub(super) fn write_dump(out: &mut impl Write, model: &Model, simulation: &Simulation, grains: &[Grain]) -> io::Result<()> {
+    let ((low, high), periods) = (bounds(grains), &model.periods);
+    let periodic = periods.axes();
+    DumpHeader {
+        step: simulation.statistics().steps,
+        time: simulation.time(),
+        atoms: grains.len(),
+        bounds: (
+            DVec3::select(periodic.into(), periods.low, low),
+            DVec3::select(periodic.into(), periods.low + periods.length, high),
+        ),
+        periodic,
+        columns: "id type x y z quatw quati quatj quatk vx vy vz omegax omegay omegaz radius mass",
+    }
+    .write(out)?;
+    grains.iter().try_for_each(|it| writeln!(out, "{} {} {}", it.id + 1, it.material + 1, joined(values_of(it), " ")))
+}

@@ -1,0 +1,348 @@
+//! The vocabulary of scenes. `docs/scenes.md` explains each key.
+
+use std::num::NonZeroU32;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::values::{Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, Theta, Vector};
+
+/// The version of the scene format.
+pub(crate) const FORMAT: u32 = 1;
+
+/// Declares a table whose keys are all optional, so that a stage can change some of them.
+macro_rules! changeable {
+    (struct $name:ident { $($field:ident: $ty:ty),* $(,)? }) => {
+        #[derive(Clone, Debug, Default, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct $name { $(pub $field: Option<$ty>),* }
+
+        impl $name {
+            pub(crate) fn change(&mut self, changes: &Self) {
+                $(if changes.$field.is_some() {
+                    self.$field.clone_from(&changes.$field);
+                })*
+            }
+        }
+    };
+}
+
+/// Materials and pairs share the keys that describe a contact.
+macro_rules! with_contact_keys {
+    ($($field:ident: $ty:ty),* $(,)?) => {
+        changeable! { struct Material { density: Positive, young: Positive, poisson: Poisson, $($field: $ty),* } }
+
+        #[derive(Clone, Debug, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct Pair { pub between: Vec<String>, $(pub $field: Option<$ty>),* }
+
+        impl Pair {
+            pub(crate) fn as_material(&self) -> Material {
+                Material { $($field: self.$field,)* ..Material::default() }
+            }
+        }
+    };
+}
+
+with_contact_keys! {
+    friction: NotNegative,
+    dynamic_friction: NotNegative,
+    rolling_friction: NotNegative,
+    twisting_friction: NotNegative,
+    restitution: Fraction,
+    damping: NotNegative,
+    tangential_damping: NotNegative,
+    normal_stiffness: Positive,
+    tangential_stiffness: Positive,
+    surface_energy: NotNegative,
+    cohesion_energy_density: NotNegative,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Spec {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    #[serde(rename = "description")]
+    _description: Option<String>,
+    #[serde(rename = "cases")]
+    _cases: Option<IgnoredAny>,
+    pub dimensions: Option<u32>,
+    #[serde(default)]
+    pub gravity: Vector,
+    pub seed: Option<u64>,
+    #[serde(default)]
+    pub parameters: IndexMap<String, f64>,
+    #[serde(default)]
+    pub periodic: Periodic,
+    #[serde(default)]
+    pub solver: Solver,
+    pub materials: IndexMap<String, Material>,
+    #[serde(default)]
+    pub pairs: Vec<Pair>,
+    pub shapes: IndexMap<String, Shape>,
+    pub grains: Vec<Grains>,
+    #[serde(default)]
+    pub walls: IndexMap<String, Wall>,
+    #[serde(default)]
+    pub loads: Vec<Load>,
+    pub stages: Vec<Stage>,
+    #[serde(default)]
+    pub measures: IndexMap<String, Measure>,
+    #[serde(default)]
+    pub checks: Vec<Check>,
+    #[serde(default)]
+    pub output: Output,
+    #[serde(default)]
+    pub tuning: Tuning,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Periodic {
+    pub x: Option<Interval>,
+    pub y: Option<Interval>,
+    pub z: Option<Interval>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Method {
+    #[default]
+    Projected,
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Spring {
+    #[default]
+    HertzMindlin,
+    Linear,
+}
+
+changeable! {
+    struct Solver {
+        method: Method,
+        time_step: Positive,
+        theta: Theta,
+        tolerance: Positive,
+        max_iterations: NonZeroU32,
+        law: Spring,
+        clamp_damping: bool,
+        local_damping: Fraction,
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Shape {
+    Sphere { radius: Positive },
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Grains {
+    pub name: Option<String>,
+    pub shape: String,
+    pub material: String,
+    pub position: Option<Vector>,
+    pub file: Option<String>,
+    #[serde(default)]
+    pub types: IndexMap<String, GrainType>,
+    pub region: Option<Region>,
+    pub count: Option<NonZeroU32>,
+    pub porosity: Option<Fraction>,
+    pub scale: Option<Scale>,
+    pub orientation: Option<Rotation>,
+    pub velocity: Option<Vector>,
+    pub angular_velocity: Option<Vector>,
+    #[serde(default)]
+    pub fixed: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct GrainType {
+    pub material: Option<String>,
+    pub fixed: Option<bool>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Region {
+    Box {
+        min: Vector,
+        max: Vector,
+    },
+    Cylinder {
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+        radius: Positive,
+        length: Positive,
+    },
+}
+
+/// The side of a closed wall on which the grains are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Side {
+    #[default]
+    Inside,
+    Outside,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Wall {
+    Plane {
+        material: String,
+        #[serde(default)]
+        point: Vector,
+        normal: Direction,
+    },
+    Box {
+        material: String,
+        min: Vector,
+        max: Vector,
+        #[serde(default)]
+        side: Side,
+    },
+    Cylinder {
+        material: String,
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+        radius: Positive,
+        length: Option<Positive>,
+        #[serde(default)]
+        side: Side,
+    },
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Load {
+    pub grains: String,
+    pub force: Option<Vector>,
+    pub moment: Option<Vector>,
+    #[serde(default)]
+    pub point: Vector,
+    #[serde(default)]
+    pub offset: Vector,
+    pub start: Option<NotNegative>,
+    pub ramp: Option<NotNegative>,
+    pub end: Option<Positive>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Stage {
+    pub name: Option<String>,
+    pub duration: Positive,
+    pub gravity: Option<Vector>,
+    #[serde(default)]
+    pub solver: Solver,
+    #[serde(default)]
+    pub materials: IndexMap<String, Material>,
+    #[serde(default)]
+    pub pairs: Vec<Pair>,
+    #[serde(default)]
+    pub remove_walls: Vec<String>,
+    pub trim: Option<Region>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Measure {
+    Count {
+        region: Option<Region>,
+        material: Option<String>,
+    },
+    Porosity {
+        region: Region,
+    },
+    Height {
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+    },
+    Runout {
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+        coverage: Option<Positive>,
+    },
+    Formula {
+        formula: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Statistic {
+    #[default]
+    Last,
+    First,
+    Change,
+    Mean,
+    Min,
+    Max,
+    Slope,
+    TimeOfMax,
+    TimePositive,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Check {
+    pub name: Option<String>,
+    pub measure: String,
+    #[serde(default)]
+    pub statistic: Statistic,
+    pub stage: Option<String>,
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    pub expected: Option<f64>,
+    pub tolerance: Option<NotNegative>,
+    pub absolute_tolerance: Option<NotNegative>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    #[serde(default)]
+    pub source: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Case {
+    pub name: String,
+    #[serde(default)]
+    pub set: toml::Table,
+    #[serde(default)]
+    pub long: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Output {
+    pub every: Option<Positive>,
+    pub frames: Option<bool>,
+    pub frames_every: Option<Positive>,
+    #[serde(default)]
+    pub contacts: bool,
+    #[serde(default)]
+    pub dump: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tuning {
+    pub contacts_per_grain: Option<NotNegative>,
+    pub batch_seconds: Option<NotNegative>,
+}

@@ -1,0 +1,33 @@
+//! Says why a run had to stop, and what is likely to help.
+
+use crate::Error;
+use crate::contact::{Fault, fault};
+use crate::model::{Stage, limits};
+use crate::scene::spec::Method;
+
+pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
+    let step = stage.time_step();
+    let (what, remedy) = match (fault.cause, stage.method) {
+        (fault::TOO_FAST, Method::Explicit) => (
+            "moved more than half its radius in one step",
+            format!("the likely cause is that the step {step:.2e} is unstable; lower `time_step`, or remove it"),
+        ),
+        (fault::TOO_FAST, Method::Projected) => (
+            "is too fast for the smallest part of a step",
+            format!("check the velocities and loads; if they are meant, give a `time_step` well below {step:.2e}"),
+        ),
+        (fault::CRUSHED, _) => (
+            "is in an overlap deeper than a radius",
+            format!("the likely cause is an unstable step ({step:.2e}), or a material too soft for its speed and load"),
+        ),
+        (fault::ESCAPED, _) => (
+            "has left the space that Scree can represent",
+            format!("add walls that keep the grains within {} radii of their start", limits::SPREAD),
+        ),
+        _ => (
+            "has too many grains around it to search",
+            "it is far larger than its neighbours; use the projected solver, a wall, or a narrower range of sizes".into(),
+        ),
+    };
+    Error::run(format!("the run stopped at time {time:.6e} in `{}`: grain {} {what}", stage.name, fault.id), remedy)
+}

@@ -1,0 +1,103 @@
+//! Grains and contacts as the library's users see them.
+
+use glam::{DVec3, Vec3, Vec4};
+
+use super::scales::Scales;
+use crate::model::Model;
+use crate::solver::Report;
+
+/// A grain at one time.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Grain {
+    /// Counts from zero in the order of the scene, and never changes.
+    pub id: usize,
+    /// The centre of mass.
+    pub position: [f64; 3],
+    /// A quaternion `[w, x, y, z]`.
+    pub orientation: [f64; 4],
+    /// The velocity of the centre of mass.
+    pub velocity: [f64; 3],
+    /// In the axes of the scene.
+    pub angular_velocity: [f64; 3],
+    /// The radius.
+    pub radius: f64,
+    /// The mass, which a fixed grain has too.
+    pub mass: f64,
+    /// The material's place among the scene's, from zero.
+    pub material: usize,
+}
+
+/// What a grain touches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Partner {
+    /// The grain with this id.
+    Grain(usize),
+    /// The wall at this place among the scene's, from zero.
+    Wall(usize),
+}
+
+/// Two bodies that overlap or exert a force on each other.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// A grain's id; of two grains, the lower.
+    pub grain: usize,
+    /// The other body.
+    pub partner: Partner,
+    /// Midway between the two surfaces.
+    pub point: [f64; 3],
+    /// The unit normal, from the partner to the grain.
+    pub normal: [f64; 3],
+    /// Negative for an overlap.
+    pub gap: f64,
+    /// The force on the grain. The projected solver gives the mean over its last step.
+    pub force: [f64; 3],
+    /// The rolling and twisting moment on the grain.
+    pub moment: [f64; 3],
+    /// The energy in the contact's springs.
+    pub elastic_energy: f64,
+}
+
+fn vector(value: [f32; 3], unit: f64) -> DVec3 {
+    Vec3::from(value).as_dvec3() * unit
+}
+
+pub(super) fn grain(grain: &crate::contact::Grain, pose: &crate::contact::Pose, model: &Model, scales: &Scales) -> Grain {
+    let quanta = [0, 1, 2].map(|axis| {
+        let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
+        (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
+    });
+    let [x, y, z, w] = Vec4::from(pose.orientation).as_dvec4().normalize().into();
+    let seed = &model.grains[pose.id as usize];
+    Grain {
+        id: pose.id as usize,
+        position: model.periods.wrap(scales.origin + DVec3::from(quanta) * scales.quantum).into(),
+        orientation: [w, x, y, z],
+        velocity: vector(Vec4::from(grain.velocity).truncate().into(), scales.speed()).into(),
+        angular_velocity: vector(Vec4::from(grain.spin).truncate().into(), scales.time.recip()).into(),
+        radius: seed.radius,
+        mass: seed.mass,
+        material: seed.material,
+    }
+}
+
+/// The contact of an entry whose owner is `owner`, seen from the lower id.
+pub(super) fn contact(report: &Report, owner: &Grain, partner: Partner, scales: &Scales) -> Contact {
+    let (normal, gap) = (vector(report.normal, 1.0), f64::from(report.gap) * scales.length);
+    let (grain, partner, sign) = match partner {
+        Partner::Grain(other) if other < owner.id => (other, Partner::Grain(owner.id), -1.0),
+        _ => (owner.id, partner, 1.0),
+    };
+    Contact {
+        point: (DVec3::from(owner.position) - (owner.radius + gap / 2.0) * normal).into(),
+        normal: (sign * normal).into(),
+        force: vector(report.force, sign * scales.force()).into(),
+        moment: vector(report.moment, sign * scales.energy()).into(),
+        elastic_energy: f64::from(report.energy) * scales.energy(),
+        grain,
+        partner,
+        gap,
+    }
+}

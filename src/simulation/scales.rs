@@ -1,0 +1,61 @@
+//! The units that the GPU works in. They make a scene's numbers the same at any size and in any place.
+
+use glam::DVec3;
+
+use crate::model::Model;
+use crate::solver::WIDEST_SKIN;
+
+/// Each field is the size of a GPU unit in the scene's units.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scales {
+    pub length: f64,
+    pub mass: f64,
+    pub time: f64,
+    /// The unit of positions.
+    pub quantum: f64,
+    /// The position that is zero.
+    pub origin: DVec3,
+}
+
+impl Scales {
+    pub(super) fn new(model: &Model) -> Self {
+        let (sizes, periods) = (&model.sizes, &model.periods);
+        // Two listed grains can part by a skin more before the next rebuild. Their distance must fit 31 bits.
+        let furthest_pair = sizes.widest_pair + 2.0 * f64::from(WIDEST_SKIN) * sizes.diameter + bond_range(model);
+        Self {
+            length: sizes.diameter,
+            mass: sizes.mass,
+            time: 100.0 * model.stages[0].time_step(),
+            quantum: 1.02 * furthest_pair / f64::from(1u32 << 31),
+            origin: DVec3::select(periods.axes().into(), periods.low, sizes.low.midpoint(sizes.high)),
+        }
+    }
+
+    pub(super) fn speed(&self) -> f64 {
+        self.length / self.time
+    }
+
+    pub(super) fn acceleration(&self) -> f64 {
+        self.speed() / self.time
+    }
+
+    pub(super) fn force(&self) -> f64 {
+        self.mass * self.acceleration()
+    }
+
+    pub(super) fn energy(&self) -> f64 {
+        self.force() * self.length
+    }
+
+    pub(super) fn quanta(&self, length: DVec3) -> [i64; 3] {
+        (length / self.quantum).round().as_i64vec3().into()
+    }
+}
+
+/// The gap at which the most stretchable JKR bond breaks.
+pub(super) fn bond_range(model: &Model) -> f64 {
+    let radius = model.grains.iter().filter(|seed| !seed.fixed).map(|seed| seed.radius).fold(0.0, f64::max);
+    let laws = model.stages.iter().flat_map(|stage| &stage.laws).filter(|law| law.normal_stiffness > 0.0);
+    let ranges = laws.map(|law| (std::f64::consts::PI * law.adhesion / law.normal_stiffness).powi(2) * radius);
+    0.76 * ranges.fold(0.0, f64::max).cbrt()
+}

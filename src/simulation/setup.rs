@@ -1,0 +1,77 @@
+//! A checked scene, ready to run.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::model::Model;
+use crate::scene::spec::Method;
+use crate::{Result, Scene};
+
+/// A scene that has been checked, with its files read and its grains placed. It needs no GPU.
+#[derive(Clone)]
+pub struct Setup {
+    pub(crate) model: Arc<Model>,
+    /// The wall-clock time that making it took.
+    pub(crate) seconds: f64,
+}
+
+/// How a stage will be run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StageInfo {
+    /// The stage's name.
+    pub name: String,
+    /// `projected` or `explicit`.
+    pub method: String,
+    /// The simulated time that it covers.
+    pub duration: f64,
+    /// The length of a full step. The projected solver divides it while grains are fast.
+    pub time_step: f64,
+    /// The number of full steps.
+    pub steps: u64,
+}
+
+impl Setup {
+    /// Checks a scene and places its grains.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let started = Instant::now();
+        Ok(Self { model: Arc::new(Model::new(scene)?), seconds: started.elapsed().as_secs_f64() })
+    }
+
+    /// The number of grains at the start.
+    pub fn grain_count(&self) -> usize {
+        self.model.grains.len()
+    }
+
+    /// The simulated time of all stages.
+    pub fn duration(&self) -> f64 {
+        self.model.duration()
+    }
+
+    /// The stages, in order.
+    pub fn stages(&self) -> Vec<StageInfo> {
+        let describe = |stage: &crate::model::Stage| StageInfo {
+            name: stage.name.clone(),
+            method: if stage.method == Method::Explicit { "explicit" } else { "projected" }.into(),
+            duration: stage.duration,
+            time_step: stage.time_step(),
+            steps: stage.steps.into(),
+        };
+        self.model.stages.iter().map(describe).collect()
+    }
+
+    /// The names of the columns of the series, which are those of [`Simulation::row`](crate::Simulation::row).
+    pub fn columns(&self) -> &[String] {
+        &self.model.columns
+    }
+
+    /// What is doubtful in the scene, but does not stop it from running.
+    pub fn warnings(&self) -> &[String] {
+        &self.model.warnings
+    }
+
+    /// An estimate of the GPU memory that the run needs once its grains are dense and flowing, in bytes.
+    pub fn memory_estimate(&self) -> u64 {
+        super::upload::memory_estimate(&self.model)
+    }
+}

@@ -1,0 +1,195 @@
+//! Converts the model to what the GPU holds.
+
+use glam::DVec3;
+
+use super::scales::Scales;
+use crate::contact::{self, surface};
+use crate::gpu::Library;
+use crate::model::{self, Model, Seed, limits, pair_index};
+use crate::scene::spec::{Method, Spring};
+use crate::shape::Surface;
+use crate::solver;
+
+/// Lengths beyond this many quanta are endless.
+const ENDLESS: f64 = (1u64 << 58) as f64;
+
+fn low_words(values: [i64; 3]) -> [u32; 3] {
+    values.map(|value| value as u32)
+}
+
+fn high_words(values: [i64; 3]) -> [u32; 3] {
+    values.map(|value| (value >> 32) as u32)
+}
+
+fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
+    (vector / unit).as_vec3().into()
+}
+
+/// What the shaders need declared, with each switch off.
+pub(super) fn declarations() -> Library {
+    let mut library = Library::default();
+    contact::declare(&mut library);
+    solver::declare(&mut library);
+    let tables = [("MATERIALS", limits::MATERIALS), ("SURFACES", limits::SURFACES), ("LOADS", limits::LOADS)];
+    library.constants.extend(tables.map(|(name, length)| (name, length as u32)));
+    library
+}
+
+/// Rolling takes a place in the history, so it is on in all stages or in none.
+pub(super) fn resists_rolling(model: &Model) -> bool {
+    let mut laws = model.stages.iter().flat_map(|stage| &stage.laws);
+    laws.any(|law| law.rolling_friction > 0.0 || law.twisting_friction > 0.0)
+}
+
+pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
+    let grains = || model.grains.iter();
+    let switches = vec![
+        ("PERIODIC", model.periods.any()),
+        ("ROLLING", resists_rolling(model)),
+        ("LOADED", !model.loads.is_empty()),
+        ("ONE_GRAIN_MATERIAL", grains().all(|seed| seed.material == model.grains[0].material)),
+        ("ANISOTROPIC", grains().any(|seed| seed.inertia.min_element() < seed.inertia.max_element())),
+        ("BOTH_WAYS", stage.method == Method::Explicit),
+        ("LINEAR", stage.spring == Spring::Linear),
+        ("JKR", stage.laws.iter().any(|law| law.adhesion > 0.0)),
+        ("COHESIVE", stage.laws.iter().any(|law| law.cohesion > 0.0)),
+        ("DAMPING_PULLS", !stage.clamp_damping),
+        ("LOCAL_DAMPING", stage.local_damping > 0.0),
+    ];
+    Library { switches, ..declarations() }
+}
+
+pub(super) fn frame(model: &Model, scales: &Scales) -> contact::List {
+    // A coarse unit is at most 1/512 of the smallest radius.
+    let coarse_bits = (model.sizes.smallest_radius / scales.quantum / 512.0).log2().max(1.0) as u32;
+    let period = scales.quanta(model.periods.length);
+    contact::List {
+        period: low_words(period),
+        period_high: high_words(period),
+        coarse_period: period.map(|quanta| ((quanta + (1 << (coarse_bits - 1))) >> coarse_bits) as i32),
+        quantum: (scales.quantum / scales.length) as f32,
+        surface_count: model.walls.iter().map(|wall| wall.surfaces.len() as u32).sum(),
+        coarse_bits,
+        ..Default::default()
+    }
+}
+
+pub(super) fn grain(id: usize, seed: &Seed, scales: &Scales) -> (contact::Grain, contact::Pose) {
+    let position = scales.quanta(seed.position - scales.origin);
+    let [x, y, z] = low_words(position);
+    let mobile = f64::from(u8::from(!seed.fixed));
+    let tag = seed.material + limits::MATERIALS * seed.group.map_or(0, |group| group + 1);
+    let grain = contact::Grain {
+        position: [x, y, z, (seed.radius / scales.quantum).round() as u32],
+        velocity: (seed.velocity / scales.speed()).extend(mobile * scales.mass / seed.mass).as_vec4().into(),
+        spin: (seed.spin * scales.time).extend(tag as f64).as_vec4().into(),
+    };
+    let pose = contact::Pose {
+        anchor: [x, y, z],
+        anchor_high: high_words(position),
+        id: id as u32,
+        shape: seed.shape as u32,
+        orientation: seed.orientation.as_quat().into(),
+        mobility: (mobile * scales.mass * scales.length.powi(2) / seed.inertia).as_vec3().into(),
+        scale: 1.0,
+    };
+    (grain, pose)
+}
+
+pub(super) fn surfaces(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec<contact::Surface> {
+    let mut table = Vec::new();
+    for (wall, present) in model.walls.iter().zip(&stage.walls_present) {
+        for piece in &wall.surfaces {
+            let (origin, axes, half) = piece.frame(scales.origin);
+            let within_range = |length: DVec3| length.clamp(DVec3::splat(-ENDLESS * scales.quantum), DVec3::splat(ENDLESS * scales.quantum));
+            let (origin, half) = (scales.quanta(within_range(origin - scales.origin)), scales.quanta(within_range(half)));
+            let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
+            let kind = match piece {
+                _ if !present => surface::REMOVED,
+                Surface::Plane { .. } => surface::PLANE,
+                Surface::Tube { .. } => surface::TUBE,
+                Surface::Obstacle(solid) if solid.round => surface::CYLINDER,
+                Surface::Obstacle(_) => surface::BOX,
+            };
+            table.push(contact::Surface {
+                origin: low_words(origin),
+                origin_high: high_words(origin),
+                half: low_words(half),
+                half_high: high_words(half),
+                // The largest grain's radius, below 2³¹, may be added to the surface's.
+                radius_bits: (half[0] + (1 << 31)).ilog2() - 29,
+                material: wall.material as u32,
+                x_axis: axis(0),
+                y_axis: axis(1),
+                z_axis: axis(2),
+                kind,
+                ..Default::default()
+            });
+        }
+    }
+    table
+}
+
+pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
+    solver::Stage {
+        gravity: scaled(stage.gravity, scales.acceleration()),
+        time_step: (stage.time_step() / scales.time) as f32,
+        acceleration: (stage.acceleration / scales.acceleration()) as f32,
+        load_count: model.loads.len() as u32,
+        grain_law: pair_index(model.grains[0].material, model.grains[0].material) as u32,
+        local_damping: stage.local_damping as f32,
+        theta: stage.theta as f32,
+        tolerance: stage.tolerance as f32,
+        max_iterations: stage.max_iterations,
+        ..Default::default()
+    }
+}
+
+pub(super) fn laws(stage: &model::Stage, scales: &Scales) -> Vec<solver::Law> {
+    let per_length = scales.force() / scales.length;
+    let stress = per_length / scales.length;
+    let stiffness = if stage.spring == Spring::Linear { per_length } else { stress };
+    let convert = |law: &model::Law| solver::Law {
+        friction: law.friction as f32,
+        dynamic_friction: law.dynamic_friction as f32,
+        rolling_friction: law.rolling_friction as f32,
+        twisting_friction: law.twisting_friction as f32,
+        restitution: law.restitution as f32,
+        normal_stiffness: (law.normal_stiffness / stiffness) as f32,
+        shear_stiffness: (law.shear_stiffness / stiffness) as f32,
+        damping_ratio: law.damping_ratio as f32,
+        damping_rate: (law.damping_rate * scales.time) as f32,
+        shear_damping: law.shear_damping as f32,
+        adhesion: (law.adhesion / per_length) as f32,
+        cohesion: (law.cohesion / stress) as f32,
+    };
+    stage.laws.iter().map(convert).collect()
+}
+
+pub(super) fn loads(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec<solver::Load> {
+    let time = |time: f64| (time / scales.time).min(1e30) as f32;
+    let convert = |load: &model::Load| solver::Load {
+        group: load.group as u32 + 1,
+        force: scaled(load.force, scales.force()),
+        moment: scaled(load.moment, scales.energy()),
+        point: scaled(load.point, scales.length),
+        offset: scaled(load.offset, scales.length),
+        start: time(load.start - stage.start),
+        ramp: time(load.ramp),
+        end: time(load.end - stage.start),
+    };
+    model.loads.iter().map(convert).collect()
+}
+
+pub(super) fn memory_estimate(model: &Model) -> u64 {
+    // Two copies of each grain and its pose, and the words of the cell list.
+    const GRAIN: usize = 2 * (size_of::<contact::Grain>() + size_of::<contact::Pose>()) + 64;
+    let entry = 2 * (8 + if resists_rolling(model) { 32 } else { 16 });
+    let per_grain = |stage: &model::Stage| match stage.method {
+        // Eight entries, listed both ways.
+        Method::Explicit => GRAIN + 8 * entry,
+        // Twelve entries with their geometry, four candidates, and the solver's velocities.
+        Method::Projected => GRAIN + 12 * (entry + 24) + 4 * 188 + 116,
+    };
+    (model.grains.len() * model.stages.iter().map(per_grain).max().unwrap_or(0)) as u64
+}

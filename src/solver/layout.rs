@@ -1,0 +1,144 @@
+//! The structs and constants that the solvers share with their shaders.
+
+use crate::contact::shared_constants;
+use crate::gpu::{Library, gpu_struct};
+
+/// The projected solver divides a full step into this many ticks.
+pub(crate) const TICKS: u32 = 1 << 16;
+/// The entries that one dispatch reports.
+pub(super) const REPORT_WINDOW: usize = 1 << 18;
+
+gpu_struct! {
+    /// Where the solver stands. Control kernels advance it, and the host reads it after each batch.
+    struct Clock {
+        /// Why the GPU stopped; zero while it runs.
+        halt: u32,
+        phase: u32,
+        fault: u32,
+        /// Full steps finished in this stage, the ticks beyond them, and the step at which to stop.
+        step: u32,
+        tick: u32,
+        goal: u32,
+        /// The present step's length, in ticks and in time, and its start within the stage.
+        ticks: u32,
+        dt: f32,
+        time: f32,
+        /// Explicit: the time that forces act for, and the time since history was written.
+        kick: f32,
+        slip: f32,
+        /// The threshold at which increments are rounded up.
+        dither: f32,
+        dither_state: u32,
+        /// Projected: the speed of the fastest grain, the furthest that any is from its anchor, and how far the
+        /// fastest is expected to move in the present step.
+        speed: f32,
+        travel: f32,
+        stride: f32,
+        /// Projected: the candidates, the room for them, and the state of the iteration.
+        contacts: u32,
+        capacity: u32,
+        iteration: u32,
+        momentum: f32,
+        residual: f32,
+        /// Counts since the host last looked. A block is a fixed number of iterations.
+        taken: u32,
+        blocks: u32,
+        contact_blocks: u32,
+        retries: u32,
+        unconverged: u32,
+        worst_residual: f32,
+    }
+}
+
+gpu_struct! {
+    /// What a stage holds constant.
+    struct Stage {
+        gravity: [f32; 3],
+        /// The length of a full step.
+        time_step: f32,
+        /// The largest that gravity and loads give.
+        acceleration: f32,
+        load_count: u32,
+        /// The law between grains, where all are of one material.
+        grain_law: u32,
+        local_damping: f32,
+        theta: f32,
+        tolerance: f32,
+        max_iterations: u32,
+        /// The furthest that a grain may move in a projected step.
+        longest_move: f32,
+        /// The share of the skin that a grain may travel. The rest of a half is kept for removing overlaps.
+        skin_share: f32,
+        /// Pairs this near are candidates, and a step is solved again if another pair overlaps by as much.
+        margin: f32,
+        /// The overlap that is left alone.
+        slop: f32,
+        unused: u32,
+    }
+}
+
+gpu_struct! {
+    /// [`crate::model::Law`] in scaled units.
+    struct Law {
+        friction: f32,
+        dynamic_friction: f32,
+        rolling_friction: f32,
+        twisting_friction: f32,
+        restitution: f32,
+        normal_stiffness: f32,
+        shear_stiffness: f32,
+        damping_ratio: f32,
+        damping_rate: f32,
+        shear_damping: f32,
+        adhesion: f32,
+        cohesion: f32,
+    }
+}
+
+gpu_struct! {
+    /// [`crate::model::Load`] in scaled units, with times from the start of the stage.
+    struct Load {
+        force: [f32; 3],
+        group: u32,
+        moment: [f32; 3],
+        start: f32,
+        point: [f32; 3],
+        ramp: f32,
+        offset: [f32; 3],
+        end: f32,
+    }
+}
+
+gpu_struct! {
+    /// An entry of the contact list, described for the host. The force and moment act on the owner.
+    struct Report {
+        normal: [f32; 3],
+        gap: f32,
+        force: [f32; 3],
+        energy: f32,
+        moment: [f32; 3],
+        /// Ids; the partner of a wall entry is a surface.
+        owner: u32,
+        unused: [f32; 3],
+        partner: u32,
+    }
+}
+
+shared_constants! {
+    /// Why the GPU stopped.
+    mod halt: u32, "HALT_" { REACHED = 1, EXPIRED = 2, FULL = 3, FAULT = 4 }
+}
+
+shared_constants! {
+    /// The phases of a step. An explicit step has only `COMMIT`.
+    mod phase: u32, "PHASE_" {
+        BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, PUSH = 128, COMMIT = 256,
+    }
+}
+
+pub(crate) fn declare(library: &mut Library) {
+    library.structs.extend([&Clock::DECLARATION, &Stage::DECLARATION, &Law::DECLARATION]);
+    library.structs.extend([&Load::DECLARATION, &Report::DECLARATION]);
+    library.constants.extend([halt::ALL, phase::ALL].concat());
+    library.constants.extend([("TICKS", TICKS), ("REPORT_WINDOW", REPORT_WINDOW as u32)]);
+}

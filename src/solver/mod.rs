@@ -1,0 +1,189 @@
+//! The two solvers, and the loop that feeds either to the GPU.
+//!
+//! The host records many steps at once. When a step needs the host, because the list has expired or an array is
+//! full, a control kernel halts the rest of the batch. The host repairs and goes on from the clock. So the result
+//! does not depend on where batches end.
+
+mod explicit;
+mod layout;
+mod projected;
+
+use std::time::Instant;
+
+pub(crate) use explicit::Explicit;
+pub(crate) use layout::{Law, Load, Report, Stage, declare};
+pub(crate) use projected::Projected;
+
+use crate::Result;
+use crate::contact::{self, ContactList, Fault};
+use crate::gpu::{Array, Binding, Store};
+use layout::{Clock, REPORT_WINDOW, halt, phase};
+
+pub(crate) const STAGE: Array<Stage> = Array::new("stage");
+pub(crate) const LAWS: Array<Law> = Array::new("laws");
+pub(crate) const LOADS: Array<Load> = Array::new("loads");
+const CLOCK: Array<Clock> = Array::new("clock");
+const REPORTS: Array<Report> = Array::new("reports");
+
+/// The widest skin of either solver, in typical diameters.
+pub(crate) const WIDEST_SKIN: f32 = 0.8;
+/// Keeps command buffers small however quick the steps are.
+const MOST_DISPATCHES: usize = 8192;
+
+/// What the solvers have done so far.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Steps taken, counting each part of a divided step.
+    pub steps: u64,
+    /// The steps, each counted once for every grain.
+    pub grain_steps: u64,
+    /// Iterations of the projected solver.
+    pub iterations: u64,
+    /// The iterations, each counted once for every candidate contact.
+    pub contact_iterations: u64,
+    /// Times that a projected step was solved again, with more candidates or a shorter step.
+    pub retries: u64,
+    /// Projected steps that reached `max_iterations` before `tolerance`.
+    pub unconverged_steps: u64,
+    /// The largest residual with which a projected step ended.
+    pub worst_residual: f64,
+    /// Times that the contact list was built.
+    pub rebuilds: u64,
+    /// Times that the arrays of the projected solver had to grow.
+    pub growths: u64,
+    /// Batches of steps submitted. The host waits once for each.
+    pub batches: u64,
+}
+
+/// Everything that a solver works on.
+pub(crate) struct State {
+    pub store: Store,
+    pub contacts: ContactList,
+    pub statistics: Statistics,
+    clock: Clock,
+}
+
+impl State {
+    pub(crate) fn new(store: Store, contacts: ContactList) -> Self {
+        Self { store, contacts, statistics: Statistics::default(), clock: Clock::default() }
+    }
+
+    /// Full steps finished in this stage.
+    pub(crate) fn step(&self) -> u32 {
+        self.clock.step
+    }
+}
+
+/// What differs between the solvers.
+pub(crate) trait Solver: Send {
+    /// The skin for a new list.
+    fn choose_skin(&mut self, state: &State) -> f32;
+
+    /// Makes room and plans the dispatches, after a rebuild or when an array was full.
+    fn prepare(&mut self, state: &mut State) -> Result<()>;
+
+    /// Submits about `budget` dispatches, or as many as the goal needs, and returns their number.
+    fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize>;
+
+    /// Takes note of a finished batch, whose counts are in the clock.
+    fn review(&mut self, state: &mut State);
+
+    /// Writes the grains with their velocities at the present time, and returns the array that holds them.
+    fn present_grains(&mut self, state: &mut State) -> Result<Array<contact::Grain>>;
+
+    /// Gets ready to report contacts, and returns the shader that does it.
+    fn prepare_report(&mut self, state: &mut State) -> Result<&'static str>;
+
+    /// Leaves the grains in a state that any solver can start from.
+    fn finish(&mut self, state: &mut State) -> Result<()>;
+}
+
+/// Runs one stage's solver.
+pub(crate) struct Stepper {
+    solver: Box<dyn Solver>,
+    /// The wall-clock time that a batch should take, and the dispatches that fit into it.
+    batch_seconds: f64,
+    budget: usize,
+}
+
+impl Stepper {
+    /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
+    pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
+        let dither_state = state.clock.dither_state;
+        state.clock = Clock { phase: phase::BEGIN, speed, dither_state, dither: 0.5, ..Clock::default() };
+        state.store.write(CLOCK, &[state.clock])?;
+        Ok(Self { solver, batch_seconds, budget: 1 })
+    }
+
+    pub(crate) fn rebuild(&mut self, state: &mut State) -> Result<Option<Fault>> {
+        let skin = self.solver.choose_skin(state);
+        state.statistics.rebuilds += 1;
+        state.clock.travel = 0.0;
+        let fault = state.contacts.rebuild(&mut state.store, skin)?;
+        if fault.is_none() {
+            self.solver.prepare(state)?;
+        }
+        Ok(fault)
+    }
+
+    /// Runs one batch towards the full step `goal`, and makes the repair that it asks for.
+    pub(crate) fn run_batch(&mut self, state: &mut State, goal: u32) -> Result<Option<Fault>> {
+        let started = Instant::now();
+        let sent = state.clock;
+        let dispatches = self.solver.submit(state, goal, self.budget)?;
+        state.clock = state.store.read_one(CLOCK, 0)?;
+        let clock = state.clock;
+        // Some drivers report success for a submission that never ran.
+        if (clock.halt, clock.taken, clock.blocks, clock.retries, clock.phase) == (0, 0, 0, 0, sent.phase) {
+            return Err(state.store.gpu().failed("it skipped a batch of steps"));
+        }
+        if clock.halt == 0 || clock.halt == halt::REACHED {
+            let fitting = dispatches as f64 * self.batch_seconds / started.elapsed().as_secs_f64();
+            self.budget = (fitting as usize).min(4 * self.budget.max(dispatches)).min(MOST_DISPATCHES);
+        }
+
+        self.solver.review(state);
+        let statistics = &mut state.statistics;
+        statistics.batches += 1;
+        statistics.steps += u64::from(clock.taken);
+        statistics.grain_steps += u64::from(clock.taken) * state.contacts.grain_count() as u64;
+        state.clock =
+            Clock { halt: 0, taken: 0, blocks: 0, contact_blocks: 0, retries: 0, unconverged: 0, ..state.clock };
+        match clock.halt {
+            halt::FAULT => Ok(Fault::decode(clock.fault)),
+            halt::EXPIRED => self.rebuild(state),
+            halt::FULL => {
+                state.statistics.growths += 1;
+                self.solver.prepare(state).map(|()| None)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub(crate) fn read_grains(&mut self, state: &mut State) -> Result<(Vec<contact::Grain>, Vec<contact::Pose>)> {
+        let grains = self.solver.present_grains(state)?;
+        let all = 0..state.contacts.grain_count();
+        Ok((state.store.read(grains, all.clone())?, state.store.read(contact::POSES, all)?))
+    }
+
+    /// Calls `visit` for each entry of the contact list, telling whether it is with a wall.
+    pub(crate) fn report(&mut self, state: &mut State, mut visit: impl FnMut(&Report, bool)) -> Result<()> {
+        let shader = self.solver.prepare_report(state)?;
+        let entries = state.contacts.entry_count();
+        state.store.reserve(REPORTS, entries.min(REPORT_WINDOW))?;
+        for first in (0..entries).step_by(REPORT_WINDOW) {
+            let count = (entries - first).min(REPORT_WINDOW);
+            let window = [("first_entry", Binding::Value(first as u32))];
+            state.store.plan().run_with(shader, "report_contacts", count, &window)?.submit()?;
+            for (entry, report) in (first..).zip(&state.store.read(REPORTS, 0..count)?) {
+                visit(report, entry >= state.contacts.grain_entries());
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(&mut self, state: &mut State) -> Result<()> {
+        self.solver.finish(state)
+    }
+}

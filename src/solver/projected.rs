@@ -1,0 +1,193 @@
+//! The projected solver: rigid grains, large steps, and a cone-complementarity problem in each.
+//!
+//! The host records cycles of gated dispatches, and the GPU runs those that its phase calls for:
+//!
+//! | phase | work |
+//! |---|---|
+//! | `SELECT` | predict velocities, find gaps and normals, choose candidates, and go on as `WIDEN` |
+//! | `WIDEN` | count the candidates, which now include any that were missed |
+//! | `BUILD` | sort them by body, set up their rows, start from the last forces, and go on as `ITERATE` |
+//! | `ITERATE` | a block of iterations, and the residual |
+//! | `FINISH`, `FLIGHT` | propose the move and verify it; in `FLIGHT` there was nothing to solve |
+//! | `PUSH` | solve for a shift that removes overlaps, and go on as `COMMIT` |
+//! | `COMMIT` | move the grains |
+//!
+//! A step that needs more blocks than a cycle holds goes on in the next cycle.
+
+use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
+use super::{CLOCK, Solver, Stage, State, WIDEST_SKIN};
+use crate::Result;
+use crate::contact::{GRAINS, Grain, TOUCHES};
+use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store, Threads};
+
+/// Iterations between two looks at the residual.
+const BLOCK: usize = 10;
+const PUSH_ITERATIONS: usize = 8;
+/// The skin aims to last this many steps.
+const STEPS_PER_LIST: f32 = 4.0;
+const NARROWEST_SKIN: f32 = 0.1;
+
+const EACH_CONTACT: Threads = Threads::PerItem(1);
+
+type Pair = [[f32; 4]; 2];
+const MARKS: Array<u32> = Array::new("marks");
+const RANKS: Array<u32> = Array::new("ranks");
+const CANDIDATES: Array<u32> = Array::new("candidates");
+const ROWS: Array<[Pair; 2]> = Array::new("rows");
+const IMPULSES: Array<Pair> = Array::new("impulses");
+const SIDES: Array<Pair> = Array::new("sides");
+const SIDE_COUNT: Array<u32> = Array::new("side_count");
+const SIDE_BODIES: Array<u32> = Array::new("side_bodies");
+const SIDE_PLACES: Array<u32> = Array::new("side_places");
+const SIDE_STARTS: Array<u32> = Array::new("side_starts");
+const BODY_ARRAYS: [Array<Pair>; 3] = [Array::new("free"), Array::new("solved"), Array::new("moves")];
+const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("residual_terms");
+const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
+
+pub(crate) struct Projected {
+    stage: Stage,
+    capacity: usize,
+    /// A cycle is `opening`, `block` several times, and `closing`. `pause` ends a batch.
+    opening: Vec<Dispatch>,
+    block: Vec<Dispatch>,
+    closing: Vec<Dispatch>,
+    pause: Vec<Dispatch>,
+    /// Guesses that shape the batches. They affect speed only.
+    blocks_per_cycle: usize,
+    cycles_per_batch: usize,
+}
+
+impl Projected {
+    /// Completes `stage` with the solver's own lengths. `smallest` is the diameter of the smallest grain.
+    pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize) -> Self {
+        stage.skin_share = 0.46;
+        stage.longest_move = stage.skin_share * WIDEST_SKIN / 1.15;
+        stage.margin = 0.01 * smallest.max(0.1);
+        stage.slop = 2e-4 * smallest.max(0.1);
+        let (opening, block, closing, pause) = Default::default();
+        Self { stage: *stage, capacity, opening, block, closing, pause, blocks_per_cycle: 2, cycles_per_batch: 1 }
+    }
+
+    fn reserve(&self, store: &mut Store, grains: usize, entries: usize) -> Result<()> {
+        store.reserve(TOUCHES, entries)?;
+        store.reserve(MARKS, entries)?;
+        store.reserve(CANDIDATES, self.capacity)?;
+        store.reserve(ROWS, self.capacity)?;
+        store.reserve(IMPULSES, self.capacity)?;
+        store.reserve(SIDES, 2 * self.capacity)?;
+        store.reserve(SIDE_BODIES, 2 * self.capacity)?;
+        store.reserve(SIDE_COUNT, 1)?;
+        store.reserve(RESIDUAL_TERMS, grains)?;
+        BODY_ARRAYS.into_iter().try_for_each(|array| store.reserve(array, grains + 1))
+    }
+}
+
+fn iterate(plan: &mut Plan<'_>, gather: &'static str, grains: usize) -> Result<Vec<Dispatch>> {
+    Ok(plan.run("projected/iterate", "project_contacts", EACH_CONTACT)?.run("projected/gather", gather, grains)?.take())
+}
+
+fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Dispatch> {
+    dispatches.iter().cycle().take(times * dispatches.len())
+}
+
+impl Solver for Projected {
+    fn choose_skin(&mut self, state: &State) -> f32 {
+        let needed = 1.1 * state.clock.stride / self.stage.skin_share;
+        (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN)
+    }
+
+    fn prepare(&mut self, state: &mut State) -> Result<()> {
+        let (grains, entries) = (state.contacts.grain_count(), state.contacts.entry_count());
+        let candidates = state.clock.contacts as usize;
+        if candidates > self.capacity {
+            self.capacity = candidates + candidates / 8;
+        }
+        self.reserve(&mut state.store, grains, entries)?;
+        let by_body = Sort {
+            keys: SIDE_BODIES,
+            buckets: grains,
+            capacity: 2 * self.capacity,
+            items: (Threads::PerItem(2), Binding::Array(SIDE_COUNT.name)),
+            places: SIDE_PLACES,
+            starts: SIDE_STARTS,
+        };
+
+        let plan = &mut state.store.plan();
+        self.pause = plan.control("projected/control", "begin_step")?.take();
+        plan.control("projected/control", "begin_step")?;
+        plan.during(SELECT).run("projected/bodies", "predict_velocities", grains + 1)?;
+        state.contacts.find_touches(plan)?;
+        plan.run("projected/select", "select_candidates", entries)?;
+        plan.during(SELECT | WIDEN).scan(MARKS, RANKS, entries)?;
+        plan.control("projected/control", "count_candidates")?;
+        plan.during(BUILD).run("projected/compact", "compact_candidates", entries)?;
+        plan.during(BUILD | FLIGHT).sort(&by_body)?;
+        plan.during(BUILD).run("projected/rows", "build_rows", EACH_CONTACT)?;
+        plan.run("projected/rows", "size_steps", EACH_CONTACT)?;
+        plan.run("projected/rows", "warm_start", EACH_CONTACT)?;
+        self.opening = plan.run("projected/gather", "apply_impulses", grains)?.take();
+
+        let iteration = iterate(plan.during(BUILD | ITERATE), "gather_impulses", grains)?;
+        self.block = repeated(&iteration, BLOCK - 1).cloned().collect();
+        self.block.extend(iterate(plan, "gather_with_residual", grains)?);
+        plan.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
+        self.block.extend(plan.control("projected/control", "judge_residual")?.take());
+
+        plan.during(FINISH).run("projected/rows", "keep_forces", EACH_CONTACT)?;
+        plan.during(FINISH | FLIGHT).run("projected/gather", "apply_impulses", grains)?;
+        plan.run("projected/bodies", "propose_moves", grains)?;
+        plan.run("projected/select", "verify_candidates", entries)?;
+        plan.control("projected/control", "judge_step")?;
+        plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
+        self.closing = plan.run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
+        self.closing.extend(repeated(&iterate(plan, "gather_impulses", grains)?, PUSH_ITERATIONS).cloned());
+        self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
+        Ok(())
+    }
+
+    fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize> {
+        (state.clock.goal, state.clock.capacity) = (goal, self.capacity as u32);
+        state.store.write(CLOCK, &[state.clock])?;
+        let blocks = self.blocks_per_cycle.min(budget / self.block.len()).max(1);
+        let cycle_length = self.opening.len() + blocks * self.block.len() + self.closing.len();
+        let parts = super::layout::TICKS / state.clock.ticks.max(1);
+        let needed = (goal - state.clock.step) as usize * parts as usize;
+        let cycles = (budget / cycle_length).min(self.cycles_per_batch).min(needed).max(1);
+        let cycle = || self.opening.iter().chain(repeated(&self.block, blocks)).chain(&self.closing);
+        state.store.submit((0..cycles).flat_map(|_| cycle()).chain(&self.pause))?;
+        Ok(cycles * cycle_length)
+    }
+
+    fn review(&mut self, state: &mut State) {
+        let (clock, statistics) = (&state.clock, &mut state.statistics);
+        statistics.iterations += BLOCK as u64 * u64::from(clock.blocks);
+        statistics.contact_iterations += BLOCK as u64 * u64::from(clock.contact_blocks);
+        statistics.retries += u64::from(clock.retries);
+        statistics.unconverged_steps += u64::from(clock.unconverged);
+        statistics.worst_residual = statistics.worst_residual.max(clock.worst_residual.into());
+
+        self.blocks_per_cycle = match clock.taken + clock.retries {
+            0 => 2 * clock.blocks,
+            solves => clock.blocks.div_ceil(solves),
+        }
+        .max(1) as usize;
+        self.cycles_per_batch = match clock.halt {
+            super::halt::EXPIRED => (clock.taken + clock.retries).max(1) as usize,
+            _ => (2 * self.cycles_per_batch).min(super::MOST_DISPATCHES),
+        };
+    }
+
+    fn present_grains(&mut self, _: &mut State) -> Result<Array<Grain>> {
+        Ok(GRAINS)
+    }
+
+    fn prepare_report(&mut self, state: &mut State) -> Result<&'static str> {
+        let plan = &mut state.store.plan();
+        state.contacts.find_touches(plan)?;
+        plan.submit().map(|()| "projected/report")
+    }
+
+    fn finish(&mut self, _: &mut State) -> Result<()> {
+        Ok(())
+    }
+}
