@@ -27,7 +27,7 @@ fn apply_law(entry: u32, word: u32, law: Law, contact: Contact, arm: f32, commit
     memory.flags = word & FLAGS;
     if memory.flags != 0u {
         let stored = history[HISTORY_STRIDE * entry];
-        memory.shear = stored.xyz;
+        memory.stretch = stored.xyz;
         memory.separation = stored.w;
         if ROLLING {
             memory.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
@@ -35,7 +35,7 @@ fn apply_law(entry: u32, word: u32, law: Law, contact: Contact, arm: f32, commit
     }
     let response = respond(law, contact, memory, clock.slip);
     if commit {
-        history[HISTORY_STRIDE * entry] = vec4f(response.memory.shear, response.memory.separation);
+        history[HISTORY_STRIDE * entry] = vec4f(response.memory.stretch, response.memory.separation);
         if ROLLING {
             history[HISTORY_STRIDE * entry + 1u] = vec4f(response.memory.moment, 0.0);
         }

@@ -17,7 +17,8 @@ struct Contact {
 struct Memory {
     // HAS_HISTORY and SLIDING.
     flags: u32,
-    shear: vec3f,
+    // The stretch of the tangential spring.
+    stretch: vec3f,
     // The speed of separation a step earlier.
     separation: f32,
     moment: vec3f,
@@ -35,8 +36,6 @@ struct Spring {
     energy: f32,
     normal_stiffness: f32,
     shear_stiffness: f32,
-    // The shear stiffness as a share of what it was a step ago, if it has fallen.
-    softening: f32,
     // Adhesion that presses the surfaces together, and so adds to the load that friction sees.
     adhesion: f32,
 }
@@ -65,20 +64,19 @@ fn in_contact(law: Law, gap: f32, radius: f32, flags: u32) -> bool {
 
 fn linear_spring(law: Law, overlap: f32) -> Spring {
     let force = law.normal_stiffness * overlap;
-    return Spring(force, 0.5 * force * overlap, law.normal_stiffness, law.shear_stiffness, 1.0, 0.0);
+    return Spring(force, 0.5 * force * overlap, law.normal_stiffness, law.shear_stiffness, 0.0);
 }
 
 // The law's stiffnesses are the reduced Young's and shear moduli here.
-fn hertz_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+fn hertz_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     let patch_radius = sqrt(radius * max(overlap, 0.0));
     let force = 4.0 / 3.0 * law.normal_stiffness * patch_radius * overlap;
-    let softening = sqrt(max(overlap, TINY) / max(max(earlier, overlap), TINY));
     let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * patch_radius;
-    return Spring(force, 0.4 * force * overlap, stiffness.x, stiffness.y, softening, 0.0);
+    return Spring(force, 0.4 * force * overlap, stiffness.x, stiffness.y, 0.0);
 }
 
 // With x² the contact radius over its value without load, the overlap is 3x⁴ − 2x and the force 4(x⁶ − x³) pull-offs.
-fn jkr_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+fn jkr_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     let unit = jkr_overlap(law, radius);
     let depth = overlap / unit;
     // Newton's method falls monotonically from above the root.
@@ -91,22 +89,21 @@ fn jkr_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
     let cube = x * x * x;
     let pull_off = 4.71238898 * law.adhesion * radius;
     let energy = pull_off * unit * cube * x * (4.8 * cube * cube - 8.0 * cube + 2.0);
-    let shrinking = 2.0 * max(earlier - overlap, 0.0) / (unit * x * max(12.0 * cube - 2.0, 0.1));
     let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * jkr_radius(law, radius) * x * x;
     let force = 4.0 * pull_off * cube * (cube - 1.0);
-    return Spring(force, energy, stiffness.x, stiffness.y, 1.0 / (1.0 + shrinking), 2.0 * pull_off);
+    return Spring(force, energy, stiffness.x, stiffness.y, 2.0 * pull_off);
 }
 
-fn normal_spring(law: Law, overlap: f32, earlier: f32, radius: f32) -> Spring {
+fn normal_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     var spring: Spring;
     if LINEAR {
         spring = linear_spring(law, overlap);
     } else {
-        spring = hertz_spring(law, overlap, earlier, radius);
+        spring = hertz_spring(law, overlap, radius);
     }
     if JKR {
         if law.adhesion > 0.0 {
-            spring = jkr_spring(law, overlap, earlier, radius);
+            spring = jkr_spring(law, overlap, radius);
         }
     }
     if COHESIVE {
@@ -150,7 +147,7 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let normal = contact.touch.normal;
     let overlap = -contact.touch.gap;
     let separation = dot(contact.velocity, normal);
-    let spring = normal_spring(law, overlap, overlap + separation * dt, contact.radius);
+    let spring = normal_spring(law, overlap, contact.radius);
 
     // A new contact has lasted only a part of the step.
     let began = memory.flags == 0u && overlap < -separation * dt;
@@ -167,19 +164,20 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     }
 
     let sliding = contact.velocity - separation * normal;
-    let carried = carry_along(memory.shear, normal, dt * dot(contact.mean_spin, normal));
-    let trial = spring.softening * carried - spring.shear_stiffness * share * dt * sliding;
+    let carried = carry_along(memory.stretch, normal, dt * dot(contact.mean_spin, normal));
+    let trial = -spring.shear_stiffness * (carried + share * dt * sliding);
     let held = select(law.friction, law.dynamic_friction, (memory.flags & SLIDING) != 0u) * abs(load);
     let slips = square(trial) > held * held;
     let limit = select(held, law.dynamic_friction * abs(load), slips);
     let shear = clamp_length(trial, limit);
     let friction = clamp_length(shear - law.shear_damping * dashpot * sliding, limit);
 
+    let stretch = shear * (-1.0 / max(spring.shear_stiffness, TINY));
     var response = Response(
         (load - spring.adhesion) * normal + friction,
         vec3f(),
-        spring.energy + 0.5 * square(shear) / max(spring.shear_stiffness, TINY),
-        Memory(HAS_HISTORY, shear, separation, memory.moment),
+        spring.energy - 0.5 * dot(shear, stretch),
+        Memory(HAS_HISTORY, stretch, separation, memory.moment),
     );
     // Without a time since the last step nothing has moved, so a sliding contact goes on sliding.
     if law.dynamic_friction < law.friction && (slips || (dt == 0.0 && (memory.flags & SLIDING) != 0u)) {

@@ -19,7 +19,7 @@ fn radial_excess(x: Wide, y: Wide, radius: Wide, bits: u32) -> f32 {
     let shortened = vec3u(wide_shift(wide_abs(x), bits), wide_shift(wide_abs(y), bits), 0u);
     let scale = f32(1u << bits);
     let exact = square_excess(shortened, wide_shift(radius, bits)) * scale * (scale / max(distance + size, 1.0));
-    return select(distance - size, exact, abs(distance - size) < 0.01 * size);
+    return select(distance - size, exact, abs(distance - size) < 0.5 * size);
 }
 
 // `radius` is in quanta.

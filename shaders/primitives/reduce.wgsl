@@ -1,4 +1,4 @@
-// Sums x, y and z and takes the largest w, in a fixed tree so that the rounding is always the same.
+// Sums vectors in a fixed tree so that the rounding is always the same.
 #include "common/threads"
 
 const ITEMS = 16u;
@@ -11,14 +11,10 @@ var<storage, read_write> totals: array<vec4f>;
 
 var<workgroup> partial: array<vec4f, WORKGROUP>;
 
-fn combine(a: vec4f, b: vec4f) -> vec4f {
-    return vec4f(a.xyz + b.xyz, max(a.w, b.w));
-}
-
-fn combine_partials(first: u32, end: u32, stride: u32) -> vec4f {
+fn sum_partials(first: u32, end: u32, stride: u32) -> vec4f {
     var total = vec4f();
     for (var index = first; index < end; index += stride) {
-        total = combine(total, partial[index]);
+        total += partial[index];
     }
     return total;
 }
@@ -27,15 +23,15 @@ fn combine_partials(first: u32, end: u32, stride: u32) -> vec4f {
 fn reduce_range(thread: u32, first: u32, end: u32) -> vec4f {
     var total = vec4f();
     for (var item = first + thread; item < end; item += WORKGROUP) {
-        total = combine(total, terms[item]);
+        total += terms[item];
     }
     partial[thread] = total;
     workgroupBarrier();
     if thread < TEAM {
-        partial[thread] = combine_partials(thread, WORKGROUP, TEAM);
+        partial[thread] = sum_partials(thread, WORKGROUP, TEAM);
     }
     workgroupBarrier();
-    return combine_partials(0u, select(0u, TEAM, thread == 0u), 1u);
+    return sum_partials(0u, select(0u, TEAM, thread == 0u), 1u);
 }
 
 @compute @workgroup_size(WORKGROUP)

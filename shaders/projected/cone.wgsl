@@ -30,10 +30,10 @@ var<storage, read_write> rows: array<Row>;
 var<storage, read_write> impulses: array<Impulse>;
 var<storage, read_write> sides: array<Impulse>;
 
-// `error` rides along to the owner, for the residual.
-fn write_sides(row: Row, impulse: vec3f, moment: vec3f, error: f32) {
+// `errors` ride along to the owner, for the residual.
+fn write_sides(row: Row, impulse: vec3f, moment: vec3f, errors: vec2f) {
     let lever = cross(impulse, row.normal.xyz);
-    sides[row.links.z] = Impulse(vec4f(impulse, error), vec4f(row.arms_and_steps.x * lever + moment, 0.0));
+    sides[row.links.z] = Impulse(vec4f(impulse, errors.x), vec4f(row.arms_and_steps.x * lever + moment, errors.y));
     if row.links.w != NONE {
         sides[row.links.w] = Impulse(vec4f(-impulse, 0.0), vec4f(row.arms_and_steps.y * lever - moment, 0.0));
     }

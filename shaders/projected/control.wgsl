@@ -7,6 +7,8 @@ var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
 var<storage, read_write> side_count: u32;
 
+const STIFFENING = 12.0;
+
 fn open_phase() {
     open_gates(select(0u, clock.phase, clock.halt == 0u), clock.contacts);
 }
@@ -14,6 +16,7 @@ fn open_phase() {
 fn restart_iteration() {
     clock.iteration = 0u;
     clock.momentum = 0.0;
+    clock.gain = 1.0;
 }
 
 // Divides what is left of the full step evenly, so that no grain moves further than the list can allow.
@@ -72,11 +75,14 @@ fn judge_residual() {
     if (clock.phase & (PHASE_BUILD | PHASE_ITERATE)) != 0u {
         clock.blocks++;
         clock.contact_blocks += clock.contacts;
-        let scale = max(residual.y, TINY);
-        // A mean can hide one bad contact, so the worst must not sink in by more than the margin either.
-        let error = max(sqrt(residual.x / scale), stage.tolerance * sqrt(residual.w) * clock.dt / stage.margin);
-        clock.residual = error;
-        let done = error <= stage.tolerance || clock.iteration >= stage.max_iterations;
+        // Small misses add up through a deep bed. Their work shows that: it is the share of the weight not carried.
+        let shortfall = residual.z / max(residual.w, TINY);
+        clock.residual = max(sqrt(residual.x / max(residual.y, TINY)), abs(shortfall));
+        // Scaling all impulses keeps them in their cones, and makes up the shortfall at once.
+        clock.gain = 1.0 + clamp(shortfall, -0.1, 0.1);
+        // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
+        let stiff_enough = f32(clock.iteration) >= STIFFENING * sqrt(bitcast<f32>(take_signal(SIGNAL_LOAD)));
+        let done = (clock.residual <= stage.tolerance && stiff_enough) || clock.iteration >= stage.max_iterations;
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
     }
     open_phase();

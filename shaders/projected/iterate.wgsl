@@ -7,6 +7,9 @@
 var<uniform> clock: Clock;
 var<storage, read> solved: array<Velocity>;
 
+// The share of its momentum that a contact keeps while its gradient points backwards.
+const BRAKING = 0.7;
+
 @compute @workgroup_size(WORKGROUP)
 fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
@@ -26,10 +29,14 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let pressure = max(ahead_normal - steps.x * (dot(velocity, normal) - row.normal.w), 0.0);
     let shear = clamp_length(tangential(ahead - steps.y * velocity, normal), row.limits.x * pressure);
     let impulse = pressure * normal + shear;
-    // The squared speed by which the contact misses its conditions.
-    var error = square((pressure - ahead_normal) / steps.x * normal + (shear - tangential(ahead, normal)) / steps.y);
-    let next = impulse + clock.momentum * (impulse - impulses[contact].linear.xyz);
-    impulses[contact].linear = vec4f(impulse, 0.0);
+    // The velocity by which the contact misses its conditions. The residual takes its square and its work.
+    let miss = (pressure - ahead_normal) / steps.x * normal + (shear - tangential(ahead, normal)) / steps.y;
+    var errors = vec2f(square(miss), dot(miss, impulse));
+    // Friction makes the problem unsymmetric, and full momentum then keeps some contacts fluttering.
+    let change = impulse - impulses[contact].linear.xyz;
+    let momentum = clock.momentum * select(1.0, BRAKING, dot(impulse - ahead, change) < 0.0);
+    let next = clock.gain * (impulse + momentum * change);
+    impulses[contact].linear = vec4f(clock.gain * impulse, 0.0);
 
     var next_moment = vec3f();
     if ROLLING {
@@ -37,9 +44,10 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         let trial = ahead_moment - steps.z * (a.angular.xyz - b.angular.xyz);
         let twisting = clamp(dot(trial, normal), -row.limits.z * pressure, row.limits.z * pressure);
         let moment = twisting * normal + clamp_length(tangential(trial, normal), row.limits.y * pressure);
-        error += square((moment - ahead_moment) * (select(min(arms.x, arms.y), arms.x, arms.y == 0.0) / steps.z));
-        next_moment = moment + clock.momentum * (moment - impulses[contact].angular.xyz);
-        impulses[contact].angular = vec4f(moment, 0.0);
+        let spin_miss = (moment - ahead_moment) / steps.z;
+        errors += vec2f(square(spin_miss * select(min(arms.x, arms.y), arms.x, arms.y == 0.0)), dot(spin_miss, moment));
+        next_moment = clock.gain * (moment + momentum * (moment - impulses[contact].angular.xyz));
+        impulses[contact].angular = vec4f(clock.gain * moment, 0.0);
     }
-    write_sides(row, next, next_moment, error);
+    write_sides(row, next, next_moment, errors);
 }

@@ -79,7 +79,9 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let law = law_between(material_of(a), material);
     let unhindered = dot(free[pair.a].linear.xyz - free[pair.b].linear.xyz, pair.normal);
-    let least = least_separation(pair.gap, dot(velocity, pair.normal), unhindered, law.restitution);
+    // A loaded contact counts as closed across a tiny gap. Closing that would shake a bed that is at rest.
+    let gap = pair.gap - select(0.0, 0.2 * stage.margin, (pair.word & HAS_HISTORY) != 0u);
+    let least = least_separation(gap, dot(velocity, pair.normal), unhindered, law.restitution);
     rows[contact] = Row(
         vec4u(pair.a, pair.b, 0u, 0u),
         vec4f(pair.normal, least),
@@ -105,7 +107,7 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
         }
     }
     impulses[contact] = impulse;
-    write_sides(row, impulse.linear.xyz, impulse.angular.xyz, 0.0);
+    write_sides(row, impulse.linear.xyz, impulse.angular.xyz, vec2f());
 }
 
 // Takes the projected iterate as the solution, and keeps its force as history.
@@ -117,7 +119,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let entry = candidates[contact];
     let impulse = impulses[contact];
-    write_sides(rows[contact], impulse.linear.xyz, impulse.angular.xyz, 0.0);
+    write_sides(rows[contact], impulse.linear.xyz, impulse.angular.xyz, vec2f());
     partners[entry] = (partners[entry] & ~FLAGS) | select(0u, HAS_HISTORY, any(impulse.linear.xyz != vec3f()));
     history[HISTORY_STRIDE * entry] = impulse.linear / clock.dt;
     if ROLLING {
@@ -139,5 +141,5 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     rows[contact].normal.w = -max(room, RELAXATION * room) / clock.dt;
     rows[contact].limits = vec4f(0.0, 0.0, 0.0, row.limits.w);
     impulses[contact] = Impulse();
-    write_sides(row, vec3f(), vec3f(), 0.0);
+    write_sides(row, vec3f(), vec3f(), vec2f());
 }

@@ -116,7 +116,7 @@ shared_constants! {
     /// Places in the array of signals. `LOW` and `HIGH` take three each.
     mod signal: usize, "SIGNAL_" {
         FAULT = 0, GRAIN_ENTRIES = 1, ENTRIES = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
-        LOW = 8, HIGH = 11, COUNT = 14,
+        LOAD = 8, LOW = 9, HIGH = 12, COUNT = 15,
     }
 }
 

@@ -18,4 +18,4 @@ pub(crate) use store::{Array, Store};
 pub use timing::KernelTime;
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

@@ -49,7 +49,7 @@ impl Plan<'_> {
         self.run_with("primitives/scan", "scan_within_blocks", threads, &bindings)
     }
 
-    /// Reduces `terms` into `total[0]`: the sums of x, y and z, and the largest w, which must not be negative.
+    /// Sums `terms` into `total[0]`.
     pub(crate) fn reduce(
         &mut self,
         terms: Array<[f32; 4]>,

@@ -1,0 +1,134 @@
+//! The primitives against plain loops, and every shader against the limits and languages of real GPUs.
+
+use std::sync::LazyLock;
+
+use naga::back::{hlsl, msl, spv};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::shader::{SHADERS, Source, used_variables};
+use super::{Array, Binding, Gpu, Library, Sort, Store};
+
+pub(crate) static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
+
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 16, ..Config::default() }
+}
+
+const INPUT: Array<u32> = Array::new("input");
+const OUTPUT: Array<u32> = Array::new("output");
+const STARTS: Array<u32> = Array::new("output_starts");
+
+fn check_scan(values: &[u32]) {
+    let mut store = Store::new(&GPU).unwrap();
+    // What lies beyond the length must not count.
+    store.write(INPUT, &[values, &[u32::MAX; 8]].concat()).unwrap();
+    store.plan().scan(INPUT, OUTPUT, values.len()).unwrap().submit().unwrap();
+    let mut expected = vec![0];
+    values.iter().for_each(|value| expected.push(expected[expected.len() - 1] + value));
+    assert!(store.read(OUTPUT, 0..values.len() + 1).unwrap() == expected, "length {}", values.len());
+}
+
+#[test]
+fn scan_holds_at_the_edges_of_blocks_and_for_millions() {
+    for length in [0, 1, 15, 16, 2047, 2048, 2049, 4096, 3_000_001] {
+        check_scan(&(0..length).map(|index| index % 7).collect::<Vec<_>>());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn scan_equals_a_running_sum(values in vec(0..1000u32, 0..9000)) {
+        check_scan(&values);
+    }
+
+    #[test]
+    fn sort_is_stable_and_leaves_out_large_keys(keys in vec(0..3300u32, 1..9000), buckets in 1..3000usize) {
+        let mut store = Store::new(&GPU).unwrap();
+        store.write(INPUT, &keys).unwrap();
+        let items = (keys.len().into(), Binding::Value(keys.len() as u32));
+        let sort = Sort { keys: INPUT, buckets, capacity: keys.len(), items, places: OUTPUT, starts: STARTS };
+        // The second sort relies on the first having cleaned up.
+        store.plan().sort(&sort).unwrap().sort(&sort).unwrap().submit().unwrap();
+
+        let mut order: Vec<usize> = (0..keys.len()).filter(|item| keys[*item] < buckets as u32).collect();
+        order.sort_by_key(|item| keys[*item]);
+        let mut places = vec![u32::MAX; keys.len()];
+        (0..).zip(&order).for_each(|(place, item)| places[*item] = place);
+        let starts = (0..=buckets as u32).map(|bucket| order.partition_point(|item| keys[*item] < bucket) as u32);
+        prop_assert_eq!(store.read(OUTPUT, 0..keys.len()).unwrap(), places);
+        prop_assert_eq!(store.read(STARTS, 0..buckets + 1).unwrap(), starts.collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn reduce_sums_whole_numbers_exactly(terms in vec(any::<[i8; 4]>(), 1..9000)) {
+        let (input, total) = (Array::new("input"), Array::new("output"));
+        let mut store = Store::new(&GPU).unwrap();
+        store.write(input, &terms.iter().map(|term| term.map(f32::from)).collect::<Vec<_>>()).unwrap();
+        store.plan().reduce(input, total, terms.len()).unwrap().submit().unwrap();
+        let expected = [0, 1, 2, 3].map(|lane| terms.iter().map(|term| i32::from(term[lane])).sum::<i32>() as f32);
+        prop_assert_eq!(store.read_one(total, 0).unwrap(), expected);
+    }
+}
+
+#[test]
+fn an_array_beyond_the_adapter_is_refused() {
+    let length = GPU.info().largest_array as usize / 2;
+    let error = Store::new(&GPU).unwrap().reserve(INPUT, length).unwrap_err();
+    assert!(error.to_string().contains("at most 50% as many grains"), "{error}");
+}
+
+/// Translates each shader with all switches off, with all on, and with each on alone. Returns the kernels seen.
+pub(crate) fn check_every_shader(library: &Library) -> usize {
+    let mut kernels = 0;
+    for file in SHADERS.dirs().flat_map(|folder| folder.files()) {
+        if !file.contents_utf8().unwrap().contains("@compute") {
+            continue;
+        }
+        let source = Source::assemble(file.path().to_str().unwrap().trim_end_matches(".wgsl")).unwrap();
+        let names: Vec<_> = library.switches.iter().map(|it| it.0).filter(|name| source.mentions(name)).collect();
+        let choices = [Vec::new(), names.clone()].into_iter().chain(names.iter().map(|name| vec![*name]));
+        for (index, on) in choices.enumerate() {
+            let switches = names.iter().map(|name| (*name, on.contains(name))).collect();
+            let (_, module, info) =
+                source.specialise(&Library { switches, ..library.clone() }).unwrap_or_else(|error| panic!("{error}"));
+            check_limits(&module, &info);
+            translate(&module, &info);
+            kernels += if index == 0 { module.entry_points.len() } else { 0 };
+        }
+    }
+    kernels
+}
+
+fn check_limits(module: &naga::Module, info: &naga::valid::ModuleInfo) {
+    use naga::AddressSpace::{Storage, Uniform, WorkGroup};
+    let limits = wgpu::Limits::default();
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        let sizes_in = |is_space: fn(naga::AddressSpace) -> bool| -> Vec<u32> {
+            let variables = used_variables(module, info, index).filter(|variable| is_space(variable.space));
+            variables.map(|variable| module.types[variable.ty].inner.size(module.to_ctx())).collect()
+        };
+        let (storage, uniform) = (sizes_in(|it| matches!(it, Storage { .. })), sizes_in(|it| it == Uniform));
+        let name = &entry.name;
+        assert!(storage.len() <= limits.max_storage_buffers_per_shader_stage as usize, "{name}: {}", storage.len());
+        assert!(uniform.len() <= limits.max_uniform_buffers_per_shader_stage as usize, "{name}");
+        assert!(uniform.iter().all(|size| u64::from(*size) <= limits.max_uniform_buffer_binding_size), "{name}");
+        assert!(sizes_in(|it| it == WorkGroup).iter().sum::<u32>() <= limits.max_compute_workgroup_storage_size);
+        assert!(entry.workgroup_size.iter().product::<u32>() <= limits.max_compute_invocations_per_workgroup);
+    }
+}
+
+fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
+    spv::write_vec(module, info, &spv::Options::default(), None).unwrap();
+
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+    let (_, translation) = msl::write_string(module, info, &options, &Default::default()).unwrap();
+    assert!(translation.entry_point_names.iter().all(Result::is_ok));
+
+    let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
+    let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(module, info, None).unwrap();
+    assert!(reflection.entry_point_names.iter().all(Result::is_ok));
+}

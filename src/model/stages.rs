@@ -10,7 +10,7 @@ use crate::scene::spec::{self, Method, Spring};
 use crate::scene::values::or;
 use crate::shape::Solid;
 
-const DEFAULT_TOLERANCE: f64 = 0.02;
+const DEFAULT_TOLERANCE: f64 = 0.05;
 const DEFAULT_MAX_ITERATIONS: u32 = 2000;
 
 #[derive(Clone)]

@@ -16,6 +16,8 @@ const FALL_PER_STEP: f64 = 0.01;
 const STEPS_PER_IMPACT: f64 = 40.0;
 /// With fewer, a grain with many contacts is past the stability limit.
 const FEWEST_STEPS_PER_IMPACT: f64 = 5.0;
+/// A stage has at least this many steps.
+const FEWEST_STEPS: f64 = 20.0;
 const SHARE_OF_RAYLEIGH_TIME: f64 = 0.2;
 
 pub(super) struct Conditions<'a> {
@@ -42,7 +44,7 @@ fn load_on(seed: &Seed, loads: &[Load]) -> f64 {
 }
 
 pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
-    let mut advice = Advice { automatic: stage.duration / 100.0, stable: f64::INFINITY };
+    let mut advice = Advice { automatic: stage.duration / FEWEST_STEPS, stable: f64::INFINITY };
     if stage.method == Method::Projected {
         let falling = (FALL_PER_STEP * conditions.sizes.diameter / stage.acceleration).sqrt();
         advice.automatic = advice.automatic.min(falling);

@@ -84,7 +84,7 @@ impl<'a> Folder<'a> {
     pub(super) fn record(&mut self, simulation: &Simulation, snapshot: &Snapshot) -> Result<()> {
         let (model, time) = (self.model, simulation.time());
         append(&self.path.join(SERIES), |out| tables::write_row(out, &snapshot.row))?;
-        if time >= self.next_frame - 1e-6 * model.output.frames_every || simulation.is_finished() {
+        if time >= self.next_frame - 1e-6 * model.output.frames_every || simulation.stage_has_ended() {
             self.next_frame = next_multiple(time, model.output.frames_every);
             if model.output.frames {
                 self.write_frame(simulation, snapshot)?;

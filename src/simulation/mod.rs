@@ -130,7 +130,7 @@ impl Simulation {
         &self.model.stages[self.stage]
     }
 
-    fn stage_has_ended(&self) -> bool {
+    pub(crate) fn stage_has_ended(&self) -> bool {
         self.state.step() == self.present_stage().steps
     }
 

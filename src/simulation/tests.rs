@@ -1,0 +1,140 @@
+//! Tests that need to see the contact list or to change the model. The others are in `tests/`.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use glam::{DQuat, DVec3};
+use proptest::prelude::*;
+
+use super::*;
+use crate::Scene;
+use crate::gpu::tests::{GPU, check_every_shader, seeded};
+
+#[test]
+fn every_shader_translates_to_spirv_msl_and_hlsl_within_the_default_limits() {
+    let model = Model::new(&Scene::built_in("bounce").unwrap()).unwrap();
+    assert!(check_every_shader(&upload::library(&model, &model.stages[0])) > 40);
+}
+
+/// Three size classes in motion, near a tilted floor, a tube, a block and a post.
+fn mixed_scene(seed: u64, method: &str, periodic: [bool; 3], ratio: f64, count: usize) -> Scene {
+    let mut text = format!("seed = {seed}\n[solver]\nmethod = '{method}'\ntime_step = 0.02\n[periodic]\n");
+    for (axis, _) in ["x", "y", "z"].iter().zip(periodic).filter(|it| it.1) {
+        writeln!(text, "{axis} = [0, {}]", 4.0 * ratio + 5.0).unwrap();
+    }
+    text += "[materials.a]\ndensity = 1\nyoung = 100\nrestitution = 0.8\n[shapes.s]\ntype = 'sphere'\nradius = 0.5\n";
+    let side = 4.0 * ratio + 5.0;
+    for (count, scale, extra) in [
+        (count, "[0.6, 1.2]".into(), "velocity = [1, 0.5, -0.7]"),
+        (20, "[1, 2]".into(), "fixed = true"),
+        (3, format!("[{}, {ratio}]", ratio / 2.0), "velocity = [-0.5, 0, 0.5]"),
+    ] {
+        let region = format!("{{ type = 'box', min = [0, 0, 0], max = [{side}, {side}, {side}] }}");
+        writeln!(text, "[[grains]]\nshape = 's'\nmaterial = 'a'\ncount = {count}\nscale = {scale}\nregion = {region}\n{extra}")
+            .unwrap();
+    }
+    text += "[[stages]]\nduration = 1\n[walls]\n";
+    text += "block = { type = 'box', min = [2, 2, 2], max = [4, 5, 3], side = 'outside', material = 'a' }\n";
+    text += "post = { type = 'cylinder', point = [6, 3, 5], axis = [0, 1, 1], radius = 1, length = 2, side = 'outside', \
+             material = 'a' }\n";
+    if periodic == [false; 3] {
+        text += "floor = { type = 'plane', normal = [0.1, -0.2, 1], material = 'a' }\n";
+        writeln!(text, "tube = {{ type = 'cylinder', axis = [0, 0.1, 1], radius = {side}, material = 'a' }}").unwrap();
+    }
+    Scene::from_toml(&text).unwrap()
+}
+
+/// Every pair's gap and normal in f64, by owner, partner and whether the partner is a surface.
+fn all_pairs(model: &Model, grains: &[Grain]) -> std::collections::BTreeMap<(usize, usize, bool), (f64, DVec3)> {
+    let mut pairs = std::collections::BTreeMap::new();
+    for a in grains {
+        let (centre, fixed) = (DVec3::from(a.position), model.grains[a.id].fixed);
+        for b in grains.iter().filter(|b| b.id != a.id && !(fixed && model.grains[b.id].fixed)) {
+            let apart = model.periods.shortest(centre - DVec3::from(b.position));
+            pairs.insert((a.id, b.id, false), (apart.length() - a.radius - b.radius, apart.normalize()));
+        }
+        for (index, surface) in model.walls.iter().flat_map(|wall| &wall.surfaces).enumerate().filter(|_| !fixed) {
+            let (distance, normal) = surface.distance(centre);
+            pairs.insert((a.id, index, true), (distance - a.radius, normal));
+        }
+    }
+    pairs
+}
+
+/// The list must hold each pair whose gap is below `least`, once or once each way, and none beyond `most`.
+fn compare_list(simulation: &mut Simulation, least: f64, most: f64) {
+    let grains = simulation.grains().unwrap();
+    let pairs = all_pairs(&simulation.model, &grains);
+    let (mut listed, length) = (BTreeSet::new(), simulation.scales.length);
+    let compare = |report: &solver::Report, with_wall| {
+        let key = (report.owner as usize, report.partner as usize, with_wall);
+        assert!(listed.insert(key), "{key:?} is listed twice");
+        let (gap, normal) = pairs[&key];
+        assert!(gap < most, "{key:?} is listed at a gap of {gap}");
+        // Only at the rim of a solid does the gap have the precision of an f32.
+        let precision = if with_wall { 3e-7 } else { 2e-8 };
+        assert!((f64::from(report.gap) * length - gap).abs() < precision + 3e-7 * gap.abs(), "{key:?}: {report:?} {gap}");
+        assert!(glam::Vec3::from(report.normal).as_dvec3().distance(normal) < 2e-6, "{key:?}: {report:?} {normal}");
+    };
+    simulation.stepper.report(&mut simulation.state, compare).unwrap();
+
+    let times = if simulation.present_stage().method == Method::Explicit { 2 } else { 1 };
+    for (&(a, b, with_wall), _) in pairs.iter().filter(|pair| pair.1.0 < least) {
+        let found = usize::from(listed.contains(&(a, b, with_wall))) + usize::from(!with_wall && listed.contains(&(b, a, false)));
+        assert_eq!(found, if with_wall { 1 } else { times }, "{a} and {b}");
+    }
+    assert!(!listed.is_empty());
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn contact_lists_equal_brute_force(
+        seed in 0..1000u64,
+        method in prop::sample::select(&["projected", "explicit"][..]),
+        periodic in prop_oneof![Just([false; 3]), any::<[bool; 3]>()],
+        ratio in 1.5..7.0,
+        count in 100..400usize,
+    ) {
+        let setup = Setup::new(&mixed_scene(seed, method, periodic, ratio, count)).unwrap();
+        let mut simulation = Simulation::new(&setup, &GPU).unwrap();
+        for time in [0.0, 0.3, 0.9] {
+            simulation.advance_to(time).unwrap();
+            // Between rebuilds the list must still hold whatever touches.
+            compare_list(&mut simulation, 0.0, f64::INFINITY);
+            simulation.rebuild().unwrap();
+            let skin = f64::from(simulation.state.contacts.skin()) * simulation.scales.length;
+            compare_list(&mut simulation, skin - 1e-6, skin + 0.01);
+        }
+    }
+}
+
+#[test]
+fn a_grain_with_unequal_moments_tumbles_as_eulers_equations_say() {
+    let text = "solver = { method = 'explicit', time_step = 2e-3 }\nmaterials.a = { density = 1 }\n\
+        shapes.s = { type = 'sphere', radius = 1 }\nstages = [{ duration = 20 }]\n\
+        grains = [{ shape = 's', material = 'a', position = [0, 0, 0], angular_velocity = [0.1, 3, 0.1] }]";
+    let mut model = Model::new(&Scene::from_toml(text).unwrap()).unwrap();
+    let inertia = DVec3::new(1.0, 2.0, 2.8);
+    model.grains[0].inertia = inertia;
+    let mut simulation = Simulation::new(&Setup { model: Arc::new(model), seconds: 0.0 }, &GPU).unwrap();
+
+    // The oracle integrates Euler's equations in the grain's own axes, by the midpoint rule with a tiny step.
+    let (mut own_spin, mut orientation) = (DVec3::new(0.1, 3.0, 0.1), DQuat::IDENTITY);
+    let rate = |spin: DVec3| (inertia * spin).cross(spin) / inertia;
+    let mut has_flipped = false;
+    for second in 1..=20 {
+        for _ in 0..100_000 {
+            let halfway = own_spin + 0.5e-5 * rate(own_spin);
+            (own_spin, orientation) = (own_spin + 1e-5 * rate(halfway), orientation * DQuat::from_scaled_axis(1e-5 * halfway));
+        }
+        has_flipped |= own_spin.y < -2.0;
+        simulation.advance_to(second.into()).unwrap();
+        let grain = &simulation.grains().unwrap()[0];
+        let [w, x, y, z] = grain.orientation;
+        assert!(DQuat::from_xyzw(x, y, z, w).angle_between(orientation.normalize()) < 5e-3, "at {second}");
+        assert!(DVec3::from(grain.angular_velocity).distance(orientation * own_spin) < 5e-3, "at {second}");
+    }
+    assert!(has_flipped);
+}

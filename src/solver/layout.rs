@@ -39,6 +39,7 @@ gpu_struct! {
         capacity: u32,
         iteration: u32,
         momentum: f32,
+        gain: f32,
         residual: f32,
         /// Counts since the host last looked. A block is a fixed number of iterations.
         taken: u32,

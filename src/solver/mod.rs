@@ -134,6 +134,7 @@ impl Stepper {
         let dispatches = self.solver.submit(state, goal, self.budget)?;
         state.clock = state.store.read_one(CLOCK, 0)?;
         let clock = state.clock;
+        if std::env::var("TRACE").is_ok() { eprintln!("step {} tick {} it {} res {:.4} contacts {} phase {} retries {} halt {} speed {} entries {}", clock.step, clock.tick, clock.iteration, clock.residual, clock.contacts, clock.phase, clock.retries, clock.halt, clock.speed, state.contacts.entry_count()); } // TEMP
         // Some drivers report success for a submission that never ran.
         if (clock.halt, clock.taken, clock.blocks, clock.retries, clock.phase) == (0, 0, 0, 0, sent.phase) {
             return Err(state.store.gpu().failed("it skipped a batch of steps"));

@@ -1,0 +1,79 @@
+//! The command as users call it.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::{PILE, folder_with, scree};
+
+fn summary(folder: &std::path::Path) -> Value {
+    serde_json::from_str(&fs::read_to_string(folder.join("summary.json")).unwrap()).unwrap()
+}
+
+#[test]
+fn a_new_scene_checks_and_runs_and_earlier_results_are_kept() {
+    let folder = folder_with(&[]);
+    let call = |arguments: &[&str]| scree(folder.path(), arguments, &[]);
+    assert!(call(&["new"]).stdout.contains("column_collapse"));
+    assert_eq!(call(&["new", "bounce"]).status, 0);
+    assert_eq!(call(&["new", "bounce"]).status, 2);
+    assert!(call(&["check", "bounce.toml"]).stdout.contains("grains: 4"));
+
+    let out = folder.path().join("results/bounce");
+    assert_eq!(call(&["run", "bounce.toml"]).status, 0);
+    let first = summary(&out);
+    assert_eq!((&first["status"], &first["grains"], &first["steps"]), (&"completed".into(), &4.into(), &10.into()));
+    assert!(call(&["run", "bounce.toml"]).stdout.contains("bounce-2"));
+    let refused = call(&["run", "bounce.toml", "--out", "results/bounce"]);
+    assert!(refused.status == 2 && refused.stderr.contains("--overwrite"));
+    assert_eq!(summary(&out), first);
+
+    fs::write(out.join("frames/notes.txt"), "mine").unwrap();
+    let failing = call(&["run", "bounce", "--overwrite", "--set", "checks.0.expected=9", "--set", "output.every=1"]);
+    assert!(failing.status == 1 && failing.stdout.contains("FAIL"));
+    assert_eq!(summary(&out)["status"], "checks_failed");
+    assert!(out.join("frames/notes.txt").exists() && !out.join("frames/grains_000002.vtp").exists());
+}
+
+#[test]
+fn without_an_adapter_checking_works_and_running_says_what_to_install() {
+    let folder = folder_with(&[]);
+    let call = |arguments: &[&str]| scree(folder.path(), arguments, &[("WGPU_BACKEND", "noop")]);
+    assert_eq!(call(&["check", "bounce"]).status, 0);
+    for reply in [call(&["run", "bounce"]), call(&["adapters"])] {
+        assert!(reply.status == 1 && reply.stderr.contains("mesa-vulkan-drivers"), "{}", reply.stderr);
+    }
+    assert_eq!(scree(folder.path(), &["run", "bounce", "--adapter", "no such thing"], &[]).status, 2);
+    assert!(scree(folder.path(), &["adapters"], &[]).stdout.contains("(default)"));
+}
+
+#[test]
+fn validate_counts_passes_and_failures() {
+    let folder = folder_with(&[]);
+    let good = scree(folder.path(), &["validate", "bounce"], &[]);
+    assert!(good.status == 0 && good.stdout.ends_with("8 passed, 0 failed\n"), "{}", good.stdout);
+    let bad = scree(folder.path(), &["validate", "bounce", "--case", "0.8", "--set", "materials.ball.restitution=0.5"], &[]);
+    assert!(bad.status == 1 && bad.stdout.ends_with("0 passed, 2 failed\n"), "{}", bad.stdout);
+    assert_eq!(scree(folder.path(), &["validate", "bounse"], &[]).status, 2);
+}
+
+#[test]
+fn bench_reports_each_case_with_its_kernels() {
+    let reply = scree(folder_with(&[]).path(), &["bench", "--json", "--set", "parameters.side=5", "--set", "grains.0.porosity=0.5"], &[]);
+    let report: Value = serde_json::from_str(&reply.stdout).expect(&reply.stderr);
+    let cases = report["cases"].as_array().unwrap();
+    assert!(cases.iter().any(|case| case["nanoseconds_per_contact_iteration"].is_f64()));
+    assert!(cases.iter().all(|case| case["steps"].as_u64() > Some(0) && case["kernels"].is_array()));
+}
+
+#[test]
+fn a_run_that_blows_up_names_the_time_and_the_grain_and_keeps_its_output() {
+    let folder = folder_with(&[("pile.toml", PILE)]);
+    let changes = ["--set", "solver.method=explicit", "--set", "solver.time_step=1e-3"];
+    let reply = scree(folder.path(), &[&["run", "pile.toml", "--out", "out"], &changes[..]].concat(), &[]);
+    assert_eq!(reply.status, 1);
+    assert!(["stopped at time", "grain ", "likely cause"].iter().all(|it| reply.stderr.contains(it)), "{}", reply.stderr);
+    assert_eq!(summary(&folder.path().join("out"))["status"], "failed");
+    assert!(fs::read_to_string(folder.path().join("out/series.csv")).unwrap().lines().count() > 2);
+    assert!(folder.path().join("out/frames/grains_000001.vtp").exists());
+}

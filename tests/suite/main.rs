@@ -1,0 +1,11 @@
+//! Tests of the library's public interface and of the command. They need an adapter, and fail without one.
+
+mod bad_input;
+mod command;
+mod determinism;
+mod explicit;
+mod files;
+mod placing;
+mod projected;
+mod reference;
+mod support;

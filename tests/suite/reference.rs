@@ -1,0 +1,45 @@
+//! The built-in scenes with their checks. The large ones run here at a small size.
+
+use scree::{RunOptions, Scene, Setup, Status};
+
+use crate::support::{GPU, Run, changed};
+
+const LARGE: [&str; 3] = ["bench_bed", "column_collapse", "resting_bed"];
+
+fn assert_passes(scene: &Scene) {
+    let setup = Setup::new(scene).unwrap_or_else(|error| panic!("{error}"));
+    let summary = scree::run(&setup, &GPU, &RunOptions::default(), |_| {}).unwrap_or_else(|error| panic!("{error}"));
+    assert!(summary.status == Status::Completed && !summary.checks.is_empty(), "{}: {:#?}", scene.name(), summary.checks);
+    assert_eq!(summary.warnings, Vec::<String>::new(), "{}", scene.name());
+}
+
+#[test]
+fn small_scenes_pass_in_every_case() {
+    for name in Scene::built_in_names().into_iter().filter(|name| !LARGE.contains(name)) {
+        Scene::built_in(name).unwrap().cases(false).unwrap().iter().for_each(assert_passes);
+    }
+}
+
+#[test]
+fn a_narrow_deep_bed_rests_on_its_floor() {
+    assert_passes(&changed(Scene::built_in("resting_bed").unwrap(), &[("parameters.side", "7")]));
+}
+
+#[test]
+fn a_small_column_spreads_and_loses_energy() {
+    let mut run = Run::new(&changed(Scene::built_in("column_collapse").unwrap(), &[("parameters.grains", "1000")]));
+    let released = run.setup.stages()[0].duration;
+    let (radius, energy) = (run.to(released).value("runout"), run.energy());
+    assert!(run.value("grains") < run.setup.grain_count() as f64, "the column was not trimmed");
+    assert!(run.finish().value("runout") > 1.5 * radius);
+    assert!(run.energy() < 0.7 * energy && run.value("max_overlap") < 0.02);
+    assert_eq!(run.value("tube.fx"), 0.0);
+}
+
+#[test]
+fn scenes_that_need_data_lack_only_their_file() {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/with_data")).unwrap() {
+        let error = Setup::new(&Scene::load(file.unwrap().path()).unwrap()).err().unwrap();
+        assert!(error.to_string().contains("there is no file"), "{error}");
+    }
+}
