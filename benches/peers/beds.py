@@ -10,8 +10,7 @@ DIAMETER = 0.002
 MATERIAL = Material(young=1e7, poisson=0.25, restitution=0.3, friction=0.5)
 STEP = 1e-5
 WARM_UP, TIMED = 100, 1000
-ROUNDS = 2
-# LAMMPS gets the best of these skins, in diameters.
+# LAMMPS gets the best of these skins, in diameters, and Scree the best of as many runs.
 SKINS = (0.05, 0.1, 0.2)
 GRAVITY = {"settled": [0, 0, -9.81], "flowing": [6.94, 0, -6.94]}
 
@@ -46,19 +45,22 @@ def compare(work: Path, grains: int) -> None:
     beat = math.sqrt(DIAMETER / 9.81)
     # The projected solver brings each bed near its state quickly, and explicit steps then load its springs.
     for name, gravity in GRAVITY.items():
+        approach = (15 if name == "settled" else 6) * beat
         common["gravity"] = gravity
         explicit = f"method = 'explicit', time_step = {STEP}"
         stages = (
-            f"[{{ duration = {6 * beat}, solver.method = 'projected' }}, "
+            f"[{{ duration = {approach}, solver.method = 'projected' }}, "
             f"{{ duration = {2500 * STEP}, solver = {{ {explicit}, local_damping = {0.5 * (name == 'settled')} }} }}]"
         )
         scree(SCENE, work / name, {**common, **source, "stages": stages})
         source = {"grains": f"[{{ shape = 'bead', material = 'bead', file = '{work / name / 'final.csv'}' }}]"}
         write_data(work / "bed.data", read_grains(work / name), [0, 0, 0], size)
 
-        stages = f"[{{ duration = {WARM_UP * STEP}, solver = {{ {explicit} }} }}, {{ duration = {TIMED * STEP} }}]"
-        own = [scree(SCENE, work / "timed", {**common, **source, "stages": stages}) for _ in range(ROUNDS)]
-        seconds = min(summary["wall_clock"]["stages"][1] for summary in own)
+        # The second warm-up stage compiles the kernel that carries history over.
+        warm_up = f"{{ duration = {WARM_UP * STEP / 2}, solver = {{ {explicit} }} }}"
+        stages = f"[{warm_up}, {warm_up}, {{ duration = {TIMED * STEP} }}]"
+        own = [scree(SCENE, work / "timed", {**common, **source, "stages": stages}) for _ in SKINS]
+        seconds = min(summary["wall_clock"]["stages"][2] for summary in own)
         row = own[0]["last_row"]
         each = 1e9 / (grains * TIMED)
         print(f"\n{name} bed: {grains} spheres, {row['contacts'] / grains:.2f} contacts each, {TIMED} steps")

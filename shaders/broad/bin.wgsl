@@ -31,9 +31,13 @@ fn site_position(pose: Pose) -> vec3i {
     ));
 }
 
-// Rounded up.
-fn site_radius(grain: Grain) -> f32 {
-    return f32((grain.position.w >> list.coarse_bits) + 1u);
+fn level_of(grain: Grain) -> u32 {
+    let radius = f32((grain.position.w >> list.coarse_bits) + 1u);
+    var level = 0u;
+    while level + 1u < list.level_count && radius > levels[level].largest_radius {
+        level++;
+    }
+    return level;
 }
 
 // Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all.
@@ -51,11 +55,11 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
         whole[1] = wrap(whole[1], Wide(list.period.y, list.period_high.y));
         whole[2] = wrap(whole[2], Wide(list.period.z, list.period_high.z));
     }
-    pose.anchor = vec3u(whole[0].x, whole[1].x, whole[2].x);
+    pose.anchor = vec4u(whole[0].x, whole[1].x, whole[2].x, 0u);
     pose.anchor_high = vec3u(whole[0].y, whole[1].y, whole[2].y);
     poses[index].anchor = pose.anchor;
     poses[index].anchor_high = pose.anchor_high;
-    grains[index].position = vec4u(pose.anchor, position.w);
+    grains[index].position = vec4u(pose.anchor.xyz, position.w);
     if pose.id == NONE {
         return;
     }
@@ -64,6 +68,7 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
     if any(abs(site) >= vec3i(SITE_LIMIT - SITE_LIMIT / 8)) {
         raise_fault(FAULT_ESCAPED, pose.id);
     }
+    raise_float(SIGNAL_SPEED, length(grains[index].velocity.xyz));
     for (var axis = 0u; axis < 3u; axis++) {
         raise(SIGNAL_LOW + axis, u32(SITE_LIMIT - site[axis]));
         raise(SIGNAL_HIGH + axis, u32(SITE_LIMIT + site[axis]));
@@ -79,6 +84,7 @@ fn three_signals(first: u32) -> vec3u {
 fn frame_grid() {
     grid.corner = SITE_LIMIT - vec3i(three_signals(SIGNAL_LOW));
     grid.extent = vec3u(vec3i(three_signals(SIGNAL_HIGH)) - SITE_LIMIT - grid.corner);
+    grid.top_speed = bitcast<f32>(take_signal(SIGNAL_SPEED));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -88,7 +94,7 @@ fn assign_cells(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pose = poses[index];
-    let level = levels[level_of(site_radius(grains[index]))];
+    let level = levels[level_of(grains[index])];
     let cell = vec3u(site_position(pose) - grid.corner) / level.cell;
     cell_keys[index] = select(bucket_of_cell(cell, row_strides(grid.extent, level), level), NONE, pose.id == NONE);
 }
@@ -102,10 +108,12 @@ fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
     let place = grain_places[index];
     if place != NONE {
         let grain = grains[index];
-        let pose = poses[index];
+        var pose = poses[index];
+        let pace = min((length(grain.velocity.xyz) + TINY) / (grid.top_speed + TINY), 1.0);
+        pose.anchor.w = u32(0.5 * list.skin * mix(list.resting_share, 1.0, pace) / list.quantum);
         next_grains[place] = grain;
         next_poses[place] = pose;
-        let radius = i32(site_radius(grain)) * select(-1, 1, grain.velocity.w > 0.0);
+        let radius = i32(((grain.position.w + pose.anchor.w) >> list.coarse_bits) + 1u) * select(-1, 1, grain.velocity.w > 0.0);
         sites[place] = vec4i(site_position(pose), radius);
     }
 }

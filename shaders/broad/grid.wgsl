@@ -2,18 +2,11 @@
 // across the box around all grains, and wrapped onto a table whose size follows the number of grains. So memory does
 // not depend on the domain, and a bucket may hold grains of distant cells.
 //
-// The broad phase works on sites: a position and a radius in coarse units. A fixed grain has its radius negated.
+// The broad phase works on sites: a position, and a radius with the leeway added, in coarse units. A fixed grain has
+// its radius negated.
 #include "common/grain"
 
 var<uniform> levels: array<Level, LEVELS>;
-
-fn level_of(radius: f32) -> u32 {
-    var level = 0u;
-    while level + 1u < list.level_count && radius > levels[level].largest_radius {
-        level++;
-    }
-    return level;
-}
 
 // Odd strides keep the rows from landing on each other in a table whose size is a power of two.
 fn row_strides(extent: vec3u, level: Level) -> vec2u {

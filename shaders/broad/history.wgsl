@@ -42,11 +42,15 @@ fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
 
     let end = starts[row + 1u];
     var entry = starts[row];
-    while entry < end && partner_index(partners[entry]) != partner {
-        entry++;
+    var found = 0u;
+    for (; entry < end; entry++) {
+        found = partners[entry];
+        if partner_index(found) == partner {
+            break;
+        }
     }
     if entry < end {
-        partners[entry] |= word & FLAGS;
+        partners[entry] = found | (word & FLAGS);
         for (var part = 0u; part < HISTORY_STRIDE; part++) {
             history[HISTORY_STRIDE * entry + part] = old_history[HISTORY_STRIDE * old + part];
         }

@@ -32,7 +32,7 @@ struct Search {
 }
 
 fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3i, level: u32, image: vec3i) {
-    let within = f32(abs((*search).site.w) + abs(site.w)) * 1.000001 + list.coarse_reach;
+    let within = f32(abs((*search).site.w) + abs(site.w)) * 1.000001 + list.coarse_range;
     let can_move = max((*search).site.w, site.w) > 0;
     if square(vec3f(site.xyz - centre)) >= within * within || other == (*search).grain || !can_move {
         return;
@@ -43,7 +43,6 @@ fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3
         }
     }
     if (*search).fill {
-        owners[(*search).entry] = (*search).grain;
         partners[(*search).entry] = partner_word(other, image);
     }
     (*search).entry++;
@@ -52,7 +51,8 @@ fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3
 fn search_level(search: ptr<function, Search>, index: u32, image: vec3i) {
     let level = levels[index];
     let centre = (*search).site.xyz - image * list.coarse_period;
-    let reach = abs((*search).site.w) + i32(level.largest_radius * 1.00001 + list.coarse_reach) + 1;
+    let widest = level.largest_radius + 0.5 * list.skin / (list.quantum * f32(1u << list.coarse_bits));
+    let reach = abs((*search).site.w) + i32(widest * 1.00001 + list.coarse_range) + 2;
     let low = max(centre - grid.corner - reach, vec3i());
     let high = min(centre - grid.corner + reach, vec3i(grid.extent));
     if any(low > high) {
@@ -92,7 +92,10 @@ fn search_level(search: ptr<function, Search>, index: u32, image: vec3i) {
 
 fn search_grain(grain: u32, fill: bool, first_entry: u32) -> Search {
     let site = sites[grain];
-    var search = Search(grain, poses[grain].id, site, level_of(f32(abs(site.w))), fill, first_entry, 0u);
+    var search = Search(grain, poses[grain].id, site, 0u, fill, first_entry, 0u);
+    while search.level + 1u < list.level_count && grain >= cell_starts[levels[search.level + 1u].first_bucket] {
+        search.level++;
+    }
     // A period is more than twice the reach, so on each axis only the nearer face has an image to search.
     let nearer = select(vec3i(1), vec3i(-1), 2 * site.xyz < list.coarse_period) * sign(list.coarse_period);
     let images = select(1u, 8u, PERIODIC);
@@ -121,6 +124,10 @@ fn count_neighbours(@builtin(global_invocation_id) invocation: vec3u) {
 fn list_neighbours(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = thread_index(invocation);
     if grain < list.grain_count {
-        search_grain(grain, true, starts[grain]);
+        let first = starts[grain];
+        let end = search_grain(grain, true, first).entry;
+        for (var entry = first; entry < end; entry++) {
+            owners[entry] = grain;
+        }
     }
 }

@@ -11,11 +11,13 @@ var<storage, read_write> partners: array<u32>;
 
 fn search_surfaces(index: u32, fill: bool, first_entry: u32) -> u32 {
     let grain = grains[index];
-    let centre = wide_position(grain.position.xyz, poses[index]);
+    let pose = poses[index];
+    let centre = wide_position(grain.position.xyz, pose);
+    let reach = f32(pose.anchor.w) * list.quantum * 1.0001 + list.range;
     var entry = first_entry;
     for (var surface = 0u; surface < list.surface_count; surface++) {
         let present = surfaces[surface].kind != SURFACE_REMOVED && grain.velocity.w > 0.0;
-        if present && sphere_on_surface(centre, grain.position.w, surfaces[surface]).gap < list.reach {
+        if present && sphere_on_surface(centre, grain.position.w, surfaces[surface]).gap < reach {
             if fill {
                 owners[entry] = index;
                 partners[entry] = surface;

@@ -29,7 +29,7 @@ fn offset_between(start: vec3u, end: vec3u) -> vec3f {
 
 // The whole position, from its low words and the anchor of the last rebuild.
 fn wide_position(low: vec3u, pose: Pose) -> array<Wide, 3> {
-    let moved = bitcast<vec3i>(low - pose.anchor);
+    let moved = bitcast<vec3i>(low - pose.anchor.xyz);
     return array(
         wide_add(Wide(pose.anchor.x, pose.anchor_high.x), widen(moved.x)),
         wide_add(Wide(pose.anchor.y, pose.anchor_high.y), widen(moved.y)),

@@ -3,6 +3,8 @@
 
 var<uniform> stage: Stage;
 var<uniform> laws: array<Law, MATERIALS * (MATERIALS + 1u) / 2u>;
+// The law between grains, where all are of one material.
+var<uniform> grain_law: Law;
 var<uniform> loads: array<Load, LOADS>;
 
 fn law_between(a: u32, b: u32) -> Law {
@@ -12,7 +14,7 @@ fn law_between(a: u32, b: u32) -> Law {
 
 fn law_between_grains(a: Grain, b: Grain) -> Law {
     if ONE_GRAIN_MATERIAL {
-        return laws[stage.grain_law];
+        return grain_law;
     }
     return law_between(material_of(a), material_of(b));
 }

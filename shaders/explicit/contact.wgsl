@@ -7,7 +7,7 @@
 var<uniform> clock: Clock;
 var<storage, read> grains: array<Grain>;
 var<storage, read_write> partners: array<u32>;
-var<storage, read_write> history: array<vec4f>;
+var<storage, read_write> history: array<vec3f>;
 
 struct Outcome {
     touch: Touch,
@@ -18,87 +18,63 @@ struct Outcome {
     energy: f32,
     // The overlap has passed the centre of the smaller grain.
     crushed: bool,
-    flags: u32,
 }
 
 // `arm` is the distance from the owner's centre to the contact. History changes only if `commit` is set.
+//
+// The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
+// stay together and all loads can start at once.
 fn apply_law(entry: u32, word: u32, law: Law, contact: Contact, arm: f32, commit: bool) -> Outcome {
-    var memory = Memory();
-    memory.flags = word & FLAGS;
-    if memory.flags != 0u {
-        let stored = history[HISTORY_STRIDE * entry];
-        memory.stretch = stored.xyz;
-        memory.separation = stored.w;
-        if ROLLING {
-            memory.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
-        }
+    let flags = word & FLAGS;
+    var memory = Memory(flags, select(vec3f(), history[HISTORY_STRIDE * entry], flags != 0u), vec3f());
+    if ROLLING {
+        memory.moment = select(vec3f(), history[HISTORY_STRIDE * entry + 1u], flags != 0u);
     }
     let response = respond(law, contact, memory, clock.slip);
+    let touching = in_contact(law, contact.touch.gap, contact.radius, flags);
     if commit {
-        history[HISTORY_STRIDE * entry] = vec4f(response.memory.stretch, response.memory.separation);
+        history[HISTORY_STRIDE * entry] = response.memory.stretch;
         if ROLLING {
-            history[HISTORY_STRIDE * entry + 1u] = vec4f(response.memory.moment, 0.0);
+            history[HISTORY_STRIDE * entry + 1u] = response.memory.moment;
+        }
+        let new_flags = select(0u, response.memory.flags, touching);
+        if new_flags != flags {
+            partners[entry] = (word & ~FLAGS) | new_flags;
         }
     }
-    let torque = arm * cross(response.force, contact.touch.normal) + response.moment;
+    let force = select(vec3f(), response.force, touching);
+    let moment = select(vec3f(), response.moment, touching);
+    let torque = arm * cross(force, contact.touch.normal) + moment;
     let crushed = -contact.touch.gap > contact.rolling_radius;
-    return Outcome(contact.touch, response.force, response.moment, torque, response.energy, crushed, response.memory.flags);
-}
-
-fn keep_flags(entry: u32, word: u32, outcome: Outcome, commit: bool) {
-    if commit && outcome.flags != (word & FLAGS) {
-        partners[entry] = (word & ~FLAGS) | outcome.flags;
-    }
+    return Outcome(contact.touch, force, moment, torque, select(0.0, response.energy, touching), crushed);
 }
 
 fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
     let word = partners[entry];
-    let partner = partner_index(word);
-    var other = Grain();
-    other.position = grains[partner].position;
-    var outcome = Outcome();
-    outcome.touch = sphere_on_sphere(own.position, other.position, word);
-    let gap = outcome.touch.gap;
-    if gap < 0.0 || (JKR && (word & FLAGS) != 0u) {
-        other.velocity = grains[partner].velocity;
-        other.spin = grains[partner].spin;
-        let law = law_between_grains(own, other);
-        let radii = vec2f(radius_of(own), radius_of(other));
-        let radius = radii.x * radii.y / (radii.x + radii.y);
-        if in_contact(law, gap, radius, word & FLAGS) {
-            let arms = radii + 0.5 * gap;
-            let surface_speed = cross(outcome.touch.normal, arms.x * own.spin.xyz + arms.y * other.spin.xyz);
-            let contact = Contact(
-                outcome.touch,
-                radius,
-                1.0 / (own.velocity.w + other.velocity.w),
-                min(radii.x, radii.y),
-                own.velocity.xyz - other.velocity.xyz + surface_speed,
-                own.spin.xyz - other.spin.xyz,
-                0.5 * (own.spin.xyz + other.spin.xyz),
-            );
-            outcome = apply_law(entry, word, law, contact, arms.x, commit);
-        }
-    }
-    keep_flags(entry, word, outcome, commit);
-    return outcome;
+    let other = grains[partner_index(word)];
+    let touch = sphere_on_sphere(own.position, other.position, word);
+    let radii = vec2f(radius_of(own), radius_of(other));
+    let arms = radii + 0.5 * touch.gap;
+    let contact = Contact(
+        touch,
+        radii.x * radii.y / (radii.x + radii.y),
+        1.0 / (own.velocity.w + other.velocity.w),
+        min(radii.x, radii.y),
+        own.velocity.xyz - other.velocity.xyz + cross(touch.normal, arms.x * own.spin.xyz + arms.y * other.spin.xyz),
+        own.spin.xyz - other.spin.xyz,
+        0.5 * (own.spin.xyz + other.spin.xyz),
+    );
+    return apply_law(entry, word, law_between_grains(own, other), contact, arms.x, commit);
 }
 
 // A wall acts as a fixed sphere of infinite radius.
 fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome {
     let word = partners[entry];
     let surface = surfaces[partner_index(word)];
-    var outcome = Outcome();
-    outcome.touch = sphere_on_surface(wide_position(own.position.xyz, pose), own.position.w, surface);
-    let law = law_between(material_of(own), surface.material);
+    let touch = sphere_on_surface(wide_position(own.position.xyz, pose), own.position.w, surface);
     let radius = radius_of(own);
-    if in_contact(law, outcome.touch.gap, radius, word & FLAGS) {
-        let arm = radius + 0.5 * outcome.touch.gap;
-        let velocity = own.velocity.xyz + arm * cross(outcome.touch.normal, own.spin.xyz);
-        let spin = own.spin.xyz;
-        let contact = Contact(outcome.touch, radius, 1.0 / own.velocity.w, radius, velocity, spin, 0.5 * spin);
-        outcome = apply_law(entry, word, law, contact, arm, commit);
-    }
-    keep_flags(entry, word, outcome, commit);
-    return outcome;
+    let arm = radius + 0.5 * touch.gap;
+    let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz);
+    let contact = Contact(touch, radius, 1.0 / own.velocity.w, radius, velocity, own.spin.xyz, 0.5 * own.spin.xyz);
+    return apply_law(entry, word, law_between(material_of(own), surface.material), contact, arm, commit);
 }

@@ -1,6 +1,7 @@
 // The contact law of the explicit solver, put together from a spring, adhesion, damping, friction and rolling
 // resistance. Pairs and walls share it. docs/methods.md states each part.
 #include "common/entry"
+#include "common/stage"
 
 struct Contact {
     touch: Touch,
@@ -17,10 +18,8 @@ struct Contact {
 struct Memory {
     // HAS_HISTORY and SLIDING.
     flags: u32,
-    // The stretch of the tangential spring.
+    // The stretch of the tangential spring, and along the normal the separation in the step before.
     stretch: vec3f,
-    // The speed of separation a step earlier.
-    separation: f32,
     moment: vec3f,
 }
 
@@ -116,12 +115,6 @@ fn normal_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     return spring;
 }
 
-// Turns a stored tangential vector with the contact: onto the new plane, and about the normal.
-fn carry_along(stored: vec3f, normal: vec3f, twist: f32) -> vec3f {
-    let turned = tangential(stored, normal) + twist * cross(normal, stored);
-    return turned * sqrt(square(stored) / max(square(turned), TINY));
-}
-
 // Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011).
 fn resist_turning(law: Law, contact: Contact, stiffness: f32, load: f32, dt: f32, response: ptr<function, Response>) {
     let normal = contact.touch.normal;
@@ -153,7 +146,8 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let began = memory.flags == 0u && overlap < -separation * dt;
     let share = select(1.0, overlap / max(-separation * dt, TINY), began);
     // The velocity lags by half a step. Extrapolating it keeps damping second-order.
-    var speed = separation + select(0.0, 0.5 * (separation - memory.separation), memory.flags != 0u && dt > 0.0);
+    let earlier = dot(memory.stretch, normal);
+    var speed = separation + select(0.0, 0.5 * (separation - earlier / max(dt, TINY)), memory.flags != 0u && dt > 0.0);
     if LINEAR {
         speed *= select(1.0, share + 0.5, began);
     }
@@ -164,25 +158,29 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     }
 
     let sliding = contact.velocity - separation * normal;
-    let carried = carry_along(memory.stretch, normal, dt * dot(contact.mean_spin, normal));
-    let trial = -spring.shear_stiffness * (carried + share * dt * sliding);
-    let held = select(law.friction, law.dynamic_friction, (memory.flags & SLIDING) != 0u) * abs(load);
-    let slips = square(trial) > held * held;
-    let limit = select(held, law.dynamic_friction * abs(load), slips);
-    let shear = clamp_length(trial, limit);
-    let friction = clamp_length(shear - law.shear_damping * dashpot * sliding, limit);
-
-    let stretch = shear * (-1.0 / max(spring.shear_stiffness, TINY));
-    var response = Response(
-        (load - spring.adhesion) * normal + friction,
-        vec3f(),
-        spring.energy - 0.5 * dot(shear, stretch),
-        Memory(HAS_HISTORY, stretch, separation, memory.moment),
-    );
-    // Without a time since the last step nothing has moved, so a sliding contact goes on sliding.
-    if law.dynamic_friction < law.friction && (slips || (dt == 0.0 && (memory.flags & SLIDING) != 0u)) {
-        response.memory.flags |= SLIDING;
+    // The spring turns with the contact: about the normal, and onto the new tangent plane.
+    let twist = dt * dot(contact.mean_spin, normal);
+    let stretched = memory.stretch - earlier * normal + twist * cross(normal, memory.stretch) + share * dt * sliding;
+    let trial = -spring.shear_stiffness * stretched - law.shear_damping * dashpot * sliding;
+    var limit = law.friction * abs(load);
+    var slips = false;
+    if STICK_SLIP {
+        let was_sliding = (memory.flags & SLIDING) != 0u;
+        let held = select(limit, law.dynamic_friction * abs(load), was_sliding);
+        // Where no time has passed, a sliding contact goes on sliding.
+        slips = square(trial) > held * held || (was_sliding && dt == 0.0);
+        limit = select(held, law.dynamic_friction * abs(load), slips);
     }
+    // Slipping shortens the spring along with the force, so it never adds energy.
+    let kept = min(1.0, limit * inverseSqrt(max(square(trial), TINY)));
+    let stretch = kept * stretched;
+
+    var response = Response(
+        (load - spring.adhesion) * normal + kept * trial,
+        vec3f(),
+        spring.energy + 0.5 * spring.shear_stiffness * square(stretch),
+        Memory(HAS_HISTORY | select(0u, SLIDING, slips), stretch + stage.time_step * separation * normal, memory.moment),
+    );
     if ROLLING {
         resist_turning(law, contact, spring.normal_stiffness, abs(load), share * dt, &response);
     }

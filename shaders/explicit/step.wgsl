@@ -8,7 +8,7 @@
 #include "common/signals"
 #include "explicit/contact"
 
-var<storage, read> starts: array<u32>;
+var<storage, read> tasks: array<vec4u>;
 var<storage, read> owners: array<u32>;
 var<storage, read_write> poses: array<Pose>;
 var<storage, read_write> next_grains: array<Grain>;
@@ -37,26 +37,24 @@ fn damp_locally(change: vec3f, velocity: vec3f) -> vec3f {
     return change;
 }
 
-fn advance_grain(index: u32, commit: bool) {
-    if index >= list.grain_count {
+fn advance_grain(thread: u32, commit: bool) {
+    if thread >= list.grain_count {
         return;
     }
+    let task = tasks[thread];
+    let index = task.x;
     var grain = grains[index];
     let orientation = poses[index].orientation;
     var total = applied_load(grain, orientation, clock.time);
     var fault = 0u;
-    let last_pair = starts[index + 1u];
-    for (var entry = starts[index]; entry < last_pair; entry++) {
+    for (var entry = task.y; entry < task.y + (task.w & 0xffffffu); entry++) {
         let outcome = evaluate_sphere(entry, grain, commit);
         total = Wrench(total.force + outcome.force, total.torque + outcome.torque);
         fault = select(fault, FAULT_CRUSHED, outcome.crushed);
     }
-    if list.entry_count > list.grain_entries {
-        let last_wall = starts[list.grain_count + index + 1u];
-        for (var entry = starts[list.grain_count + index]; entry < last_wall; entry++) {
-            let push = wall_forces[entry - list.grain_entries];
-            total = Wrench(total.force + push.force, total.torque + push.torque);
-        }
+    for (var wall = task.z; wall < task.z + (task.w >> 24u); wall++) {
+        let push = wall_forces[wall];
+        total = Wrench(total.force + push.force, total.torque + push.torque);
     }
 
     let acceleration = damp_locally(gravity_on(grain) + grain.velocity.w * total.force, grain.velocity.xyz);
@@ -85,7 +83,8 @@ fn advance_grain(index: u32, commit: bool) {
     if (bitcast<u32>(square(shift)) & 0x7fffffffu) > bitcast<u32>(furthest * furthest) {
         fault = FAULT_TOO_FAST;
     }
-    let expired = square(offset_between(poses[index].anchor, position.xyz)) > 0.25 * list.skin * list.skin;
+    let anchor = poses[index].anchor;
+    let expired = square(vec3f(bitcast<vec3i>(position.xyz - anchor.xyz))) > f32(anchor.w) * f32(anchor.w);
     if expired || fault != 0u {
         atomicStore(&signals[SIGNAL_EXPIRED], 1u);
         if fault != 0u {

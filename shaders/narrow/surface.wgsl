@@ -29,9 +29,12 @@ fn sphere_on_surface(centre: array<Wide, 3>, radius: u32, surface: Surface) -> T
         wide_sub(centre[1], Wide(surface.origin.y, surface.origin_high.y)),
         wide_sub(centre[2], Wide(surface.origin.z, surface.origin_high.z)),
     );
+    let z = coordinate_along(offset, surface.z_axis);
+    if ONLY_PLANES {
+        return Touch(unit_axis(surface.z_axis), wide_to_float(wide_sub(z, Wide(radius, 0u))) * list.quantum);
+    }
     let x = coordinate_along(offset, surface.x_axis);
     let y = coordinate_along(offset, surface.y_axis);
-    let z = coordinate_along(offset, surface.z_axis);
     let local = vec3f(wide_to_float(x), wide_to_float(y), wide_to_float(z));
     let half_x = Wide(surface.half.x, surface.half_high.x);
     let grown = Wide(radius, 0u);

@@ -55,7 +55,7 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
 
     let speed = max(length(end.linear.xyz), length(shift) / clock.dt);
     raise_float(SIGNAL_SPEED, speed);
-    raise_float(SIGNAL_TRAVEL, length(offset_between(poses[index].anchor, grain.position.xyz) + shift));
+    raise_float(SIGNAL_TRAVEL, length(offset_between(poses[index].anchor.xyz, grain.position.xyz) + shift));
     if (bitcast<u32>(speed) & 0x7fffffffu) > bitcast<u32>(stage.longest_move * f32(TICKS) / stage.time_step) {
         raise_fault(FAULT_TOO_FAST, poses[index].id);
     }

@@ -90,7 +90,9 @@ fn print(record: &Record) {
     if let (Some(cost), Some(iterations), Some(contacts)) =
         (record.nanoseconds_per_contact_iteration, record.iterations_per_step, record.contacts_per_grain)
     {
-        say!("  {cost:.1} ns per contact per iteration; {iterations:.0} iterations per step; {contacts:.2} contacts per grain");
+        say!(
+            "  {cost:.1} ns per contact per iteration; {iterations:.0} iterations per step; {contacts:.2} contacts per grain"
+        );
     }
     let total: f64 = record.kernels.iter().map(|kernel| kernel.seconds).sum();
     if total == 0.0 {
@@ -112,7 +114,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let gpu = arguments.adapter.open()?;
     if arguments.json {
         let records = cases.iter().map(|case| measure(case, &gpu)).collect::<Outcome<Vec<_>>>()?;
-        say!("{:#}", serde_json::json!({ "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info(), "cases": records }));
+        say!(
+            "{:#}",
+            serde_json::json!({ "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info(), "cases": records })
+        );
         return Ok(());
     }
     say!("Timing on {}, driver {}", gpu.info().name, gpu.info().driver);

@@ -41,7 +41,11 @@ pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) 
 /// Five significant digits.
 pub(super) fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 pub(super) fn print_checks(checks: &[CheckResult]) {

@@ -23,7 +23,11 @@ use scree::{ErrorKind, Gpu, Scene};
 
 /// Granular simulation on any GPU.
 #[derive(Parser)]
-#[command(name = "scree", version, after_help = "Exit status: 0 for success, 1 for a failed run or check, 2 for bad input.")]
+#[command(
+    name = "scree",
+    version,
+    after_help = "Exit status: 0 for success, 1 for a failed run or check, 2 for bad input."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -20,12 +20,11 @@ gpu_struct! {
 gpu_struct! {
     /// What only a grain's own thread needs.
     struct Pose {
-        /// The position at the last rebuild.
-        anchor: [u32; 3],
-        id: u32,
+        /// The position at the last rebuild, and the leeway: how far from it the grain may go before the next.
+        anchor: [u32; 4],
         orientation: [f32; 4],
         anchor_high: [u32; 3],
-        shape: u32,
+        id: u32,
         /// The inverse principal moments of inertia.
         mobility: [f32; 3],
         scale: f32,
@@ -63,10 +62,12 @@ gpu_struct! {
         /// A coarse unit, in which the broad phase works, is 2 to this power quanta.
         coarse_bits: u32,
         coarse_period: [i32; 3],
-        coarse_reach: f32,
-        /// Pairs are listed up to a gap of `reach`: the skin, plus the range of adhesion.
-        reach: f32,
+        /// Pairs are listed up to a gap of their two leeways plus the range of adhesion, given here in both units.
+        coarse_range: f32,
+        range: f32,
+        /// Twice the leeway of the fastest grain. A grain at rest gets `resting_share` of that.
         skin: f32,
+        resting_share: f32,
         level_count: u32,
         surface_count: u32,
         grain_count: u32,
@@ -75,7 +76,7 @@ gpu_struct! {
         old_grain_count: u32,
         old_grain_entries: u32,
         old_entry_count: u32,
-        unused: [u32; 2],
+        unused: u32,
     }
 }
 
@@ -91,12 +92,12 @@ gpu_struct! {
 }
 
 gpu_struct! {
-    /// The box around all grains, in coarse units.
+    /// The box around all grains, in coarse units, and the speed of the fastest.
     struct Grid {
         corner: [i32; 3],
         unused: u32,
         extent: [u32; 3],
-        also_unused: u32,
+        top_speed: f32,
     }
 }
 

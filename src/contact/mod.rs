@@ -33,6 +33,14 @@ const OWNERS: [Array<u32>; 2] = [Array::new("owners"), Array::new("old_owners")]
 const PARTNERS: [Array<u32>; 2] = [Array::new("partners"), Array::new("old_partners")];
 const HISTORY: [Array<[f32; 4]>; 2] = [Array::new("history"), Array::new("old_history")];
 
+/// How far apart two grains may be and still be listed. Each brings a leeway that follows its speed.
+pub(crate) struct Skin {
+    /// For two of the fastest grains.
+    pub width: f32,
+    /// For two grains at rest, as a share of that.
+    pub resting_share: f32,
+}
+
 /// A Verlet list: the pairs whose gap was below a skin when it was built, with their history.
 pub(crate) struct ContactList {
     list: List,
@@ -114,18 +122,18 @@ impl ContactList {
     /// Reorders the grains by cell, lists their neighbours anew, and carries the history over.
     ///
     /// Returns the fault that a kernel raised, if any. The list is then not usable.
-    pub(crate) fn rebuild(&mut self, store: &mut Store, skin: f32) -> Result<Option<Fault>> {
+    pub(crate) fn rebuild(&mut self, store: &mut Store, skin: Skin) -> Result<Option<Fault>> {
         let old = self.list;
-        let reach = skin + self.bond_range;
         self.list = List {
             old_grain_count: old.grain_count,
             old_grain_entries: old.grain_entries,
             old_entry_count: old.entry_count,
             grain_count: old.grain_count - std::mem::take(&mut self.leaving),
             // Sites are rounded, each coordinate by less than one.
-            coarse_reach: reach / (old.quantum * (1u64 << old.coarse_bits) as f32) + 2.7,
-            reach,
-            skin,
+            coarse_range: self.bond_range / (old.quantum * (1u64 << old.coarse_bits) as f32) + 2.7,
+            range: self.bond_range,
+            skin: skin.width,
+            resting_share: skin.resting_share,
             ..old
         };
         store.forget_gates();

@@ -128,7 +128,8 @@ fn as_header(line: &Line<'_>) -> Option<(Vec<String>, Option<char>)> {
 }
 
 fn read_plain(path: &Path, lines: &[Line<'_>]) -> Result<GrainTable> {
-    let Some((index, (headings, separator))) = (0..).zip(lines).take(1000).find_map(|(at, it)| Some((at, as_header(it)?)))
+    let Some((index, (headings, separator))) =
+        (0..).zip(lines).take(1000).find_map(|(at, it)| Some((at, as_header(it)?)))
     else {
         let place = lines.first().map_or(Place::file(path), Line::place);
         return Err(place.error("no header names the columns x, y and z", "start with a line such as `x,y,z,radius`"));
@@ -182,7 +183,10 @@ impl Header {
             return Err(line.place().error(format!("the lengths are in both `{first}` and `{other}`"), remedy));
         }
         Ok((!first.eq_ignore_ascii_case("m")).then(|| {
-            format!("{}: lengths in `{first}` are taken as they are, so the scene must use that unit", line.place().name)
+            format!(
+                "{}: lengths in `{first}` are taken as they are, so the scene must use that unit",
+                line.place().name
+            )
         }))
     }
 
@@ -205,9 +209,11 @@ impl Header {
             Ok(parts.iter().any(Option::is_some).then(|| parts.map(Option::unwrap_or_default).into()))
         };
         let orientation = match (vector(["qx", "qy", "qz"])?, number("qw")?) {
-            (Some(vector), Some(w)) => Some(DQuat::from_vec4(DVec4::from((vector, w)).try_normalize().ok_or_else(
-                || line.place().error("the quaternion has no length", "give 1, 0, 0, 0 for no rotation"),
-            )?)),
+            (Some(vector), Some(w)) => {
+                Some(DQuat::from_vec4(DVec4::from((vector, w)).try_normalize().ok_or_else(|| {
+                    line.place().error("the quaternion has no length", "give 1, 0, 0, 0 for no rotation")
+                })?))
+            }
             _ => None,
         };
         let fixed = match cell("fixed").map(str::to_lowercase).as_deref() {

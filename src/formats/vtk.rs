@@ -43,7 +43,8 @@ impl PolyData {
     pub(crate) fn new(cells: Cells, points: impl IntoIterator<Item = DVec3>) -> Self {
         let points: Vec<[f64; 3]> = points.into_iter().map(Into::into).collect();
         let (point_count, corners) = (points.len(), cells as usize);
-        let mut data = Self { cells, point_count, geometry: String::new(), fields: String::new(), appended: Vec::new() };
+        let mut data =
+            Self { cells, point_count, geometry: String::new(), fields: String::new(), appended: Vec::new() };
         let points = data.append("position", points);
         let connectivity = data.append("connectivity", (0..point_count).map(|point| [point as i32]));
         let offsets = data.append("offsets", (corners..=point_count).step_by(corners).map(|end| [end as i32]));
@@ -63,7 +64,9 @@ impl PolyData {
         self.appended.extend((bytes.len() as u64).to_le_bytes());
         self.appended.extend(bytes);
         let kind = T::NAME;
-        format!(r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{N}" format="appended" offset="{offset}"/>"#)
+        format!(
+            r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{N}" format="appended" offset="{offset}"/>"#
+        )
     }
 
     /// Adds a value for each cell.
@@ -106,7 +109,11 @@ impl Collection {
 
     pub(crate) fn create(path: &Path) -> io::Result<Self> {
         let mut file = File::create(path)?;
-        write!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n{}", Self::END)?;
+        write!(
+            file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n{}",
+            Self::END
+        )?;
         Ok(Self(file))
     }
 

@@ -70,8 +70,12 @@ impl Plan<'_> {
             return self.run_with("primitives/reduce", "reduce_all", 1, &bindings(terms, total, length));
         }
         let threads = blocks * WORKGROUP as usize;
-        self.run_with("primitives/reduce", "reduce_blocks", threads, &bindings(terms, REDUCE_BLOCKS, length))?
-            .run_with("primitives/reduce", "reduce_all", 1, &bindings(REDUCE_BLOCKS, total, blocks))
+        self.run_with("primitives/reduce", "reduce_blocks", threads, &bindings(terms, REDUCE_BLOCKS, length))?.run_with(
+            "primitives/reduce",
+            "reduce_all",
+            1,
+            &bindings(REDUCE_BLOCKS, total, blocks),
+        )
     }
 
     pub(crate) fn sort(&mut self, sort: &Sort) -> Result<&mut Self> {

@@ -52,7 +52,6 @@ impl Source {
             return Ok(());
         }
         let file = SHADERS.get_file(format!("{path}.wgsl")).and_then(|file| file.contents_utf8());
-        let file = std::env::var("SHADER_DIR").ok().map(|d| &*std::fs::read_to_string(format!("{d}/{path}.wgsl")).unwrap().leak()).or(file); // TEMP
         for (index, line) in file.ok_or_else(|| defect(format!("there is no shader {path}")))?.lines().enumerate() {
             if let Some(name) = line.strip_prefix("#include ") {
                 self.include(name.trim().trim_matches('"'), included)?;

@@ -46,7 +46,8 @@ impl Builder<'_> {
             None => (0.0, stages.last().map_or(0.0, Stage::end)),
         };
         let slack = 1e-9 * end;
-        let window = (start + check.from.unwrap_or(0.0) - slack, check.to.map_or(end, |to| end.min(start + to)) + slack);
+        let window =
+            (start + check.from.unwrap_or(0.0) - slack, check.to.map_or(end, |to| end.min(start + to)) + slack);
         if window.0 > window.1 {
             return Err(self.scene.at(key).error("this check's time lies outside the run", "change `from` or `to`"));
         }

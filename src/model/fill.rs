@@ -84,7 +84,8 @@ impl Builder<'_> {
         random: &mut Random,
     ) -> Result<Vec<GrainRow>> {
         const PROBES: usize = 20_000;
-        let is_free = |point: &DVec3| walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance(*point).0 >= 0.0);
+        let is_free =
+            |point: &DVec3| walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance(*point).0 >= 0.0);
         let free_probes = (0..PROBES).filter(|_| is_free(&random.point_in(&fill.region))).count();
         if free_probes < PROBES / 1000 {
             let remedy = "move it to the grains' side of the walls; a plane's normal points towards the grains";
@@ -115,7 +116,8 @@ impl Builder<'_> {
         if solid > HOPELESS * room {
             return Err(self.overfull(fill));
         }
-        let mut free_point = || std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default();
+        let mut free_point =
+            || std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default();
         let row = |radius| GrainRow { position: free_point(), radius: Some(radius), ..GrainRow::default() };
         Ok(radii.into_iter().map(row).collect())
     }

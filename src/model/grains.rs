@@ -169,7 +169,9 @@ impl Builder<'_> {
         let kind = match (&row.kind, group.types.is_empty()) {
             (_, true) => None,
             (Some(kind), false) => Some(&group.types[find("entry of `types`", kind, group.types.keys().collect())?]),
-            (None, false) => return Err(crate::Error::input("this grain has no type", "remove `types` from the scene")),
+            (None, false) => {
+                return Err(crate::Error::input("this grain has no type", "remove `types` from the scene"));
+            }
         };
         if let Some(name) = kind.and_then(|kind| kind.material.as_ref()).or(row.material.as_ref()) {
             material = find("material", name, self.spec.materials.keys().collect())?;

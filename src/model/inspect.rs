@@ -47,7 +47,8 @@ impl Builder<'_> {
             return Err(at.error(cause, "check the radius and the density"));
         }
         if largest > limits::SIZE_RATIO * smallest {
-            let remedy = format!("keep radii within a ratio of {}; a wall can replace a huge grain", limits::SIZE_RATIO);
+            let remedy =
+                format!("keep radii within a ratio of {}; a wall can replace a huge grain", limits::SIZE_RATIO);
             return Err(at.error(format!("the grains' radii run from {smallest:e} to {largest:e}"), remedy));
         }
         let spread = ((sizes.high - sizes.low) / 2.0).max(periods.length).max_element();
@@ -108,7 +109,8 @@ impl Builder<'_> {
             let Some((share, id)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let (place, seed, name) = (self.origin_of(placed, id), &placed.seeds[id], &wall.name);
             if share >= 1.0 {
-                let remedy = "move it, or turn the wall round: a `normal` points to the grains, and `side` names theirs";
+                let remedy =
+                    "move it, or turn the wall round: a `normal` points to the grains, and `side` names theirs";
                 return Err(place.error(format!("grain {id} at {} is behind the wall `{name}`", seed.position), remedy));
             }
             if share > DEEP {

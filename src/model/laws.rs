@@ -96,7 +96,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn law(&mut self, materials: &Materials, (a, b): (usize, usize), solver: &spec::Solver) -> Result<Law> {
-        let meeting = Meeting { sides: [&materials.own[a], &materials.own[b]], pair: &materials.pairs[pair_index(a, b)] };
+        let meeting =
+            Meeting { sides: [&materials.own[a], &materials.own[b]], pair: &materials.pairs[pair_index(a, b)] };
         let names: Vec<_> = self.spec.materials.keys().collect();
         let (key, between) = (format!("materials.{}", names[a]), format!("between `{}` and `{}`", names[a], names[b]));
         let friction = meeting.least(|it| it.friction);

@@ -150,7 +150,10 @@ impl Builder<'_> {
 
     fn check_count(&self, key: &str, things: &str, count: usize, limit: usize) -> Result<()> {
         if count > limit {
-            return Err(self.scene.at(key).error(format!("the scene has {count} {things}"), format!("use at most {limit}")));
+            return Err(self
+                .scene
+                .at(key)
+                .error(format!("the scene has {count} {things}"), format!("use at most {limit}")));
         }
         Ok(())
     }
@@ -158,7 +161,8 @@ impl Builder<'_> {
     /// Names become cells of tables and parts of dotted paths.
     fn check_name(&self, key: &str, name: &str) -> Result<()> {
         let fits = |c: char| c.is_alphanumeric() || "_- ".contains(c);
-        if name.starts_with(|c: char| c.is_alphanumeric() || c == '_') && !name.ends_with(' ') && name.chars().all(fits) {
+        if name.starts_with(|c: char| c.is_alphanumeric() || c == '_') && !name.ends_with(' ') && name.chars().all(fits)
+        {
             return Ok(());
         }
         Err(self.scene.at(key).error(format!("`{name}` cannot be a name"), "use letters, digits, `_`, `-` and spaces"))

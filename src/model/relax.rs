@@ -102,7 +102,8 @@ impl Packing<'_> {
                 return Some(pushes.worst.1);
             }
             let mut furthest: f64 = 0.0;
-            for (grain, (push, overlaps)) in pushes.on.into_iter().enumerate().filter(|it| self.fill_of[it.0].is_some()) {
+            for (grain, (push, overlaps)) in pushes.on.into_iter().enumerate().filter(|it| self.fill_of[it.0].is_some())
+            {
                 // Momentum would only scatter the deep overlaps of the first rounds, or a grain that is free.
                 let kept = if overlaps == 0.0 { 0.5 } else { MOMENTUM.min(round as f64 / (round as f64 + 8.0)) };
                 drift[grain] = kept * drift[grain] + push * 2.0 / overlaps.max(5.0);

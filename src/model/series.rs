@@ -43,7 +43,10 @@ impl Builder<'_> {
             let key = format!("measures.{name}");
             self.check_name(&key, name)?;
             if columns.contains(name) || self.spec.parameters.contains_key(name) {
-                return Err(self.scene.at(key).error(format!("a column or parameter is named `{name}` too"), "rename it"));
+                return Err(self
+                    .scene
+                    .at(key)
+                    .error(format!("a column or parameter is named `{name}` too"), "rename it"));
             }
             measures.push(self.measure(&key, measure, &columns)?);
             columns.push(name.clone());

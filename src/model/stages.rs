@@ -65,12 +65,19 @@ fn meetings(seeds: &[Seed], walls: &[Wall], materials: usize) -> Vec<(usize, usi
 }
 
 impl Builder<'_> {
-    pub(super) fn stages(&mut self, seeds: &[Seed], sizes: &Sizes, walls: &[Wall], loads: &[Load]) -> Result<Vec<Stage>> {
+    pub(super) fn stages(
+        &mut self,
+        seeds: &[Seed],
+        sizes: &Sizes,
+        walls: &[Wall],
+        loads: &[Load],
+    ) -> Result<Vec<Stage>> {
         let spec = self.spec;
         let meetings = meetings(seeds, walls, spec.materials.len());
         let mut materials = Materials::new(spec);
         self.apply_pairs(&mut materials, "pairs", &spec.pairs)?;
-        let (mut solver, mut gravity, mut walls_present) = (spec.solver.clone(), spec.gravity.0, vec![true; walls.len()]);
+        let (mut solver, mut gravity, mut walls_present) =
+            (spec.solver.clone(), spec.gravity.0, vec![true; walls.len()]);
         let mut step_key = "solver.time_step".to_string();
         let mut stages: Vec<Stage> = Vec::new();
 
@@ -87,14 +94,16 @@ impl Builder<'_> {
             gravity = written.gravity.map_or(gravity, |it| it.0);
             self.change_materials(&mut materials, &key, written)?;
             for name in &written.remove_walls {
-                walls_present[self.scene.look_up(format!("{key}.remove_walls"), "wall", name, spec.walls.keys())?] = false;
+                walls_present[self.scene.look_up(format!("{key}.remove_walls"), "wall", name, spec.walls.keys())?] =
+                    false;
             }
 
             let mut laws = vec![Law::default(); materials.pair_count()];
             for &(a, b) in &meetings {
                 laws[pair_index(a, b)] = self.law(&materials, (a, b), &solver)?;
             }
-            let least_restitution = meetings.iter().map(|&(a, b)| laws[pair_index(a, b)].restitution).fold(1.0, f64::min);
+            let least_restitution =
+                meetings.iter().map(|&(a, b)| laws[pair_index(a, b)].restitution).fold(1.0, f64::min);
             let mut stage = Stage {
                 name: written.name.clone().unwrap_or_else(|| format!("stage {index}")),
                 start: stages.last().map_or(0.0, Stage::end),
@@ -137,7 +146,13 @@ impl Builder<'_> {
     }
 
     /// `given` is the scene's time step and its key.
-    fn steps(&mut self, stage: &Stage, key: &str, given: Option<(f64, &str)>, conditions: &Conditions<'_>) -> Result<u32> {
+    fn steps(
+        &mut self,
+        stage: &Stage,
+        key: &str,
+        given: Option<(f64, &str)>,
+        conditions: &Conditions<'_>,
+    ) -> Result<u32> {
         let advice = time_step::advise(stage, conditions);
         let steps = match given {
             Some((step, key)) => {
@@ -157,7 +172,10 @@ impl Builder<'_> {
         };
         if steps.is_nan() || steps > 4e9 {
             let remedy = "shorten it or split it into several; softer grains or the projected solver need fewer steps";
-            return Err(self.scene.at(format!("{key}.duration")).error(format!("this stage needs {steps:.1e} steps"), remedy));
+            return Err(self
+                .scene
+                .at(format!("{key}.duration"))
+                .error(format!("this stage needs {steps:.1e} steps"), remedy));
         }
         Ok((steps as u32).max(1))
     }

@@ -57,7 +57,8 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
     let speed = 2.0 * fastest + (2.0 * stage.acceleration * height).sqrt();
     let load = mobile().map(|seed| load_on(seed, conditions.loads)).fold(0.0, f64::max);
     for &(a, b) in conditions.meetings {
-        let lightest = mobile().filter(|it| it.material == a || it.material == b).min_by(|a, b| a.mass.total_cmp(&b.mass));
+        let lightest =
+            mobile().filter(|it| it.material == a || it.material == b).min_by(|a, b| a.mass.total_cmp(&b.mass));
         let Some(grain) = lightest else { continue };
         let law = &stage.laws[pair_index(a, b)];
         let column = grain.mass * stage.gravity.length() * height / grain.radius;
@@ -67,7 +68,8 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
             Spring::Linear => f64::INFINITY,
         };
         let crossing = 0.05 * grain.radius / speed;
-        advice.automatic = advice.automatic.min(impact / STEPS_PER_IMPACT).min(SHARE_OF_RAYLEIGH_TIME * wave).min(crossing);
+        advice.automatic =
+            advice.automatic.min(impact / STEPS_PER_IMPACT).min(SHARE_OF_RAYLEIGH_TIME * wave).min(crossing);
         advice.stable = advice.stable.min(impact / FEWEST_STEPS_PER_IMPACT).min(wave);
     }
     advice

@@ -84,8 +84,16 @@ mod tests {
     fn statistics_of_a_known_series() {
         use Statistic::*;
         let rows = [(0.0, -1.0), (1.0, 3.0), (2.0, 1.0)];
-        let expected =
-            [(First, -1.0), (Last, 1.0), (Change, 2.0), (Mean, 1.0), (Min, -1.0), (Max, 3.0), (Slope, 1.0), (TimeOfMax, 1.0)];
+        let expected = [
+            (First, -1.0),
+            (Last, 1.0),
+            (Change, 2.0),
+            (Mean, 1.0),
+            (Min, -1.0),
+            (Max, 3.0),
+            (Slope, 1.0),
+            (TimeOfMax, 1.0),
+        ];
         for (kind, value) in expected.into_iter().chain([(TimePositive, 1.75)]) {
             assert_eq!(statistic(kind, &rows), Some(value), "{kind:?}");
         }

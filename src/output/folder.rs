@@ -60,7 +60,8 @@ fn write_whole(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Resu
 /// Adds to a file in one write.
 fn append(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
     let mut bytes = Vec::new();
-    let written = write(&mut bytes).and_then(|()| File::options().create(true).append(true).open(path)?.write_all(&bytes));
+    let written =
+        write(&mut bytes).and_then(|()| File::options().create(true).append(true).open(path)?.write_all(&bytes));
     written.map_err(|error| Error::writing(path, &error))
 }
 
@@ -74,7 +75,8 @@ pub(super) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     pub(super) fn create(path: &Path, model: &'a Model) -> Result<Self> {
-        let made = results_in(path).iter().try_for_each(fs::remove_file).and_then(|()| fs::create_dir_all(path.join(FRAMES)));
+        let made =
+            results_in(path).iter().try_for_each(fs::remove_file).and_then(|()| fs::create_dir_all(path.join(FRAMES)));
         let collection = made.and_then(|()| Collection::create(&path.join(COLLECTION)));
         let collection = collection.map_err(|error| Error::writing(path, &error))?;
         append(&path.join(SERIES), |out| writeln!(out, "{}", model.columns.join(",")))?;

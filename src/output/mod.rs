@@ -44,7 +44,12 @@ pub struct Progress<'a> {
 ///
 /// `on_progress` is called about ten times a second. A failed check is not an error; see [`Summary::status`]. If
 /// the run itself fails, what it has written stays, and `summary.json` records the error.
-pub fn run(setup: &Setup, gpu: &Gpu, options: &RunOptions, mut on_progress: impl FnMut(Progress<'_>)) -> Result<Summary> {
+pub fn run(
+    setup: &Setup,
+    gpu: &Gpu,
+    options: &RunOptions,
+    mut on_progress: impl FnMut(Progress<'_>),
+) -> Result<Summary> {
     let started = Instant::now();
     let model = &*setup.model;
     options.folder.as_ref().map_or(Ok(()), |path| folder::check_free(path, options.overwrite))?;
@@ -125,8 +130,11 @@ fn next_multiple(time: f64, interval: f64) -> f64 {
 
 fn share_done(model: &Model, present: usize, time: f64) -> f64 {
     // A projected step costs about as much as this many explicit ones.
-    let cost = |stage: &crate::model::Stage| f64::from(stage.steps) * if stage.method == Method::Explicit { 1.0 } else { 150.0 };
+    let cost = |stage: &crate::model::Stage| {
+        f64::from(stage.steps) * if stage.method == Method::Explicit { 1.0 } else { 150.0 }
+    };
     let stage = &model.stages[present];
-    let done = model.stages[..present].iter().map(cost).sum::<f64>() + cost(stage) * (time - stage.start) / stage.duration;
+    let done =
+        model.stages[..present].iter().map(cost).sum::<f64>() + cost(stage) * (time - stage.start) / stage.duration;
     done / model.stages.iter().map(cost).sum::<f64>()
 }

@@ -29,7 +29,8 @@ pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]
     writeln!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
     grains.iter().try_for_each(|grain| {
         let seed = &model.grains[grain.id];
-        let (material, shape, fixed) = (&model.materials[seed.material], &model.shapes[seed.shape], u8::from(seed.fixed));
+        let (material, shape, fixed) =
+            (&model.materials[seed.material], &model.shapes[seed.shape], u8::from(seed.fixed));
         writeln!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))
     })
 }
@@ -43,7 +44,12 @@ pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
 }
 
 /// LAMMPS counts ids and types from one.
-pub(super) fn write_dump(out: &mut impl Write, model: &Model, simulation: &Simulation, grains: &[Grain]) -> io::Result<()> {
+pub(super) fn write_dump(
+    out: &mut impl Write,
+    model: &Model,
+    simulation: &Simulation,
+    grains: &[Grain],
+) -> io::Result<()> {
     let ((low, high), periods) = (bounds(grains), &model.periods);
     let periodic = periods.axes();
     DumpHeader {

@@ -247,7 +247,10 @@ impl Document {
         } else if message.starts_with("unknown field") {
             let key = if path.rsplit('.').next() == Some(name) { path.into() } else { join(path, name) };
             self.place(&key).error(format!("unknown key `{key}`"), suggest(name, names))
-        } else if table.is_some() && !is_typed && (message.starts_with("unknown variant") || message.contains("element")) {
+        } else if table.is_some()
+            && !is_typed
+            && (message.starts_with("unknown variant") || message.contains("element"))
+        {
             self.place(path).error(format!("{within} lacks `type`"), format!("add it; {SEE_REFERENCE}"))
         } else if message.starts_with("unknown variant") {
             let place = if is_typed { type_place() } else { self.place(path) };

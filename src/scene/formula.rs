@@ -153,8 +153,11 @@ impl Parser<'_> {
 }
 
 fn unexpected(token: &str) -> Error {
-    let cause =
-        if token.is_empty() { "the formula ends too soon".into() } else { format!("unexpected `{token}` in a formula") };
+    let cause = if token.is_empty() {
+        "the formula ends too soon".into()
+    } else {
+        format!("unexpected `{token}` in a formula")
+    };
     Error::input(cause, "a formula has numbers, names, + - * / ^, parentheses and functions such as sqrt(x)")
 }
 

@@ -57,7 +57,8 @@ impl Scene {
 
     /// The names of the built-in scenes, in alphabetical order.
     pub fn built_in_names() -> Vec<&'static str> {
-        let mut names: Vec<_> = BUILT_IN.files().filter_map(|file| file.path().to_str()?.strip_suffix(".toml")).collect();
+        let mut names: Vec<_> =
+            BUILT_IN.files().filter_map(|file| file.path().to_str()?.strip_suffix(".toml")).collect();
         names.sort_unstable();
         names
     }

@@ -131,7 +131,9 @@ impl TryFrom<toml::Value> for Scale {
             Ok(Written::Sieve { sizes, passing }) => {
                 let matched = sizes.len() >= 2 && sizes.len() == passing.len();
                 if !matched || sizes[0] <= 0.0 || !sizes.is_sorted_by(|a, b| a < b) {
-                    return Err("the sieve curve is malformed; give rising `sizes` above zero, and a `passing` for each");
+                    return Err(
+                        "the sieve curve is malformed; give rising `sizes` above zero, and a `passing` for each",
+                    );
                 }
                 let whole = passing[passing.len() - 1];
                 if passing[0] != 0.0 || !passing.is_sorted() || (whole != 1.0 && whole != 100.0) {

@@ -46,8 +46,11 @@ pub(crate) fn near_pairs(
     while let Some(largest) = waiting.iter().map(|index| spheres[*index].1).reduce(f64::max) {
         let in_class = |index: usize| spheres[index].1 >= largest / 2.5;
         let grid = Grid::new(2.0 * largest + margin, periods);
-        let mut members: Vec<_> =
-            waiting.iter().filter(|it| in_class(**it)).map(|it| (grid.cell_of(spheres[*it].0).to_array(), *it)).collect();
+        let mut members: Vec<_> = waiting
+            .iter()
+            .filter(|it| in_class(**it))
+            .map(|it| (grid.cell_of(spheres[*it].0).to_array(), *it))
+            .collect();
         members.sort_unstable();
         let cells: HashMap<_, _> = members.chunk_by(|a, b| a.0 == b.0).map(|cell| (cell[0].0, cell)).collect();
 

@@ -81,7 +81,8 @@ impl Solid {
         };
         let end = |z: f64| self.centre + z * self.half.z * self.axes.z_axis;
         let sector = |index| {
-            let [a, b, c, d] = [corner(index, -1.0), corner(index + 1, -1.0), corner(index + 1, 1.0), corner(index, 1.0)];
+            let [a, b, c, d] =
+                [corner(index, -1.0), corner(index + 1, -1.0), corner(index + 1, 1.0), corner(index, 1.0)];
             [[a, b, c], [a, c, d], [b, a, end(-1.0)], [d, c, end(1.0)]].into_iter().take(if ends { 4 } else { 2 })
         };
         (0..sides).flat_map(sector).collect()

@@ -26,7 +26,8 @@ pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
         ),
         _ => (
             "has too many grains around it to search",
-            "it is far larger than its neighbours; use the projected solver, a wall, or a narrower range of sizes".into(),
+            "it is far larger than its neighbours; use the projected solver, a wall, or a narrower range of sizes"
+                .into(),
         ),
     };
     Error::run(format!("the run stopped at time {time:.6e} in `{}`: grain {} {what}", stage.name, fault.id), remedy)

@@ -14,9 +14,12 @@ pub(super) fn evaluate(measure: &Measure, grains: &[Grain], earlier: &[f64]) -> 
     match measure {
         Measure::Count { region, material } => {
             let of_material = grains.iter().filter(|grain| material.is_none_or(|it| it == grain.material));
-            of_material.filter(|grain| region.as_ref().is_none_or(|it| it.contains(grain.position.into()))).count() as f64
+            of_material.filter(|grain| region.as_ref().is_none_or(|it| it.contains(grain.position.into()))).count()
+                as f64
         }
-        Measure::Porosity(region) => 1.0 - grains.iter().map(|it| volume_within(it, region)).sum::<f64>() / region.volume(),
+        Measure::Porosity(region) => {
+            1.0 - grains.iter().map(|it| volume_within(it, region)).sum::<f64>() / region.volume()
+        }
         Measure::Height { point, axis } => {
             grains.iter().map(|it| (DVec3::from(it.position) - *point).dot(*axis) + it.radius).fold(f64::NAN, f64::max)
         }

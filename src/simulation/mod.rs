@@ -238,7 +238,9 @@ fn start_stage(model: &Model, index: usize, scales: &Scales, state: &mut State, 
     let store = &mut state.store;
     store.specialise(upload::library(model, stage));
     store.write(solver::STAGE, &[constants])?;
-    store.write_table(solver::LAWS, &upload::laws(stage, scales), model::pair_index(limits::MATERIALS, 0))?;
+    let (laws, material) = (upload::laws(stage, scales), model.grains[0].material);
+    store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;
+    store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
     store.write_table(SURFACES, &upload::surfaces(model, stage, scales), limits::SURFACES)?;
     Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))

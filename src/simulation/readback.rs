@@ -64,7 +64,12 @@ fn vector(value: [f32; 3], unit: f64) -> DVec3 {
     Vec3::from(value).as_dvec3() * unit
 }
 
-pub(super) fn grain(grain: &crate::contact::Grain, pose: &crate::contact::Pose, model: &Model, scales: &Scales) -> Grain {
+pub(super) fn grain(
+    grain: &crate::contact::Grain,
+    pose: &crate::contact::Pose,
+    model: &Model,
+    scales: &Scales,
+) -> Grain {
     let quanta = [0, 1, 2].map(|axis| {
         let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
         (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64

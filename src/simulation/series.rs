@@ -17,7 +17,13 @@ pub(super) fn row(model: &Model, stage: &Stage, time: f64, grains: &[Grain], con
     values[model.parameters.len()..].iter().map(|value| value + 0.0).collect()
 }
 
-fn totals(model: &Model, stage: &Stage, time: f64, grains: &[Grain], contacts: &[Contact]) -> [f64; TOTAL_COLUMNS.len()] {
+fn totals(
+    model: &Model,
+    stage: &Stage,
+    time: f64,
+    grains: &[Grain],
+    contacts: &[Contact],
+) -> [f64; TOTAL_COLUMNS.len()] {
     let mobile = || grains.iter().filter(|grain| !model.grains[grain.id].fixed);
     let sum = |term: &dyn Fn(&Grain) -> f64| mobile().map(term).sum::<f64>();
     let rotational = sum(&|grain| {

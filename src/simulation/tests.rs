@@ -30,8 +30,11 @@ fn mixed_scene(seed: u64, method: &str, periodic: [bool; 3], ratio: f64, count: 
         (3, format!("[{}, {ratio}]", ratio / 2.0), "velocity = [-0.5, 0, 0.5]"),
     ] {
         let region = format!("{{ type = 'box', min = [0, 0, 0], max = [{side}, {side}, {side}] }}");
-        writeln!(text, "[[grains]]\nshape = 's'\nmaterial = 'a'\ncount = {count}\nscale = {scale}\nregion = {region}\n{extra}")
-            .unwrap();
+        writeln!(
+            text,
+            "[[grains]]\nshape = 's'\nmaterial = 'a'\ncount = {count}\nscale = {scale}\nregion = {region}\n{extra}"
+        )
+        .unwrap();
     }
     text += "[[stages]]\nduration = 1\n[walls]\n";
     text += "block = { type = 'box', min = [2, 2, 2], max = [4, 5, 3], side = 'outside', material = 'a' }\n";
@@ -61,8 +64,13 @@ fn all_pairs(model: &Model, grains: &[Grain]) -> std::collections::BTreeMap<(usi
     pairs
 }
 
-/// The list must hold each pair whose gap is below `least`, once or once each way, and none beyond `most`.
-fn compare_list(simulation: &mut Simulation, least: f64, most: f64) {
+/// The list must hold each pair that touches, once or once each way. A new one must hold exactly those within their
+/// leeways, up to the rounding of the broad phase.
+fn compare_list(simulation: &mut Simulation, is_new: bool) {
+    let mut poses = simulation.stepper.read_grains(&mut simulation.state).unwrap().1;
+    poses.sort_by_key(|pose| pose.id);
+    let leeways: Vec<_> = poses.iter().map(|pose| f64::from(pose.anchor[3]) * simulation.scales.quantum).collect();
+    let reach = |(a, b, with_wall): (usize, usize, bool)| leeways[a] + if with_wall { 0.0 } else { leeways[b] };
     let grains = simulation.grains().unwrap();
     let pairs = all_pairs(&simulation.model, &grains);
     let (mut listed, length) = (BTreeSet::new(), simulation.scales.length);
@@ -70,17 +78,21 @@ fn compare_list(simulation: &mut Simulation, least: f64, most: f64) {
         let key = (report.owner as usize, report.partner as usize, with_wall);
         assert!(listed.insert(key), "{key:?} is listed twice");
         let (gap, normal) = pairs[&key];
-        assert!(gap < most, "{key:?} is listed at a gap of {gap}");
+        assert!(!is_new || gap < reach(key) + 0.01, "{key:?} is listed at a gap of {gap}");
         // Only at the rim of a solid does the gap have the precision of an f32.
         let precision = if with_wall { 3e-7 } else { 2e-8 };
-        assert!((f64::from(report.gap) * length - gap).abs() < precision + 3e-7 * gap.abs(), "{key:?}: {report:?} {gap}");
+        assert!(
+            (f64::from(report.gap) * length - gap).abs() < precision + 3e-7 * gap.abs(),
+            "{key:?}: {report:?} {gap}"
+        );
         assert!(glam::Vec3::from(report.normal).as_dvec3().distance(normal) < 2e-6, "{key:?}: {report:?} {normal}");
     };
     simulation.stepper.report(&mut simulation.state, compare).unwrap();
 
     let times = if simulation.present_stage().method == Method::Explicit { 2 } else { 1 };
-    for (&(a, b, with_wall), _) in pairs.iter().filter(|pair| pair.1.0 < least) {
-        let found = usize::from(listed.contains(&(a, b, with_wall))) + usize::from(!with_wall && listed.contains(&(b, a, false)));
+    for (&(a, b, with_wall), _) in pairs.iter().filter(|pair| pair.1.0 < if is_new { reach(*pair.0) } else { 0.0 }) {
+        let found = usize::from(listed.contains(&(a, b, with_wall)))
+            + usize::from(!with_wall && listed.contains(&(b, a, false)));
         assert_eq!(found, if with_wall { 1 } else { times }, "{a} and {b}");
     }
     assert!(!listed.is_empty());
@@ -101,11 +113,9 @@ proptest! {
         let mut simulation = Simulation::new(&setup, &GPU).unwrap();
         for time in [0.0, 0.3, 0.9] {
             simulation.advance_to(time).unwrap();
-            // Between rebuilds the list must still hold whatever touches.
-            compare_list(&mut simulation, 0.0, f64::INFINITY);
+            compare_list(&mut simulation, false);
             simulation.rebuild().unwrap();
-            let skin = f64::from(simulation.state.contacts.skin()) * simulation.scales.length;
-            compare_list(&mut simulation, skin - 1e-6, skin + 0.01);
+            compare_list(&mut simulation, true);
         }
     }
 }
@@ -127,7 +137,8 @@ fn a_grain_with_unequal_moments_tumbles_as_eulers_equations_say() {
     for second in 1..=20 {
         for _ in 0..100_000 {
             let halfway = own_spin + 0.5e-5 * rate(own_spin);
-            (own_spin, orientation) = (own_spin + 1e-5 * rate(halfway), orientation * DQuat::from_scaled_axis(1e-5 * halfway));
+            (own_spin, orientation) =
+                (own_spin + 1e-5 * rate(halfway), orientation * DQuat::from_scaled_axis(1e-5 * halfway));
         }
         has_flipped |= own_spin.y < -2.0;
         simulation.advance_to(second.into()).unwrap();

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::scales::Scales;
 use crate::contact::{self, surface};
 use crate::gpu::Library;
-use crate::model::{self, Model, Seed, limits, pair_index};
+use crate::model::{self, Model, Seed, limits};
 use crate::scene::spec::{Method, Spring};
 use crate::shape::Surface;
 use crate::solver;
@@ -46,11 +46,13 @@ pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
     let switches = vec![
         ("PERIODIC", model.periods.any()),
         ("ROLLING", resists_rolling(model)),
+        ("ONLY_PLANES", model.walls.iter().flat_map(|it| &it.surfaces).all(|it| matches!(it, Surface::Plane { .. }))),
         ("LOADED", !model.loads.is_empty()),
         ("ONE_GRAIN_MATERIAL", grains().all(|seed| seed.material == model.grains[0].material)),
         ("ANISOTROPIC", grains().any(|seed| seed.inertia.min_element() < seed.inertia.max_element())),
         ("BOTH_WAYS", stage.method == Method::Explicit),
         ("LINEAR", stage.spring == Spring::Linear),
+        ("STICK_SLIP", stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
         ("JKR", stage.laws.iter().any(|law| law.adhesion > 0.0)),
         ("COHESIVE", stage.laws.iter().any(|law| law.cohesion > 0.0)),
         ("DAMPING_PULLS", !stage.clamp_damping),
@@ -85,10 +87,9 @@ pub(super) fn grain(id: usize, seed: &Seed, scales: &Scales) -> (contact::Grain,
         spin: (seed.spin * scales.time).extend(tag as f64).as_vec4().into(),
     };
     let pose = contact::Pose {
-        anchor: [x, y, z],
+        anchor: [x, y, z, 0],
         anchor_high: high_words(position),
         id: id as u32,
-        shape: seed.shape as u32,
         orientation: seed.orientation.as_quat().into(),
         mobility: (mobile * scales.mass * scales.length.powi(2) / seed.inertia).as_vec3().into(),
         scale: 1.0,
@@ -101,8 +102,11 @@ pub(super) fn surfaces(model: &Model, stage: &model::Stage, scales: &Scales) -> 
     for (wall, present) in model.walls.iter().zip(&stage.walls_present) {
         for piece in &wall.surfaces {
             let (origin, axes, half) = piece.frame(scales.origin);
-            let within_range = |length: DVec3| length.clamp(DVec3::splat(-ENDLESS * scales.quantum), DVec3::splat(ENDLESS * scales.quantum));
-            let (origin, half) = (scales.quanta(within_range(origin - scales.origin)), scales.quanta(within_range(half)));
+            let within_range = |length: DVec3| {
+                length.clamp(DVec3::splat(-ENDLESS * scales.quantum), DVec3::splat(ENDLESS * scales.quantum))
+            };
+            let (origin, half) =
+                (scales.quanta(within_range(origin - scales.origin)), scales.quanta(within_range(half)));
             let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
             let kind = match piece {
                 _ if !present => surface::REMOVED,
@@ -136,7 +140,6 @@ pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> sol
         time_step: (stage.time_step() / scales.time) as f32,
         acceleration: (stage.acceleration / scales.acceleration()) as f32,
         load_count: model.loads.len() as u32,
-        grain_law: pair_index(model.grains[0].material, model.grains[0].material) as u32,
         local_damping: stage.local_damping as f32,
         theta: stage.theta as f32,
         tolerance: stage.tolerance as f32,

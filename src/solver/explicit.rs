@@ -4,17 +4,22 @@
 //! array and written to another, and the two change roles each step.
 
 use super::layout::phase::COMMIT;
+use super::layout::{TASK_CLASSES, TASK_TILE};
 use super::{CLOCK, Solver, Stage, State};
 use crate::Result;
-use crate::contact::{GRAINS, Grain, NEXT_GRAINS};
-use crate::gpu::{Array, Dispatch};
+use crate::contact::{GRAINS, Grain, NEXT_GRAINS, Skin};
+use crate::gpu::{Array, Binding, Dispatch, Sort, Store};
 
+const TASKS: Array<[u32; 4]> = Array::new("tasks");
+const TASK_KEYS: Array<u32> = Array::new("task_keys");
 const WALL_FORCES: Array<[[f32; 4]; 2]> = Array::new("wall_forces");
 
 /// A wider skin adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the skin is
 /// the square root of this many times the travel per step.
-const REBUILD_COST: f32 = 24.0;
-const SKINS: (f32, f32) = (0.02, 0.6);
+const REBUILD_COST: f32 = 40.0;
+/// A grain at rest needs some leeway too, because it may be hit.
+const RESTING_SHARE: f32 = 0.15;
+const SKINS: (f32, f32) = (0.01, 0.6);
 
 pub(crate) struct Explicit {
     stage: Stage,
@@ -53,18 +58,35 @@ impl Explicit {
     }
 }
 
+fn schedule_tasks(store: &mut Store, grains: usize) -> Result<()> {
+    store.reserve(TASKS, grains)?;
+    store.reserve(TASK_KEYS, grains)?;
+    let by_neighbours = Sort {
+        keys: TASK_KEYS,
+        buckets: grains.div_ceil(TASK_TILE) * TASK_CLASSES,
+        capacity: grains,
+        items: (grains.into(), Binding::Value(grains as u32)),
+        places: Array::new("task_places"),
+        starts: Array::new("task_starts"),
+    };
+    let plan = &mut store.plan();
+    plan.run("explicit/schedule", "classify_tasks", grains)?.sort(&by_neighbours)?;
+    plan.run("explicit/schedule", "write_tasks", grains)?.submit()
+}
+
 impl Solver for Explicit {
-    fn choose_skin(&mut self, state: &State) -> f32 {
+    fn choose_skin(&mut self, state: &State) -> Skin {
         let lasted = state.clock.step - std::mem::replace(&mut self.listed_at, state.clock.step);
         self.lifetime = (lasted > 0).then_some(lasted);
         let travel = match self.lifetime {
             Some(steps) => 0.5 * state.contacts.skin() / steps as f32,
             None => state.clock.speed * self.stage.time_step,
         };
-        (REBUILD_COST * travel).sqrt().clamp(SKINS.0, SKINS.1)
+        Skin { width: (REBUILD_COST * travel).sqrt().clamp(SKINS.0, SKINS.1), resting_share: RESTING_SHARE }
     }
 
     fn prepare(&mut self, state: &mut State) -> Result<()> {
+        schedule_tasks(&mut state.store, state.contacts.grain_count())?;
         state.store.reserve(WALL_FORCES, state.contacts.wall_entries())?;
         self.pause = state.store.plan().control("explicit/control", "begin_step")?.take();
         for _ in 0..2 {

@@ -8,6 +8,10 @@ pub(crate) const TICKS: u32 = 1 << 16;
 /// The entries that one dispatch reports.
 pub(super) const REPORT_WINDOW: usize = 1 << 18;
 
+/// The explicit solver sorts this many nearby grains at a time, into this many classes by their number of neighbours.
+pub(super) const TASK_TILE: usize = 128;
+pub(super) const TASK_CLASSES: usize = 24;
+
 gpu_struct! {
     /// Where the solver stands. Control kernels advance it, and the host reads it after each batch.
     struct Clock {
@@ -60,8 +64,6 @@ gpu_struct! {
         /// The largest that gravity and loads give.
         acceleration: f32,
         load_count: u32,
-        /// The law between grains, where all are of one material.
-        grain_law: u32,
         local_damping: f32,
         theta: f32,
         tolerance: f32,
@@ -74,7 +76,7 @@ gpu_struct! {
         margin: f32,
         /// The overlap that is left alone.
         slop: f32,
-        unused: u32,
+        unused: [u32; 2],
     }
 }
 
@@ -142,4 +144,5 @@ pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Load::DECLARATION, &Report::DECLARATION]);
     library.constants.extend([halt::ALL, phase::ALL].concat());
     library.constants.extend([("TICKS", TICKS), ("REPORT_WINDOW", REPORT_WINDOW as u32)]);
+    library.constants.extend([("TASK_TILE", TASK_TILE as u32), ("TASK_CLASSES", TASK_CLASSES as u32)]);
 }

@@ -15,12 +15,13 @@ pub(crate) use layout::{Law, Load, Report, Stage, declare};
 pub(crate) use projected::Projected;
 
 use crate::Result;
-use crate::contact::{self, ContactList, Fault};
+use crate::contact::{self, ContactList, Fault, Skin};
 use crate::gpu::{Array, Binding, Store};
 use layout::{Clock, REPORT_WINDOW, halt, phase};
 
 pub(crate) const STAGE: Array<Stage> = Array::new("stage");
 pub(crate) const LAWS: Array<Law> = Array::new("laws");
+pub(crate) const GRAIN_LAW: Array<Law> = Array::new("grain_law");
 pub(crate) const LOADS: Array<Load> = Array::new("loads");
 const CLOCK: Array<Clock> = Array::new("clock");
 const REPORTS: Array<Report> = Array::new("reports");
@@ -78,7 +79,7 @@ impl State {
 /// What differs between the solvers.
 pub(crate) trait Solver: Send {
     /// The skin for a new list.
-    fn choose_skin(&mut self, state: &State) -> f32;
+    fn choose_skin(&mut self, state: &State) -> Skin;
 
     /// Makes room and plans the dispatches, after a rebuild or when an array was full.
     fn prepare(&mut self, state: &mut State) -> Result<()>;
@@ -134,7 +135,6 @@ impl Stepper {
         let dispatches = self.solver.submit(state, goal, self.budget)?;
         state.clock = state.store.read_one(CLOCK, 0)?;
         let clock = state.clock;
-        if std::env::var("TRACE").is_ok() { eprintln!("step {} tick {} it {} res {:.4} contacts {} phase {} retries {} halt {} speed {} entries {}", clock.step, clock.tick, clock.iteration, clock.residual, clock.contacts, clock.phase, clock.retries, clock.halt, clock.speed, state.contacts.entry_count()); } // TEMP
         // Some drivers report success for a submission that never ran.
         if (clock.halt, clock.taken, clock.blocks, clock.retries, clock.phase) == (0, 0, 0, 0, sent.phase) {
             return Err(state.store.gpu().failed("it skipped a batch of steps"));

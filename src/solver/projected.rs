@@ -17,7 +17,7 @@
 use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State, WIDEST_SKIN};
 use crate::Result;
-use crate::contact::{GRAINS, Grain, TOUCHES};
+use crate::contact::{GRAINS, Grain, Skin, TOUCHES};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store, Threads};
 
 /// Iterations between two looks at the residual.
@@ -91,9 +91,10 @@ fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Disp
 }
 
 impl Solver for Projected {
-    fn choose_skin(&mut self, state: &State) -> f32 {
+    fn choose_skin(&mut self, state: &State) -> Skin {
         let needed = 1.1 * state.clock.stride / self.stage.skin_share;
-        (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN)
+        // A rigid grain can take on any speed within one step.
+        Skin { width: (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN), resting_share: 1.0 }
     }
 
     fn prepare(&mut self, state: &mut State) -> Result<()> {

@@ -52,14 +52,19 @@ fn validate_counts_passes_and_failures() {
     let folder = folder_with(&[]);
     let good = scree(folder.path(), &["validate", "bounce"], &[]);
     assert!(good.status == 0 && good.stdout.ends_with("8 passed, 0 failed\n"), "{}", good.stdout);
-    let bad = scree(folder.path(), &["validate", "bounce", "--case", "0.8", "--set", "materials.ball.restitution=0.5"], &[]);
+    let bad =
+        scree(folder.path(), &["validate", "bounce", "--case", "0.8", "--set", "materials.ball.restitution=0.5"], &[]);
     assert!(bad.status == 1 && bad.stdout.ends_with("0 passed, 2 failed\n"), "{}", bad.stdout);
     assert_eq!(scree(folder.path(), &["validate", "bounse"], &[]).status, 2);
 }
 
 #[test]
 fn bench_reports_each_case_with_its_kernels() {
-    let reply = scree(folder_with(&[]).path(), &["bench", "--json", "--set", "parameters.side=5", "--set", "grains.0.porosity=0.5"], &[]);
+    let reply = scree(
+        folder_with(&[]).path(),
+        &["bench", "--json", "--set", "parameters.side=5", "--set", "grains.0.porosity=0.5"],
+        &[],
+    );
     let report: Value = serde_json::from_str(&reply.stdout).expect(&reply.stderr);
     let cases = report["cases"].as_array().unwrap();
     assert!(cases.iter().any(|case| case["nanoseconds_per_contact_iteration"].is_f64()));
@@ -72,7 +77,11 @@ fn a_run_that_blows_up_names_the_time_and_the_grain_and_keeps_its_output() {
     let changes = ["--set", "solver.method=explicit", "--set", "solver.time_step=1e-3"];
     let reply = scree(folder.path(), &[&["run", "pile.toml", "--out", "out"], &changes[..]].concat(), &[]);
     assert_eq!(reply.status, 1);
-    assert!(["stopped at time", "grain ", "likely cause"].iter().all(|it| reply.stderr.contains(it)), "{}", reply.stderr);
+    assert!(
+        ["stopped at time", "grain ", "likely cause"].iter().all(|it| reply.stderr.contains(it)),
+        "{}",
+        reply.stderr
+    );
     assert_eq!(summary(&folder.path().join("out"))["status"], "failed");
     assert!(fs::read_to_string(folder.path().join("out/series.csv")).unwrap().lines().count() > 2);
     assert!(folder.path().join("out/frames/grains_000001.vtp").exists());

@@ -7,7 +7,8 @@ use crate::support::{METHODS, PILE, Run, assert_near, folder_with, scene, scree,
 #[test]
 fn batches_reading_and_growing_arrays_change_no_bit() {
     for method in METHODS {
-        let start = |changes: &[(&str, &str)]| Run::new(&scene(PILE, &[&[("solver.method", method)], changes].concat()));
+        let start =
+            |changes: &[(&str, &str)]| Run::new(&scene(PILE, &[&[("solver.method", method)], changes].concat()));
         let mut plain = start(&[]);
         let expected = plain.finish().grains();
         assert!(plain.simulation.statistics().rebuilds > 5);
@@ -34,7 +35,8 @@ fn threads_and_output_intervals_change_no_bit() {
         let results = [("1", "0.01"), ("2", "0.0037"), ("5", "1")].map(|(threads, every)| {
             let (method, every) = (format!("solver.method={method}"), format!("output.every={every}"));
             // Enough grains for several workgroups.
-            let changes = [&method, &every, "grains.0.count=600", "grains.0.scale=[0.5,0.55]", "stages.1.duration=0.02"];
+            let changes =
+                [&method, &every, "grains.0.count=600", "grains.0.scale=[0.5,0.55]", "stages.1.duration=0.02"];
             let mut arguments = vec!["run", "pile.toml", "--out", "out", "--overwrite"];
             arguments.extend(changes.iter().flat_map(|change| ["--set", change]));
             let reply = scree(folder.path(), &arguments, &[("LP_NUM_THREADS", threads)]);
@@ -79,7 +81,9 @@ fn two_impacts_a_hundred_thousand_diameters_apart_are_alike() {
             { shape = 's', material = 'a', position = [8e4, 0, 60000.626], velocity = [0, 0, -1] },
         ]";
     for method in METHODS {
-        for grain in Run::new(&scene(text, &[("solver.method", method), ("solver.time_step", "2e-5")])).finish().grains() {
+        for grain in
+            Run::new(&scene(text, &[("solver.method", method), ("solver.time_step", "2e-5")])).finish().grains()
+        {
             assert_near(vector(grain.velocity).dot(vector([-0.6, 0.0, 0.8])), 0.5 * 0.8, 0.005);
         }
     }

@@ -18,21 +18,23 @@ const MODULUS: f64 = 1e8 / (2.0 * (1.0 - 0.25 * 0.25));
 fn a_wall_and_a_huge_fixed_sphere_give_the_same_force() {
     let ball = "{ shape = 's', material = 'a', position = [0, 0, 0.01], velocity = [0.1, 0, -0.5] }";
     let huge = "{ shape = 's', material = 'a', position = [0, 0, -100], scale = 10000, fixed = true }";
-    let forces = [(format!("[{ball}]"), "walls.floor.material", "a"), (format!("[{ball}, {huge}]"), "walls", "{}")].map(
-        |(grains, key, value)| {
-            let changes = [("grains", &*grains), (key, value), ("materials.a.friction", "0.3"), ("solver.time_step", "2e-6")];
+    let forces = [(format!("[{ball}]"), "walls.floor.material", "a"), (format!("[{ball}, {huge}]"), "walls", "{}")]
+        .map(|(grains, key, value)| {
+            let changes =
+                [("grains", &*grains), (key, value), ("materials.a.friction", "0.3"), ("solver.time_step", "2e-6")];
             vector(Run::new(&scene(BALL, &changes)).to(1.5e-4).simulation.contacts().unwrap()[0].force)
-        },
-    );
+        });
     assert!(forces[0].z > 1.0 && forces[0].x < -0.1, "{forces:?}");
     assert!(forces[0].distance(forces[1]) < 1e-3 * forces[0].length(), "{forces:?}");
 }
 
 #[test]
 fn a_creeping_grain_moves_the_right_distance() {
-    for (method, steps, share) in [("explicit", 5000.0, 1e-8), ("explicit", 5000.0, 1e-10), ("projected", 500.0, 1e-8)] {
+    for (method, steps, share) in [("explicit", 5000.0, 1e-8), ("explicit", 5000.0, 1e-10), ("projected", 500.0, 1e-8)]
+    {
         let (velocity, step) = (format!("[{}, 0, 0]", share * 0.02 * steps / 0.02), (0.02 / steps).to_string());
-        let changes = [("solver.method", method), ("solver.time_step", &step), ("grains.0.velocity", &velocity), ("walls", "{}")];
+        let changes =
+            [("solver.method", method), ("solver.time_step", &step), ("grains.0.velocity", &velocity), ("walls", "{}")];
         assert_near(Run::new(&scene(BALL, &changes)).finish().value("ball.x"), steps * share * 0.02, 0.005);
     }
 }
@@ -49,7 +51,8 @@ fn the_error_falls_with_the_square_of_the_step() {
     // A damped linear spring that never opens: x'' + 60 x' + 1e6 (x − rest) = 0.
     let mass = 1000.0 * 4.0 / 3.0 * PI * 1e-6;
     let (stiffness, frequency) = ((1e6 * mass).to_string(), (1e6f64 - 900.0).sqrt());
-    let expected = 0.01 - 1e-4 + 2e-5 * (-0.6f64).exp() * ((0.02 * frequency).cos() + 30.0 / frequency * (0.02 * frequency).sin());
+    let expected =
+        0.01 - 1e-4 + 2e-5 * (-0.6f64).exp() * ((0.02 * frequency).cos() + 30.0 / frequency * (0.02 * frequency).sin());
     let errors = ["2e-4", "1e-4", "5e-5"].map(|step| {
         let changes = [
             ("solver", "{ method = 'explicit', law = 'linear' }"),
@@ -80,7 +83,8 @@ fn an_elastic_pile_keeps_the_sum_of_its_energies() {
 #[test]
 fn no_oblique_impact_gains_energy() {
     for degrees in (0..=89).step_by(4).chain([89]) {
-        let scene = changed(Scene::built_in("oblique_impact").unwrap(), &[("parameters.degrees", &degrees.to_string())]);
+        let scene =
+            changed(Scene::built_in("oblique_impact").unwrap(), &[("parameters.degrees", &degrees.to_string())]);
         let mut run = Run::new(&changed(scene, &[("stages.0.duration", "3e-5")]));
         assert!(run.energy() > run.finish().energy() && run.value("contacts") == 0.0, "{degrees}");
         assert!(run.value("ball.vz") > 0.0);
@@ -91,7 +95,8 @@ fn no_oblique_impact_gains_energy() {
 fn static_friction_holds_until_it_gives_way_to_dynamic_friction() {
     // The force acts at the floor's height, where a sphere that sticks feels all of it as friction.
     let weight = 10.0 * 1000.0 * 4.0 / 3.0 * PI * 1e-6;
-    let load = format!("[{{ grains = 'ball', force = [{weight}, 0, 0], offset = [0, 0, -0.01], start = 0.02, ramp = 0.1 }}]");
+    let load =
+        format!("[{{ grains = 'ball', force = [{weight}, 0, 0], offset = [0, 0, -0.01], start = 0.02, ramp = 0.1 }}]");
     let changes = [
         ("gravity", "[0, 0, -10]"),
         ("materials.a.friction", "0.8"),
@@ -175,7 +180,10 @@ fn a_periodic_gas_keeps_its_momentum_and_a_fixed_grain_its_place() {
 fn a_stage_can_switch_solvers_in_both_directions() {
     let stages = "[{ duration = 0.01 }, { duration = 0.03, solver.method = 'projected' },
         { duration = 0.02, solver.method = 'explicit' }, { duration = 0.08 }]";
-    let mut run = Run::new(&scene(BALL, &[("gravity", "[0, 0, -10]"), ("grains.0.position", "[0, 0, 0.03]"), ("stages", stages)]));
+    let mut run = Run::new(&scene(
+        BALL,
+        &[("gravity", "[0, 0, -10]"), ("grains.0.position", "[0, 0, 0.03]"), ("stages", stages)],
+    ));
     assert_near(run.to(0.06).value("ball.vz"), -0.6, 1e-5);
     assert_near(run.value("ball.z"), 0.03 - 5.0 * 0.06 * 0.06, 1e-5);
     assert_near(run.finish().value("floor.fz"), -10.0 * run.value("mass"), 0.005);

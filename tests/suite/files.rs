@@ -98,7 +98,9 @@ fn a_run_writes_what_it_simulated_and_that_reads_back() {
         let again = Run::new(&changed(scene.clone(), &changes)).grains();
         assert_eq!(again.len(), grains.len());
         for (a, b) in grains.iter().zip(again) {
-            assert!(vector(a.position).distance(vector(b.position)) < 1e-10 && (a.radius, a.mass) == (b.radius, b.mass));
+            assert!(
+                vector(a.position).distance(vector(b.position)) < 1e-10 && (a.radius, a.mass) == (b.radius, b.mass)
+            );
             assert!(vector(a.angular_velocity).distance(vector(b.angular_velocity)) < 1e-4);
         }
     }

@@ -53,7 +53,8 @@ fn measures_of_a_known_arrangement() {
     // A disc of radius 20 on a square lattice covers π/4 of the floor, and stray grains lie beyond it.
     let lattice = (-20..=20).flat_map(|x| (-20..=20).map(move |y| (f64::from(x), f64::from(y))));
     let centres = lattice.filter(|(x, y)| x.hypot(*y) < 20.0).chain([(30.0, 0.0), (0.0, -45.0)]);
-    let grains: Vec<_> = centres.map(|(x, y)| format!("{{ shape = 's', material = 'a', position = [{x}, {y}, 0.5] }}")).collect();
+    let grains: Vec<_> =
+        centres.map(|(x, y)| format!("{{ shape = 's', material = 'a', position = [{x}, {y}, 0.5] }}")).collect();
     let text = format!(
         "materials.a = {{ density = 1 }}\nshapes.s = {{ type = 'sphere', radius = 0.5 }}\nstages = [{{ duration = 1 }}]
         grains = [{}]

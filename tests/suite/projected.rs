@@ -104,8 +104,11 @@ fn free_flight_is_exact_at_any_step() {
 #[test]
 fn twisting_friction_stops_a_spin_at_a_steady_rate() {
     for method in crate::support::METHODS {
-        let changes =
-            [("solver.method", method), ("materials.a.twisting_friction", "0.2"), ("grains.0.angular_velocity", "[0, 0, 8]")];
+        let changes = [
+            ("solver.method", method),
+            ("materials.a.twisting_friction", "0.2"),
+            ("grains.0.angular_velocity", "[0, 0, 8]"),
+        ];
         let mut run = Run::new(&scene(BALL, &changes));
         assert_near(run.finish().value("ball.wz"), 8.0 - 0.2 * 10.0 / 0.4, 0.01);
         assert_near(run.value("floor.tz"), 0.2 * 10.0 * run.value("mass"), 0.01);
@@ -134,7 +137,8 @@ fn a_fast_grain_does_not_pass_through_another() {
 fn a_force_at_a_point_that_turns_with_the_grain_swings_it() {
     let loads = "[{ grains = 'ball', force = [0, 0, -4], point = [1, 0, 0] }]";
     for method in crate::support::METHODS {
-        let changes = [("solver.method", method), ("solver.time_step", "5e-4"), ("gravity", "[0, 0, 0]"), ("loads", loads)];
+        let changes =
+            [("solver.method", method), ("solver.time_step", "5e-4"), ("gravity", "[0, 0, 0]"), ("loads", loads)];
         let mut run = Run::new(&scene(BALL, &[&changes[..], &[("walls", "{}")]].concat()));
         let [w, _, y, _] = run.finish().grains()[0].orientation;
         // The torque's work is the force times the drop of its point.

@@ -9,7 +9,12 @@ const LARGE: [&str; 3] = ["bench_bed", "column_collapse", "resting_bed"];
 fn assert_passes(scene: &Scene) {
     let setup = Setup::new(scene).unwrap_or_else(|error| panic!("{error}"));
     let summary = scree::run(&setup, &GPU, &RunOptions::default(), |_| {}).unwrap_or_else(|error| panic!("{error}"));
-    assert!(summary.status == Status::Completed && !summary.checks.is_empty(), "{}: {:#?}", scene.name(), summary.checks);
+    assert!(
+        summary.status == Status::Completed && !summary.checks.is_empty(),
+        "{}: {:#?}",
+        scene.name(),
+        summary.checks
+    );
     assert_eq!(summary.warnings, Vec::<String>::new(), "{}", scene.name());
 }
 

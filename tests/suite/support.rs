@@ -68,7 +68,10 @@ pub(crate) fn vector(values: [f64; 3]) -> DVec3 {
 
 #[track_caller]
 pub(crate) fn assert_near(measured: f64, expected: f64, tolerance: f64) {
-    assert!((measured - expected).abs() <= tolerance * expected.abs(), "{measured} is not {expected} within {tolerance}");
+    assert!(
+        (measured - expected).abs() <= tolerance * expected.abs(),
+        "{measured} is not {expected} within {tolerance}"
+    );
 }
 
 pub(crate) struct Reply {
