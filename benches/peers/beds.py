@@ -59,15 +59,22 @@ def compare(work: Path, grains: int) -> None:
         # The second warm-up stage compiles the kernel that carries history over.
         warm_up = f"{{ duration = {WARM_UP * STEP / 2}, solver = {{ {explicit} }} }}"
         stages = f"[{warm_up}, {warm_up}, {{ duration = {TIMED * STEP} }}]"
-        own = [scree(SCENE, work / "timed", {**common, **source, "stages": stages}) for _ in SKINS]
+        # The codes take turns, so that a slow spell of the machine hits them alike.
+        own = []
+        peers: dict[str, list[LammpsRun]] = {style: [] for style in styles()}
+        for skin in SKINS:
+            own.append(scree(SCENE, work / "timed", {**common, **source, "stages": stages}))
+            for style, runs in peers.items():
+                runs.append(run_lammps(work, style, skin, size, gravity))
+
         seconds = min(summary["wall_clock"]["stages"][2] for summary in own)
         row = own[0]["last_row"]
         each = 1e9 / (grains * TIMED)
         print(f"\n{name} bed: {grains} spheres, {row['contacts'] / grains:.2f} contacts each, {TIMED} steps")
         energy = row["kinetic_energy"] - row["rotational_energy"]
         print(f"  {'Scree':<28}{seconds * each:6.0f} ns per grain-step   kinetic energy {energy:.3e}")
-        for style in styles():
-            best = min((run_lammps(work, style, skin, size, gravity) for skin in SKINS), key=lambda run: run.seconds)
+        for style, runs in peers.items():
+            best = min(runs, key=lambda run: run.seconds)
             print(
                 f"  {'LAMMPS ' + style:<28}{best.seconds * each:6.0f} ns per grain-step   "
                 f"kinetic energy {best.kinetic_energy:.3e}   Scree's throughput is {best.seconds / seconds:.2f} times",
