@@ -57,6 +57,10 @@ impl Error {
         self.kind
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
     pub(crate) fn input(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Input, cause: cause.into(), remedy: remedy.into(), place: None }
     }

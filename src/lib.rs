@@ -25,6 +25,7 @@ mod model;
 mod output;
 mod scene;
 mod shape;
+mod shape_info;
 mod simulation;
 mod solver;
 
@@ -32,5 +33,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use gpu::{AdapterInfo, Gpu, KernelTime};
 pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, run};
 pub use scene::Scene;
+pub use shape_info::ShapeInfo;
 pub use simulation::{Contact, Grain, Partner, Setup, Simulation, StageInfo};
 pub use solver::Statistics;

@@ -60,7 +60,9 @@ def compare(work: Path) -> None:
     soft = Material(young=1e7, poisson=0.25, restitution=0.1, friction=0.577)
     run = lammps(work, "f f f", commands(soft, round(duration / stable_step(soft))))
     outcome = describe(measure(work, run.dump), radius)
-    print(f"  {'LAMMPS, 10 MPa':<18}{run.seconds:8.1f} s   {outcome}; Scree is {run.seconds / seconds:.1f} times sooner")
+    print(
+        f"  {'LAMMPS, 10 MPa':<18}{run.seconds:8.1f} s   {outcome}; Scree is {run.seconds / seconds:.1f} times sooner"
+    )
 
     glass = Material(young=7e10, poisson=0.25, restitution=0.1, friction=0.577)
     steps = duration / stable_step(glass)

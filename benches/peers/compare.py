@@ -7,12 +7,14 @@ from pathlib import Path
 import beds
 import chute
 import collapse
+import mesh_walls
+import polyhedra
 from programs import describe_programs
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/peers/run", description=__doc__)
-    comparisons = ["beds", "collapse"]
+    comparisons = ["beds", "collapse", "polyhedra", "mesh_walls"]
     parser.add_argument("--only", choices=comparisons, help="run one comparison")
     parser.add_argument("--grains", type=int, default=32_000, help="the spheres in each bed")
     parser.add_argument("--chute", type=Path, metavar="FILE", help="instead, compare profiles on LAMMPS's data.chute")
@@ -28,6 +30,10 @@ def main() -> None:
             beds.compare(work, arguments.grains)
         if arguments.only in (None, "collapse"):
             collapse.compare(work)
+        if arguments.only in (None, "polyhedra"):
+            polyhedra.compare(work)
+        if arguments.only in (None, "mesh_walls"):
+            mesh_walls.compare(work)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Calls Scree and LAMMPS, each on two cores, and converts between their files."""
+"""Calls Scree and its peers, each on two cores, and converts between their files."""
 
 import csv
 import json
@@ -18,7 +18,7 @@ Grain = dict[str, float]
 
 
 def call(command: list[str], folder: Path | None = None, allowed: tuple[int, ...] = (0,)) -> str:
-    environment = {**os.environ, "LP_NUM_THREADS": str(CORES), "OMP_NUM_THREADS": "1"}
+    environment = {**os.environ, "LP_NUM_THREADS": str(CORES), "RAYON_NUM_THREADS": str(CORES), "OMP_NUM_THREADS": "1"}
     reply = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
     if reply.returncode not in allowed:
         sys.exit(f"{' '.join(command)} failed:\n{reply.stdout[-2000:]}{reply.stderr[-2000:]}")

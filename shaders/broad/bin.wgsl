@@ -1,6 +1,7 @@
 // Puts the grains in cell order; a thread is a grain.
 #include "common/threads"
 #include "common/signals"
+#include "common/shape"
 #include "broad/grid"
 
 var<storage, read_write> grains: array<Grain>;
@@ -29,6 +30,10 @@ fn site_position(pose: Pose) -> vec3i {
         wide_shift(Wide(pose.anchor.y, pose.anchor_high.y), list.coarse_bits),
         wide_shift(Wide(pose.anchor.z, pose.anchor_high.z), list.coarse_bits),
     ));
+}
+
+fn speed_of(grain: Grain, pose: Pose) -> f32 {
+    return length(grain.velocity.xyz) + sweep_of(grain, pose.orientation, grain.spin.xyz);
 }
 
 fn level_of(grain: Grain) -> u32 {
@@ -68,7 +73,7 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
     if any(abs(site) >= vec3i(SITE_LIMIT - SITE_LIMIT / 8)) {
         raise_fault(FAULT_ESCAPED, pose.id);
     }
-    raise_float(SIGNAL_SPEED, length(grains[index].velocity.xyz));
+    raise_float(SIGNAL_SPEED, speed_of(grains[index], pose));
     for (var axis = 0u; axis < 3u; axis++) {
         raise(SIGNAL_LOW + axis, u32(SITE_LIMIT - site[axis]));
         raise(SIGNAL_HIGH + axis, u32(SITE_LIMIT + site[axis]));
@@ -109,7 +114,8 @@ fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
     if place != NONE {
         let grain = grains[index];
         var pose = poses[index];
-        let pace = min((length(grain.velocity.xyz) + TINY) / (grid.top_speed + TINY), 1.0);
+        let pace = min((speed_of(grain, pose) + TINY) / (grid.top_speed + TINY), 1.0);
+        pose.swept = 0.0;
         pose.anchor.w = u32(0.5 * list.skin * mix(list.resting_share, 1.0, pace) / list.quantum);
         next_grains[place] = grain;
         next_poses[place] = pose;

@@ -4,7 +4,9 @@
 #include "common/signals"
 
 var<storage, read> grain_places: array<u32>;
-var<storage, read> old_owners: array<u32>;
+var<storage, read> features: array<vec4u>;
+var<storage, read> old_features: array<vec4u>;
+var<storage, read_write> old_owners: array<u32>;
 var<storage, read> old_partners: array<u32>;
 var<storage, read> old_history: array<vec4f>;
 var<storage, read> starts: array<u32>;
@@ -18,41 +20,71 @@ fn signal_sizes() {
     atomicStore(&signals[SIGNAL_ENTRIES], starts[2u * list.grain_count]);
 }
 
-// A thread is an old entry. It looks for its partner among its owner's new entries.
+// The row of the new list in which an old entry belongs, and its partner's new index. The row is NONE if the entry
+// has no history to carry.
+fn heir_of(old: u32) -> vec2u {
+    if old >= list.old_entry_count || (old_partners[old] & HAS_HISTORY) == 0u {
+        return vec2u(NONE);
+    }
+    let row = grain_places[old_owners[old]];
+    let partner = partner_index(old_partners[old]);
+    if old < list.old_grain_entries {
+        return vec2u(row, grain_places[partner]);
+    }
+    return vec2u(select(row + list.grain_count, NONE, row == NONE), partner);
+}
+
+fn copy_history(old: u32, entry: u32) {
+    partners[entry] |= old_partners[old] & FLAGS;
+    for (var part = 0u; part < HISTORY_STRIDE; part++) {
+        history[HISTORY_STRIDE * entry + part] = old_history[HISTORY_STRIDE * old + part];
+    }
+}
+
+// A thread is an old entry, here and below. It looks for its partner among its owner's new entries.
 @compute @workgroup_size(WORKGROUP)
 fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
-    if old >= list.old_entry_count {
+    let heir = heir_of(old);
+    if heir.x == NONE {
         return;
     }
-    let word = old_partners[old];
-    if (word & HAS_HISTORY) == 0u {
-        return;
-    }
-    var row = grain_places[old_owners[old]];
-    var partner = partner_index(word);
-    if row == NONE {
-        return;
-    }
-    if old < list.old_grain_entries {
-        partner = grain_places[partner];
-    } else {
-        row += list.grain_count;
-    }
-
-    let end = starts[row + 1u];
-    var entry = starts[row];
-    var found = 0u;
-    for (; entry < end; entry++) {
-        found = partners[entry];
-        if partner_index(found) == partner {
-            break;
-        }
+    let end = starts[heir.x + 1u];
+    var entry = starts[heir.x];
+    while entry < end && partner_index(partners[entry]) != heir.y {
+        entry++;
     }
     if entry < end {
-        partners[entry] = found | (word & FLAGS);
-        for (var part = 0u; part < HISTORY_STRIDE; part++) {
-            history[HISTORY_STRIDE * entry + part] = old_history[HISTORY_STRIDE * old + part];
+        copy_history(old, entry);
+    }
+}
+
+// With features, one kernel would need too many buffers. This one leaves the new entry in place of the old owner.
+@compute @workgroup_size(WORKGROUP)
+fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
+    let old = thread_index(invocation);
+    let heir = heir_of(old);
+    var found = NONE;
+    if heir.x != NONE {
+        let is_plain = !SHAPED && old < list.old_grain_entries;
+        let wanted = old_features[old].xy;
+        let end = starts[heir.x + 1u];
+        for (var entry = starts[heir.x]; entry < end && found == NONE;) {
+            let feature = features[entry];
+            let is_its_query = partner_index(partners[entry]) == heir.y && (is_plain || feature.x == wanted.x);
+            found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));
+            entry = select(feature.w, entry + 1u, is_plain || is_its_query);
         }
+    }
+    if old < list.old_entry_count {
+        old_owners[old] = found;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn carry_matched_history(@builtin(global_invocation_id) invocation: vec3u) {
+    let old = thread_index(invocation);
+    if old < list.old_entry_count && old_owners[old] != NONE {
+        copy_history(old, old_owners[old]);
     }
 }

@@ -17,9 +17,6 @@ var<storage, read> starts: array<u32>;
 var<storage, read_write> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
-// Some drivers silently end a thread's loops after 65,535 turns. A search that comes near that is a fault.
-const TURN_BUDGET = 50000u;
-
 struct Search {
     grain: u32,
     id: u32,
@@ -31,10 +28,18 @@ struct Search {
     turns: u32,
 }
 
+// In integers, so that counting and filling cannot round differently. It errs by 2⁻¹³ at most, towards yes.
+fn is_within(offset: vec3i, distance: u32) -> bool {
+    let bits = u32(max(17 - i32(countLeadingZeros(distance)), 0));
+    let shortened = min(vec3u(abs(offset)) >> vec3u(bits), vec3u(0x8001u));
+    let limit = (distance >> bits) + 1u;
+    return dot(shortened, shortened) < limit * limit;
+}
+
 fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3i, level: u32, image: vec3i) {
-    let within = f32(abs((*search).site.w) + abs(site.w)) * 1.000001 + list.coarse_range;
+    let within = u32(abs((*search).site.w) + abs(site.w)) + list.coarse_range;
     let can_move = max((*search).site.w, site.w) > 0;
-    if square(vec3f(site.xyz - centre)) >= within * within || other == (*search).grain || !can_move {
+    if !is_within(site.xyz - centre, within) || other == (*search).grain || !can_move {
         return;
     }
     if !BOTH_WAYS {
@@ -52,7 +57,8 @@ fn search_level(search: ptr<function, Search>, index: u32, image: vec3i) {
     let level = levels[index];
     let centre = (*search).site.xyz - image * list.coarse_period;
     let widest = level.largest_radius + 0.5 * list.skin / (list.quantum * f32(1u << list.coarse_bits));
-    let reach = abs((*search).site.w) + i32(widest * 1.00001 + list.coarse_range) + 2;
+    var reach = abs((*search).site.w) + i32(widest) + i32(list.coarse_range) + 2;
+    reach += reach / 2048;
     let low = max(centre - grid.corner - reach, vec3i());
     let high = min(centre - grid.corner + reach, vec3i(grid.extent));
     if any(low > high) {

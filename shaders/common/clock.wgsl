@@ -1,14 +1,45 @@
 // What the control kernels of both solvers share.
 #include "common/gates"
 #include "common/signals"
+#include "common/stage"
+#include "common/walls"
 
 var<storage, read_write> clock: Clock;
 
-// Counts a step, and moves the rounding threshold on by the golden ratio, which fills (0, 1) most evenly.
-fn count_step() {
+fn open_phase() {
+    open_gates(select(0u, clock.phase, clock.halt == 0u), clock.contacts);
+}
+
+fn tick_length() -> f32 {
+    return stage.time_step / f32(TICKS);
+}
+
+// Divides what is left of the full step evenly, into parts of at most this many ticks.
+fn divide_step(most_ticks: f32) {
+    let allowed = u32(clamp(most_ticks, 1.0, f32(TICKS)));
+    let left = TICKS - clock.tick;
+    let parts = (left + allowed - 1u) / allowed;
+    clock.ticks = (left + parts - 1u) / parts;
+    clock.dt = f32(clock.ticks) * tick_length();
+    clock.time = f32(clock.step) * stage.time_step + f32(clock.tick) * tick_length();
+}
+
+// Also moves the rounding threshold on by the golden ratio, which fills (0, 1) most evenly.
+fn finish_step() {
+    clock.tick = (clock.tick + clock.ticks) % TICKS;
+    clock.step += u32(clock.tick == 0u);
     clock.taken++;
     clock.dither_state += 0x9e3779b9u;
     clock.dither = (f32(clock.dither_state >> 9u) + 0.5) / 8388608.0;
+}
+
+fn time_since_list() -> f32 {
+    return f32(clock.step - clock.listed_step) * stage.time_step + (f32(clock.tick) - f32(clock.listed_tick)) * tick_length();
+}
+
+// Whether moving walls would use up their leeway within this time.
+fn outlasts_list(dt: f32) -> bool {
+    return MOVING_WALLS && time_since_list() + dt > list.wall_horizon;
 }
 
 fn halt_on_fault() {

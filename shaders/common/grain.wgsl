@@ -13,7 +13,7 @@ fn material_of(grain: Grain) -> u32 {
 }
 
 fn group_of(grain: Grain) -> u32 {
-    return u32(grain.spin.w) / MATERIALS;
+    return u32(grain.spin.w) / (MATERIALS * SHAPES);
 }
 
 // The inverse moment of inertia of a solid sphere.

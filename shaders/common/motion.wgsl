@@ -39,6 +39,14 @@ fn spin_from(impulse: vec3f, orientation: vec4f, mobility: vec3f) -> vec3f {
     return rotate(orientation, mobility * unrotate(orientation, impulse));
 }
 
+// What a body's turning adds to its inverse mass at an arm: along the normal, and summed over two tangents.
+fn turning_mobility(orientation: vec4f, mobility: vec3f, arm: vec3f, normal: vec3f) -> vec2f {
+    let own_arm = unrotate(orientation, arm);
+    let lever = unrotate(orientation, cross(arm, normal));
+    let along = dot(mobility, lever * lever);
+    return vec2f(along, max(dot(mobility, square(own_arm) - own_arm * own_arm) - along, 0.0));
+}
+
 struct Tumble {
     orientation: vec4f,
     spin: vec3f,

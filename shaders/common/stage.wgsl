@@ -1,5 +1,5 @@
 // What a stage holds constant: gravity, the contact laws and the loads.
-#include "common/grain"
+#include "common/shape"
 
 var<uniform> stage: Stage;
 var<uniform> laws: array<Law, MATERIALS * (MATERIALS + 1u) / 2u>;
@@ -19,6 +19,11 @@ fn law_between_grains(a: Grain, b: Grain) -> Law {
     return law_between(material_of(a), material_of(b));
 }
 
+// How near a pair must be to count in a projected step. Skeletons with little clearance cannot afford the usual.
+fn margin_for(clearance: f32) -> f32 {
+    return select(stage.margin, min(stage.margin, 0.1 * clearance), clearance > 0.0);
+}
+
 struct Wrench {
     force: vec3f,
     torque: vec3f,
@@ -33,11 +38,12 @@ fn gravity_on(grain: Grain) -> vec3f {
 fn applied_load(grain: Grain, orientation: vec4f, time: f32) -> Wrench {
     var total = Wrench();
     if LOADED {
-        for (var index = 0u; index < stage.load_count; index++) {
+        // The table ends at a load without a group. With a count, some drivers would compile again at each dispatch.
+        for (var index = 0u; index < LOADS && loads[index].group != 0u; index++) {
             let load = loads[index];
             if load.group == group_of(grain) && time >= load.start && time < load.end {
                 let share = select(1.0, (time - load.start) / max(load.ramp, TINY), time - load.start < load.ramp);
-                let arm = load.offset + rotate(orientation, load.point);
+                let arm = load.offset + rotate(orientation, unrotate(shape_of(grain).principal, load.point));
                 total.force += share * load.force;
                 total.torque += share * (load.moment + cross(arm, load.force));
             }

@@ -7,6 +7,11 @@ fn square(v: vec3f) -> f32 {
     return dot(v, v);
 }
 
+// Comparing bits also catches NaN. Neither number may be negative.
+fn exceeds(value: f32, limit: f32) -> bool {
+    return (bitcast<u32>(value) & 0x7fffffffu) > bitcast<u32>(limit);
+}
+
 fn tangential(v: vec3f, normal: vec3f) -> vec3f {
     return v - dot(v, normal) * normal;
 }

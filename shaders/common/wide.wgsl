@@ -36,6 +36,12 @@ fn wide_to_float(a: Wide) -> f32 {
     return (f32(size.y) * 4294967296.0 + f32(size.x)) * select(1.0, -1.0, wide_is_negative(a));
 }
 
+fn wide_from_float(value: f32) -> Wide {
+    let size = round(abs(value));
+    let high = floor(size / 4294967296.0);
+    return wide_negate_if(Wide(u32(size - high * 4294967296.0), u32(high)), value < 0.0);
+}
+
 // The low word of a >> bits, for bits below 32.
 fn wide_shift(a: Wide, bits: u32) -> u32 {
     return (a.x >> bits) | ((a.y << 1u) << (31u - bits));

@@ -11,42 +11,54 @@ var<storage, read_write> history: array<vec3f>;
 
 struct Outcome {
     touch: Touch,
+    // From the owner's centre to the contact.
+    arm: vec3f,
     force: vec3f,
     moment: vec3f,
-    // About the owner's centre.
-    torque: vec3f,
     energy: f32,
+    springs: vec2f,
+    dashpots: vec2f,
     // The overlap has passed the centre of the smaller grain.
     crushed: bool,
 }
 
-// `arm` is the distance from the owner's centre to the contact. History changes only if `commit` is set.
+// Where an entry's history is.
+struct Source {
+    entry: u32,
+    flags: u32,
+}
+
+// History changes only if `commit` is set.
 //
 // The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
 // stay together and all loads can start at once.
-fn apply_law(entry: u32, word: u32, law: Law, contact: Contact, arm: f32, commit: bool) -> Outcome {
-    let flags = word & FLAGS;
-    var memory = Memory(flags, select(vec3f(), history[HISTORY_STRIDE * entry], flags != 0u), vec3f());
+fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
+    var memory = Memory(source.flags, select(vec3f(), history[HISTORY_STRIDE * source.entry], source.flags != 0u), vec3f());
     if ROLLING {
-        memory.moment = select(vec3f(), history[HISTORY_STRIDE * entry + 1u], flags != 0u);
+        memory.moment = select(vec3f(), history[HISTORY_STRIDE * source.entry + 1u], source.flags != 0u);
     }
     let response = respond(law, contact, memory, clock.slip);
-    let touching = in_contact(law, contact.touch.gap, contact.radius, flags);
+    let touching = in_contact(law, contact.touch.gap, contact.radius, source.flags);
     if commit {
         history[HISTORY_STRIDE * entry] = response.memory.stretch;
         if ROLLING {
             history[HISTORY_STRIDE * entry + 1u] = response.memory.moment;
         }
-        let new_flags = select(0u, response.memory.flags, touching);
-        if new_flags != flags {
-            partners[entry] = (word & ~FLAGS) | new_flags;
+        let flags = select(0u, response.memory.flags, touching);
+        if flags != (word & FLAGS) {
+            partners[entry] = (word & ~FLAGS) | flags;
         }
     }
-    let force = select(vec3f(), response.force, touching);
-    let moment = select(vec3f(), response.moment, touching);
-    let torque = arm * cross(force, contact.touch.normal) + moment;
-    let crushed = -contact.touch.gap > contact.rolling_radius;
-    return Outcome(contact.touch, force, moment, torque, select(0.0, response.energy, touching), crushed);
+    return Outcome(
+        contact.touch,
+        arm,
+        select(vec3f(), response.force, touching),
+        select(vec3f(), response.moment, touching),
+        select(0.0, response.energy, touching),
+        select(vec2f(), response.springs, touching),
+        select(vec2f(), response.dashpots, touching),
+        -contact.touch.gap > contact.rolling_radius,
+    );
 }
 
 fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
@@ -60,11 +72,13 @@ fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
         radii.x * radii.y / (radii.x + radii.y),
         1.0 / (own.velocity.w + other.velocity.w),
         min(radii.x, radii.y),
+        radii.x + radii.y,
         own.velocity.xyz - other.velocity.xyz + cross(touch.normal, arms.x * own.spin.xyz + arms.y * other.spin.xyz),
         own.spin.xyz - other.spin.xyz,
         0.5 * (own.spin.xyz + other.spin.xyz),
     );
-    return apply_law(entry, word, law_between_grains(own, other), contact, arms.x, commit);
+    let law = law_between_grains(own, other);
+    return apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arms.x * touch.normal, commit);
 }
 
 // A wall acts as a fixed sphere of infinite radius.
@@ -75,6 +89,7 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
     let radius = radius_of(own);
     let arm = radius + 0.5 * touch.gap;
     let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz);
-    let contact = Contact(touch, radius, 1.0 / own.velocity.w, radius, velocity, own.spin.xyz, 0.5 * own.spin.xyz);
-    return apply_law(entry, word, law_between(material_of(own), surface.material), contact, arm, commit);
+    let contact = Contact(touch, radius, 1.0 / own.velocity.w, radius, radius, velocity, own.spin.xyz, 0.5 * own.spin.xyz);
+    let law = law_between(material_of(own), surface.material);
+    return apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arm * touch.normal, commit);
 }

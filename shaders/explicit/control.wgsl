@@ -1,26 +1,62 @@
-// Decides, in one thread, whether the next explicit step may run.
+// The decisions of an explicit step, each taken by one thread.
 #include "common/clock"
-#include "common/stage"
 
+// Halts if the next step may not run.
+fn check_progress() {
+    if take_signal(SIGNAL_EXPIRED) != 0u || (clock.step < clock.goal && outlasts_list(stage.time_step)) {
+        clock.halt = HALT_EXPIRED;
+    } else if clock.step == clock.goal {
+        clock.halt = HALT_REACHED;
+    }
+    halt_on_fault();
+    place_walls(time_since_list(), 0.0);
+}
+
+// A step of spheres is always a full one.
 @compute @workgroup_size(1)
 fn begin_step() {
     if clock.halt == 0u {
-        if take_signal(SIGNAL_EXPIRED) != 0u {
-            clock.halt = HALT_EXPIRED;
-        } else if clock.step == clock.goal {
-            clock.halt = HALT_REACHED;
-        }
-        halt_on_fault();
+        check_progress();
     }
     if clock.halt == 0u {
-        // A stage starts with velocities that are level with the positions.
-        let opening = clock.step == 0u;
-        clock.dt = stage.time_step;
-        clock.kick = select(1.0, 0.5, opening) * stage.time_step;
-        clock.slip = select(stage.time_step, 0.0, opening);
-        clock.time = f32(clock.step) * stage.time_step;
-        clock.step++;
-        count_step();
+        clock.slip = clock.dt;
+        divide_step(f32(TICKS));
+        clock.kick = 0.5 * (clock.slip + clock.dt);
+        finish_step();
     }
     open_gates(select(0u, PHASE_COMMIT, clock.halt == 0u), 0u);
+}
+
+@compute @workgroup_size(1)
+fn begin_shaped_step() {
+    if clock.phase == PHASE_COMMIT {
+        finish_step();
+        clock.phase = PHASE_BEGIN;
+    }
+    if clock.phase == PHASE_BEGIN && clock.halt == 0u {
+        check_progress();
+        if clock.halt == 0u {
+            clock.slip = clock.dt;
+            clock.phase = PHASE_SELECT;
+        }
+    }
+    if clock.phase != PHASE_BEGIN {
+        divide_step(clock.most_ticks);
+        clock.kick = 0.5 * (clock.slip + clock.dt);
+    }
+    open_phase();
+}
+
+// The forces do not depend on the length of the step, so a shorter one is proposed from the same forces.
+@compute @workgroup_size(1)
+fn judge_shaped_step() {
+    if clock.phase != PHASE_BEGIN && clock.halt == 0u {
+        let excess = min(bitcast<f32>(min(take_signal(SIGNAL_EXCESS), bitcast<u32>(16.0))), 16.0);
+        clock.most_ticks = min(0.8 * f32(clock.ticks) / max(excess, 1e-6), 1.2 * clock.most_ticks);
+        clock.most_ticks = clamp(clock.most_ticks, 1.0, f32(TICKS));
+        clock.retries += u32(excess > 1.0);
+        clock.phase = select(PHASE_COMMIT, PHASE_WIDEN, excess > 1.0);
+        halt_on_fault();
+    }
+    open_phase();
 }

@@ -9,6 +9,8 @@ struct Contact {
     radius: f32,
     mass: f32,
     rolling_radius: f32,
+    // The distance between the two skeletons at a gap of zero.
+    clearance: f32,
     // The owner's motion relative to the partner, half a step ago, and the pair's common spin.
     velocity: vec3f,
     spin: vec3f,
@@ -27,6 +29,9 @@ struct Response {
     force: vec3f,
     moment: vec3f,
     energy: f32,
+    // The normal and tangential stiffnesses and dashpots.
+    springs: vec2f,
+    dashpots: vec2f,
     memory: Memory,
 }
 
@@ -115,6 +120,23 @@ fn normal_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     return spring;
 }
 
+// Where skeletons are nearer than `stage.barrier` of their clearance, the spring goes on as a barrier that rises with
+// the inverse square of their distance (Gay Neto and Wriggers (49)–(51)).
+fn spring_with_barrier(law: Law, contact: Contact) -> Spring {
+    if !SHAPED {
+        return normal_spring(law, -contact.touch.gap, contact.radius);
+    }
+    let threshold = stage.barrier * contact.clearance;
+    var spring = normal_spring(law, min(-contact.touch.gap, contact.clearance - threshold), contact.radius);
+    let distance = clamp(contact.touch.gap + contact.clearance, 1e-4 * threshold, threshold);
+    let ratio = threshold / distance;
+    let height = 0.5 * spring.normal_stiffness * threshold;
+    spring.energy += (threshold - distance) * (spring.force + height * (ratio - 1.0));
+    spring.force += height * (ratio * ratio - 1.0);
+    spring.normal_stiffness *= ratio * ratio * ratio;
+    return spring;
+}
+
 // Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011).
 fn resist_turning(law: Law, contact: Contact, stiffness: f32, load: f32, dt: f32, response: ptr<function, Response>) {
     let normal = contact.touch.normal;
@@ -140,14 +162,14 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let normal = contact.touch.normal;
     let overlap = -contact.touch.gap;
     let separation = dot(contact.velocity, normal);
-    let spring = normal_spring(law, overlap, contact.radius);
+    let spring = spring_with_barrier(law, contact);
 
     // A new contact has lasted only a part of the step.
     let began = memory.flags == 0u && overlap < -separation * dt;
     let share = select(1.0, overlap / max(-separation * dt, TINY), began);
     // The velocity lags by half a step. Extrapolating it keeps damping second-order.
     let earlier = dot(memory.stretch, normal);
-    var speed = separation + select(0.0, 0.5 * (separation - earlier / max(dt, TINY)), memory.flags != 0u && dt > 0.0);
+    var speed = separation + select(0.0, 0.5 * (separation - earlier / stage.time_step), memory.flags != 0u && dt > 0.0);
     if LINEAR {
         speed *= select(1.0, share + 0.5, began);
     }
@@ -173,12 +195,21 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     }
     // Slipping shortens the spring along with the force, so it never adds energy.
     let kept = min(1.0, limit * inverseSqrt(max(square(trial), TINY)));
-    let stretch = kept * stretched;
+    var stretch = kept * stretched;
+    if SHAPED {
+        // Gay Neto and Wriggers (57)–(58) let the spring slip by its own force alone.
+        stretch = clamp_length(stretched, limit / max(spring.shear_stiffness, TINY));
+    }
+    // A barrier stiffens quickly, so it asks for steps that resolve it and are not only stable.
+    let in_barrier = SHAPED && contact.touch.gap < (stage.barrier - 1.0) * contact.clearance;
 
     var response = Response(
         (load - spring.adhesion) * normal + kept * trial,
         vec3f(),
         spring.energy + 0.5 * spring.shear_stiffness * square(stretch),
+        vec2f(select(1.0, 100.0, in_barrier) * spring.normal_stiffness, spring.shear_stiffness),
+        // The tangential dashpot is not extrapolated, so it is stable for twice as long a step.
+        dashpot * vec2f(1.0, 0.5 * law.shear_damping),
         Memory(HAS_HISTORY | select(0u, SLIDING, slips), stretch + stage.time_step * separation * normal, memory.moment),
     );
     if ROLLING {

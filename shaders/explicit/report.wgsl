@@ -1,10 +1,8 @@
 // Describes a window of the contact list for the host; a thread is an entry.
 #include "common/threads"
-#include "explicit/contact"
+#include "explicit/listed"
 
 var<uniform> first_entry: u32;
-var<storage, read> owners: array<u32>;
-var<storage, read> poses: array<Pose>;
 var<storage, read_write> reports: array<Report>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -17,12 +15,16 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let owner = owners[entry];
     var partner = partner_index(partners[entry]);
     var outcome: Outcome;
-    if is_wall_entry(entry) {
+    if is_feature_entry(entry) {
+        outcome = evaluate_listed(entry, false).outcome;
+    } else if is_wall_entry(entry) {
         outcome = evaluate_surface(entry, grains[owner], poses[owner], false);
     } else {
         outcome = evaluate_sphere(entry, grains[owner], false);
+    }
+    if !is_wall_entry(entry) {
         partner = poses[partner].id;
     }
     let touch = outcome.touch;
-    reports[index] = Report(touch.normal, touch.gap, outcome.force, outcome.energy, outcome.moment, poses[owner].id, vec3f(), partner);
+    reports[index] = Report(touch.normal, touch.gap, outcome.force, outcome.energy, outcome.moment, poses[owner].id, outcome.arm, partner);
 }

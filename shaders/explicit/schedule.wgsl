@@ -2,11 +2,13 @@
 // most neighbours, so within each tile of nearby grains they are sorted by that number.
 #include "common/threads"
 #include "common/grain"
+#include "common/signals"
 
+var<storage, read> poses: array<Pose>;
 var<storage, read> starts: array<u32>;
 var<storage, read_write> task_keys: array<u32>;
 var<storage, read> task_places: array<u32>;
-// The grain, its first pair, its first wall force, and the two counts as `pairs + (walls << 24)`.
+// The grain, its first pair, its first wall force, and the two counts as `pairs + (walls << 16)`.
 var<storage, read_write> tasks: array<vec4u>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -23,6 +25,9 @@ fn write_tasks(@builtin(global_invocation_id) invocation: vec3u) {
     if grain < list.grain_count {
         let first = vec2u(starts[grain], starts[list.grain_count + grain]);
         let counts = vec2u(starts[grain + 1u], starts[list.grain_count + grain + 1u]) - first;
-        tasks[task_places[grain]] = vec4u(grain, first.x, first.y - list.grain_entries, counts.x + (counts.y << 24u));
+        if counts.x + counts.y > TURN_BUDGET {
+            raise_fault(FAULT_CROWDED, poses[grain].id);
+        }
+        tasks[task_places[grain]] = vec4u(grain, first.x, first.y - list.grain_entries, counts.x + (counts.y << 16u));
     }
 }

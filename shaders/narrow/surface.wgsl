@@ -12,6 +12,36 @@ fn unit_axis(axis: vec3i) -> vec3f {
     return vec3f(axis) / f32(1u << UNIT_BITS);
 }
 
+fn surface_axes(surface: Surface) -> mat3x3f {
+    return mat3x3f(unit_axis(surface.x_axis), unit_axis(surface.y_axis), unit_axis(surface.z_axis));
+}
+
+fn from_origin(position: array<Wide, 3>, surface: Surface) -> array<Wide, 3> {
+    return array(
+        wide_sub(position[0], Wide(surface.origin.x, surface.origin_high.x)),
+        wide_sub(position[1], Wide(surface.origin.y, surface.origin_high.y)),
+        wide_sub(position[2], Wide(surface.origin.z, surface.origin_high.z)),
+    );
+}
+
+// The velocity of a wall at `offset` from its origin. A belt moves only along itself.
+fn surface_velocity(surface: Surface, offset: vec3f, normal: vec3f) -> vec3f {
+    if MOVING_WALLS {
+        let velocity = surface.velocity + cross(surface.spin, offset);
+        return select(velocity, tangential(velocity, normal), surface.is_belt != 0u);
+    }
+    return vec3f();
+}
+
+// How far a wall can move, near a grain of this radius at `offset`, before the list must be rebuilt.
+fn wall_leeway(surface: Surface, offset: vec3f, radius: f32) -> f32 {
+    if MOVING_WALLS {
+        let turning = length(cross(surface.spin, offset)) + length(surface.spin) * (radius + 2.0 * list.skin);
+        return select(list.wall_horizon * (surface.top_speed + turning), 0.0, surface.is_belt != 0u);
+    }
+    return 0.0;
+}
+
 // The distance from the z axis, less `radius`.
 fn radial_excess(x: Wide, y: Wide, radius: Wide, bits: u32) -> f32 {
     let distance = length(vec2f(wide_to_float(x), wide_to_float(y)));
@@ -24,11 +54,7 @@ fn radial_excess(x: Wide, y: Wide, radius: Wide, bits: u32) -> f32 {
 
 // `radius` is in quanta.
 fn sphere_on_surface(centre: array<Wide, 3>, radius: u32, surface: Surface) -> Touch {
-    let offset = array(
-        wide_sub(centre[0], Wide(surface.origin.x, surface.origin_high.x)),
-        wide_sub(centre[1], Wide(surface.origin.y, surface.origin_high.y)),
-        wide_sub(centre[2], Wide(surface.origin.z, surface.origin_high.z)),
-    );
+    let offset = from_origin(centre, surface);
     let z = coordinate_along(offset, surface.z_axis);
     if ONLY_PLANES {
         return Touch(unit_axis(surface.z_axis), wide_to_float(wide_sub(z, Wide(radius, 0u))) * list.quantum);
@@ -68,6 +94,5 @@ fn sphere_on_surface(centre: array<Wide, 3>, radius: u32, surface: Surface) -> T
             normal = vec3f(weights.x * radial.xy, normal.z);
         }
     }
-    let axes = mat3x3f(unit_axis(surface.x_axis), unit_axis(surface.y_axis), unit_axis(surface.z_axis));
-    return Touch(axes * normal, gap * list.quantum);
+    return Touch(surface_axes(surface) * normal, gap * list.quantum);
 }

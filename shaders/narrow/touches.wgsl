@@ -1,13 +1,13 @@
-// The narrow phase: one kernel for each family of shapes writes the same record. A thread is an entry.
+// The narrow phase for spheres, on each other and on still, analytic walls. A thread is an entry.
 #include "common/threads"
 #include "narrow/sphere"
 #include "narrow/surface"
+#include "narrow/record"
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
-var<storage, read_write> touches: array<vec4f>;
 
 @compute @workgroup_size(WORKGROUP)
 fn touch_spheres(@builtin(global_invocation_id) invocation: vec3u) {
@@ -15,7 +15,7 @@ fn touch_spheres(@builtin(global_invocation_id) invocation: vec3u) {
     if entry < list.grain_entries {
         let word = partners[entry];
         let touch = sphere_on_sphere(grains[owners[entry]].position, grains[partner_index(word)].position, word);
-        touches[entry] = vec4f(touch.normal, touch.gap);
+        touches[TOUCH_STRIDE * entry] = vec4f(touch.normal, touch.gap);
     }
 }
 
@@ -27,6 +27,6 @@ fn touch_surfaces(@builtin(global_invocation_id) invocation: vec3u) {
         let position = grains[owner].position;
         let surface = surfaces[partner_index(partners[entry])];
         let touch = sphere_on_surface(wide_position(position.xyz, poses[owner]), position.w, surface);
-        touches[entry] = vec4f(touch.normal, touch.gap);
+        touches[TOUCH_STRIDE * entry] = vec4f(touch.normal, touch.gap);
     }
 }

@@ -12,7 +12,7 @@ var<storage, read_write> poses: array<Pose>;
 var<storage, read> side_starts: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
-// Each body's displacement and rotation over the step.
+// Each body's displacement over the step, with the sweep of its turning, and its orientation at the end.
 var<storage, read_write> moves: array<vec4f>;
 
 // Has one more thread, for the body that stands for the walls.
@@ -21,11 +21,16 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
     if index < list.grain_count {
         let grain = grains[index];
-        let load = applied_load(grain, poses[index].orientation, clock.time + 0.5 * clock.dt);
-        let mobility = sphere_mobility(grain);
+        let orientation = poses[index].orientation;
+        let load = applied_load(grain, orientation, clock.time + 0.5 * clock.dt);
+        let mobility = 2.5 * grain.velocity.w / (bulk_of(grain) * bulk_of(grain));
+        var spin_rate = mobility * load.torque;
+        if SHAPED {
+            spin_rate = spin_from(load.torque, orientation, poses[index].mobility);
+        }
         free[index] = Velocity(
             grain.velocity + clock.dt * vec4f(gravity_on(grain) + grain.velocity.w * load.force, 0.0),
-            vec4f(grain.spin.xyz + clock.dt * mobility * load.torque, mobility),
+            vec4f(grain.spin.xyz + clock.dt * spin_rate, mobility),
         );
     } else if index == list.grain_count {
         free[index] = Velocity();
@@ -47,16 +52,26 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     // Free flight is exact with θ = ½.
     let theta = select(stage.theta, 0.5, side_starts[index] == side_starts[index + 1u]);
     let shift = clock.dt * mix(grain.velocity.xyz, end.linear.xyz, theta);
-    moves[2u * index] = vec4f(shift, 0.0);
-    moves[2u * index + 1u] = vec4f(clock.dt * mix(grain.spin.xyz, end.angular.xyz, theta), 0.0);
+    let spin = mix(grain.spin.xyz, end.angular.xyz, theta);
+    let pose = poses[index];
+    var turned = Tumble(turn(pose.orientation, clock.dt * spin, clock.dither), end.angular.xyz);
+    if SHAPED {
+        // The gyroscopic term: the grain tumbles freely over the step, and keeps the angular momentum that was solved for.
+        turned = tumble(pose.orientation, spin, pose.mobility, clock.dt, clock.dither);
+        let rest = spin_from(end.angular.xyz - spin, pose.orientation, 1.0 / max(pose.mobility, vec3f(TINY)));
+        turned.spin += spin_from(rest, turned.orientation, pose.mobility);
+    }
+    let sweep = sweep_of(grain, pose.orientation, clock.dt * spin);
+    moves[2u * index] = vec4f(shift, sweep);
+    moves[2u * index + 1u] = turned.orientation;
     next_grains[index].velocity = vec4f(end.linear.xyz, grain.velocity.w);
-    next_grains[index].spin = vec4f(end.angular.xyz, grain.spin.w);
+    next_grains[index].spin = vec4f(turned.spin, grain.spin.w);
     solved[index] = Velocity();
 
-    let speed = max(length(end.linear.xyz), length(shift) / clock.dt);
+    let speed = max(length(end.linear.xyz) + sweep_of(grain, turned.orientation, turned.spin), (length(shift) + sweep) / clock.dt);
     raise_float(SIGNAL_SPEED, speed);
-    raise_float(SIGNAL_TRAVEL, length(offset_between(poses[index].anchor.xyz, grain.position.xyz) + shift));
-    if (bitcast<u32>(speed) & 0x7fffffffu) > bitcast<u32>(stage.longest_move * f32(TICKS) / stage.time_step) {
+    raise_float(SIGNAL_TRAVEL, length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep);
+    if exceeds(speed, stage.longest_move * f32(TICKS) / stage.time_step) {
         raise_fault(FAULT_TOO_FAST, poses[index].id);
     }
 }
@@ -76,8 +91,22 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
     if index >= list.grain_count {
         return;
     }
-    let push = clamp_length(clock.dt * solved[index].linear.xyz, (0.5 - stage.skin_share) * list.skin);
-    let position = displace(grains[index].position, moves[2u * index].xyz + push, clock.dither);
-    grains[index] = Grain(position, next_grains[index].velocity, next_grains[index].spin);
-    poses[index].orientation = turn(poses[index].orientation, moves[2u * index + 1u].xyz, clock.dither);
+    let grain = grains[index];
+    let step = moves[2u * index];
+    var orientation = moves[2u * index + 1u];
+    let push = clock.dt * solved[index].linear.xyz;
+    let push_turn = clock.dt * solved[index].angular.xyz;
+    let push_sweep = sweep_of(grain, orientation, push_turn);
+    // The push is not verified, so it must stay within the list, and well within the clearance.
+    var furthest = (0.5 - stage.skin_share) * list.skin;
+    if SHAPED {
+        furthest = min(furthest, 0.2 * shape_of(grain).clearance * radius_of(grain));
+    }
+    let share = min(1.0, furthest / max(length(push) + push_sweep, TINY));
+    if SHAPED {
+        orientation = turn(orientation, share * push_turn, clock.dither);
+        poses[index].swept += step.w + share * push_sweep;
+    }
+    grains[index] = Grain(displace(grain.position, step.xyz + share * push, clock.dither), next_grains[index].velocity, next_grains[index].spin);
+    poses[index].orientation = orientation;
 }

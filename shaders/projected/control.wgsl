@@ -1,17 +1,15 @@
 // The decisions of a projected step, each taken by one thread. Each kernel acts only in its own phase, and then
 // opens the gates of the phase that follows. src/solver/projected.rs lists what runs in each phase.
 #include "common/clock"
-#include "common/stage"
 
 var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
 var<storage, read_write> side_count: u32;
 
 const STIFFENING = 12.0;
-
-fn open_phase() {
-    open_gates(select(0u, clock.phase, clock.halt == 0u), clock.contacts);
-}
+const STEADY = 4e-3;
+const ROUNDING = 2e-5;
+const MOST_CALMING = 300u;
 
 fn restart_iteration() {
     clock.iteration = 0u;
@@ -19,33 +17,26 @@ fn restart_iteration() {
     clock.gain = 1.0;
 }
 
-// Divides what is left of the full step evenly, so that no grain moves further than the list can allow.
+// No grain or wall may move further in a step than the list can allow.
 fn choose_step() {
-    let tick = stage.time_step / f32(TICKS);
-    let root = sqrt(clock.speed * clock.speed + 4.0 * stage.acceleration * stage.longest_move);
-    let longest = 2.0 * stage.longest_move / max(clock.speed + root, TINY);
-    let allowed = u32(clamp(longest / tick, 1.0, f32(TICKS)));
-    let left = TICKS - clock.tick;
-    let parts = (left + allowed - 1u) / allowed;
-    clock.ticks = (left + parts - 1u) / parts;
-    clock.dt = f32(clock.ticks) * tick;
-    clock.time = f32(clock.step) * stage.time_step + f32(clock.tick) * tick;
-    clock.stride = min((clock.speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
+    let speed = max(clock.speed, stage.wall_speed);
+    let root = sqrt(speed * speed + 4.0 * stage.acceleration * stage.longest_move);
+    divide_step(min(2.0 * stage.longest_move / max((speed + root) * tick_length(), TINY), clock.most_ticks));
+    clock.stride = min((speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
 }
 
 @compute @workgroup_size(1)
 fn begin_step() {
     if (clock.phase & (PHASE_PUSH | PHASE_COMMIT)) != 0u {
-        count_step();
-        clock.tick = (clock.tick + clock.ticks) % TICKS;
-        clock.step += u32(clock.tick == 0u);
+        finish_step();
         clock.phase = PHASE_BEGIN;
     }
     if clock.phase == PHASE_BEGIN && clock.halt == 0u {
         choose_step();
+        place_walls(time_since_list(), 0.5 * clock.dt);
         if clock.step == clock.goal {
             clock.halt = HALT_REACHED;
-        } else if clock.travel + 1.1 * clock.stride > stage.skin_share * list.skin {
+        } else if clock.travel + 1.1 * clock.stride > stage.skin_share * list.skin || outlasts_list(clock.dt) {
             clock.halt = HALT_EXPIRED;
         } else {
             clock.phase = PHASE_SELECT;
@@ -82,7 +73,10 @@ fn judge_residual() {
         clock.gain = 1.0 + clamp(shortfall, -0.1, 0.1);
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
         let stiff_enough = f32(clock.iteration) >= STIFFENING * sqrt(bitcast<f32>(take_signal(SIGNAL_LOAD)));
-        let done = (clock.residual <= stage.tolerance && stiff_enough) || clock.iteration >= stage.max_iterations;
+        // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
+        let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
+        let calm_enough = !SHAPED || is_steady || clock.iteration >= MOST_CALMING;
+        let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough) || clock.iteration >= stage.max_iterations;
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
     }
     open_phase();
@@ -95,6 +89,7 @@ fn judge_step() {
         let travel = bitcast<f32>(take_signal(SIGNAL_TRAVEL));
         let missed = take_signal(SIGNAL_MISSED) != 0u;
         let overlapping = take_signal(SIGNAL_OVERLAP) != 0u;
+        let too_long = take_signal(SIGNAL_EXCESS) != 0u;
         halt_on_fault();
         if travel > stage.skin_share * list.skin {
             // A grain outran the list. Start again with a new one, and a step that suits the speed.
@@ -105,7 +100,12 @@ fn judge_step() {
         } else if missed {
             clock.retries++;
             clock.phase = PHASE_WIDEN;
+        } else if too_long {
+            clock.retries++;
+            clock.most_ticks = 0.5 * f32(clock.ticks);
+            clock.phase = PHASE_BEGIN;
         } else {
+            clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
             if clock.contacts > 0u {
                 clock.unconverged += u32(!(clock.residual <= stage.tolerance));
                 clock.worst_residual = max(clock.worst_residual, clock.residual);

@@ -1,11 +1,12 @@
 // The body half of an iteration; a thread is a grain. It sums its sides in a fixed order.
 #include "common/threads"
-#include "common/grain"
+#include "common/motion"
 #include "common/signals"
 #include "projected/cone"
 
 var<storage, read_write> clock: Clock;
 var<storage, read> side_starts: array<u32>;
+var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
 var<storage, read_write> residual_terms: array<vec4f>;
@@ -37,11 +38,18 @@ fn gather(body: u32, measure: bool) -> vec4f {
     }
     let start = free[body];
     let change = start.linear.w * linear.xyz;
-    solved[body] = Velocity(vec4f(start.linear.xyz + change, 0.0), vec4f(start.angular.xyz + start.angular.w * angular.xyz, 0.0));
+    var spin_change = start.angular.w * angular.xyz;
+    if SHAPED {
+        spin_change = spin_from(angular.xyz, poses[body].orientation, poses[body].mobility);
+    }
+    solved[body] = Velocity(vec4f(start.linear.xyz + change, 0.0), vec4f(start.angular.xyz + spin_change, 0.0));
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
     let scale = square(change) + 1e-6 * (square(start.linear.xyz) + squares * start.linear.w * start.linear.w);
     let energy = select(0.0, scale / max(start.linear.w, TINY), start.linear.w > 0.0 && end > first);
     if measure {
+        if end - first > TURN_BUDGET {
+            raise_fault(FAULT_CROWDED, poses[body].id);
+        }
         // How far the grain's load would move it in a step, with its mass split, in its own diameters.
         raise_float(SIGNAL_LOAD, f32(end - first) * clock.dt * sqrt(0.1 * squares * start.linear.w * start.angular.w));
     }

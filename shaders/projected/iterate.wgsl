@@ -18,11 +18,12 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let row = rows[contact];
     let normal = row.normal.xyz;
-    let arms = row.arms_and_steps.xy;
+    let radii = row.arms_and_steps.xy;
+    let arms = arms_of(contact, row);
     let steps = vec3f(row.arms_and_steps.zw, row.limits.w);
     let a = solved[row.links.x];
     let b = solved[row.links.y];
-    let velocity = a.linear.xyz - b.linear.xyz + cross(normal, arms.x * a.angular.xyz + arms.y * b.angular.xyz);
+    let velocity = contact_velocity(a, b, arms);
 
     let ahead = sides[row.links.z].linear.xyz;
     let ahead_normal = dot(ahead, normal);
@@ -40,14 +41,18 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
 
     var next_moment = vec3f();
     if ROLLING {
-        let ahead_moment = sides[row.links.z].angular.xyz - arms.x * cross(ahead, normal);
-        let trial = ahead_moment - steps.z * (a.angular.xyz - b.angular.xyz);
+        let ahead_moment = sides[row.links.z].angular.xyz - cross(arms.a, ahead);
+        var turning = a.angular.xyz - b.angular.xyz;
+        if MOVING_WALLS {
+            turning -= select(vec3f(), levers[contact][2].xyz, row.links.w == NONE);
+        }
+        let trial = ahead_moment - steps.z * turning;
         let twisting = clamp(dot(trial, normal), -row.limits.z * pressure, row.limits.z * pressure);
         let moment = twisting * normal + clamp_length(tangential(trial, normal), row.limits.y * pressure);
         let spin_miss = (moment - ahead_moment) / steps.z;
-        errors += vec2f(square(spin_miss * select(min(arms.x, arms.y), arms.x, arms.y == 0.0)), dot(spin_miss, moment));
+        errors += vec2f(square(spin_miss * select(min(radii.x, radii.y), radii.x, radii.y == 0.0)), dot(spin_miss, moment));
         next_moment = clock.gain * (moment + momentum * (moment - impulses[contact].angular.xyz));
         impulses[contact].angular = vec4f(clock.gain * moment, 0.0);
     }
-    write_sides(row, next, next_moment, errors);
+    write_sides(row, arms, next, next_moment, errors);
 }

@@ -1,22 +1,40 @@
 // An entry of the contact list as the projected solver sees it.
-#include "common/entry"
+#include "narrow/record"
 
 var<storage, read> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
-var<storage, read> touches: array<vec4f>;
 
 struct Pair {
     a: u32,
-    // A wall is the body after the last grain, which never moves.
+    // A wall is the body after the last grain. It never moves; its velocity is the record's drift.
     b: u32,
     word: u32,
     normal: vec3f,
     gap: f32,
+    record: Record,
 }
 
 fn pair_of(entry: u32) -> Pair {
     let word = partners[entry];
-    let touch = touches[entry];
+    let record = record_of(entry);
     let b = select(partner_index(word), list.grain_count, is_wall_entry(entry));
-    return Pair(owners[entry], b, word, touch.xyz, touch.w);
+    return Pair(owners[entry], b, word, record.touch.normal, record.touch.gap, record);
+}
+
+// The entry's own flags, or else those that it inherits.
+fn flags_of(word: u32, record: Record) -> u32 {
+    return select(word & FLAGS, record.inherited_flags, (word & FLAGS) == 0u);
+}
+
+// The owner's velocity at the contact relative to the partner's. Spheres do not approach by turning.
+fn approach_of(pair: Pair, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f) -> vec3f {
+    if SHAPED {
+        return a + cross(a_spin, pair.record.own_arm) - b - cross(b_spin, pair.record.other_arm) - pair.record.drift;
+    }
+    return a - b - pair.record.drift;
+}
+
+// The gap at the end of the proposed step, in which the owner's centre moves by `shift` relative to the partner's.
+fn end_gap_of(entry: u32, record: Record, shift: vec3f) -> f32 {
+    return select(record.touch.gap + dot(shift, record.touch.normal), record.end_gap, is_feature_entry(entry));
 }

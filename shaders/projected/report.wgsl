@@ -3,6 +3,7 @@
 #include "projected/pair"
 
 var<uniform> first_entry: u32;
+var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> history: array<vec4f>;
 var<storage, read_write> reports: array<Report>;
@@ -22,7 +23,11 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         report.partner = poses[pair.b].id;
     }
     report.normal = pair.normal;
-    report.gap = pair.gap;
+    report.gap = select(pair.gap, 1e9, pair.record.weight == 0.0 && (pair.word & HAS_HISTORY) == 0u);
+    report.arm = pair.record.own_arm;
+    if !is_feature_entry(entry) {
+        report.arm = -(radius_of(grains[pair.a]) + 0.5 * pair.gap) * pair.normal;
+    }
     if (pair.word & HAS_HISTORY) != 0u {
         report.force = history[HISTORY_STRIDE * entry].xyz;
         if ROLLING {

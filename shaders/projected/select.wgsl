@@ -8,6 +8,7 @@
 var<uniform> clock: Clock;
 var<storage, read> free: array<array<vec4f, 2>>;
 var<storage, read> moves: array<vec4f>;
+var<storage, read> poses: array<Pose>;
 var<storage, read_write> marks: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -17,11 +18,15 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    let motion = clock.dt * (free[pair.a][0].xyz - free[pair.b][0].xyz);
+    let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, free[pair.b][0].xyz, free[pair.b][1].xyz);
     let closing = max(-dot(motion, pair.normal), 0.0);
     // Either grain may be stopped or deflected by a third one.
     let margin = stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt + 0.3 * length(motion);
-    marks[entry] = u32((pair.word & HAS_HISTORY) != 0u || pair.gap < closing + margin);
+    let counts = pair.record.weight > 0.0;
+    marks[entry] = u32(counts && (flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin));
+    if FEATURES && !counts && (pair.word & FLAGS) != 0u {
+        partners[entry] = pair.word & ~FLAGS;
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -31,15 +36,24 @@ fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    let gap = pair.gap + dot(moves[2u * pair.a].xyz - moves[2u * pair.b].xyz, pair.normal);
-    if gap >= stage.margin {
+    let gap = end_gap_of(entry, pair.record, moves[2u * pair.a].xyz - moves[2u * pair.b].xyz);
+    let margin = margin_for(pair.record.clearance);
+    if gap >= margin || pair.record.weight == 0.0 {
         return;
     }
-    if marks[entry] != 0u {
-        raise(SIGNAL_OVERLAP, u32(gap < -2.0 * stage.slop));
-    } else {
+    if marks[entry] == 0u {
         // Should the step be solved again, the near misses take part too.
         marks[entry] = 1u;
-        raise(SIGNAL_MISSED, u32(gap < -stage.margin));
+        raise(SIGNAL_MISSED, u32(gap < -margin));
+        return;
+    }
+    raise(SIGNAL_OVERLAP, u32(gap < -2.0 * stage.slop));
+    // Skeletons that come this near, although the contact was solved for, need a shorter step.
+    let distances = vec2f(pair.gap, gap) + pair.record.clearance;
+    if is_feature_entry(entry) && distances.y < min(0.3 * pair.record.clearance, 0.8 * distances.x) {
+        raise(SIGNAL_EXCESS, 1u);
+        if clock.ticks == 1u {
+            raise_fault(FAULT_CROSSING, poses[pair.a].id);
+        }
     }
 }

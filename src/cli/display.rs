@@ -38,9 +38,13 @@ pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) 
     Ok(summary)
 }
 
-/// Five significant digits.
 pub(super) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    digits(value, 5)
+}
+
+/// A number with this many significant digits.
+pub(super) fn digits(value: f64, count: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value);
     if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)
     } else {

@@ -14,6 +14,7 @@ mod check;
 mod display;
 mod new;
 mod run;
+mod shape;
 mod validate;
 
 use std::process::ExitCode;
@@ -41,6 +42,8 @@ enum Command {
     Check(check::Arguments),
     /// Write a built-in scene to edit, or list them
     New(new::Arguments),
+    /// Print the size, volume, centroid and inertia of a mesh or a clump
+    Shape(shape::Arguments),
     /// Run scenes that carry checks, and print measured against expected
     Validate(validate::Arguments),
     /// Measure throughput and the time in each kernel
@@ -112,6 +115,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
+        Command::Shape(arguments) => shape::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Adapters => adapters::run(),

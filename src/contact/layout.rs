@@ -8,11 +8,11 @@ use crate::gpu::{Library, gpu_struct};
 gpu_struct! {
     /// What a step changes, and what a grain's neighbours read.
     struct Grain {
-        /// The low words of the position, and the radius, in quanta.
+        /// The low words of the position, and the bounding radius, in quanta.
         position: [u32; 4],
         /// The velocity, and the inverse mass, which is zero for a fixed grain.
         velocity: [f32; 4],
-        /// The angular velocity, and `material + MATERIALS * group` as a whole number.
+        /// The angular velocity, and `material + MATERIALS * (shape + SHAPES * group)` as a whole number.
         spin: [f32; 4],
     }
 }
@@ -22,17 +22,19 @@ gpu_struct! {
     struct Pose {
         /// The position at the last rebuild, and the leeway: how far from it the grain may go before the next.
         anchor: [u32; 4],
+        /// Of the principal axes.
         orientation: [f32; 4],
         anchor_high: [u32; 3],
         id: u32,
         /// The inverse principal moments of inertia.
         mobility: [f32; 3],
-        scale: f32,
+        /// How far turning has moved its skeleton since the last rebuild, at most.
+        swept: f32,
     }
 }
 
 gpu_struct! {
-    /// An analytic piece of a wall. Lengths are in quanta, and axes are scaled by 2³⁰.
+    /// A piece of a wall. Lengths are in quanta, and axes are scaled by 2³⁰.
     struct Surface {
         origin: [u32; 3],
         kind: u32,
@@ -49,6 +51,44 @@ gpu_struct! {
         unused_y: u32,
         z_axis: [i32; 3],
         unused_z: u32,
+        /// The velocity at the origin, and the highest that it reaches.
+        velocity: [f32; 3],
+        top_speed: f32,
+        spin: [f32; 3],
+        is_belt: u32,
+    }
+}
+
+gpu_struct! {
+    /// How a [`Surface`] moves on from where the host placed it.
+    struct Motion {
+        /// Of the pivot, without its oscillation, and the angular frequency of that.
+        velocity: [f32; 3],
+        frequency: f32,
+        /// From the pivot to the surface's origin.
+        lever: [f32; 3],
+        phase_sin: f32,
+        amplitude: [f32; 3],
+        phase_cos: f32,
+    }
+}
+
+gpu_struct! {
+    /// A grain's shape, or a mesh wall. Lengths are shares of a grain's bounding radius.
+    struct Shape {
+        /// The ranges of its three trees in the geometry.
+        probes: [u32; 2],
+        ridges: [u32; 2],
+        facets: [u32; 2],
+        /// Whether it is more than a set of spheres.
+        has_edges: u32,
+        /// The radius of a sphere of the same volume.
+        fullness: f32,
+        /// The skeleton's largest distance from each principal axis, and the thinnest layer around it.
+        sweep: [f32; 3],
+        clearance: f32,
+        /// From the principal axes to those of the scene's shape.
+        principal: [f32; 4],
     }
 }
 
@@ -63,20 +103,27 @@ gpu_struct! {
         coarse_bits: u32,
         coarse_period: [i32; 3],
         /// Pairs are listed up to a gap of their two leeways plus the range of adhesion, given here in both units.
-        coarse_range: f32,
+        coarse_range: u32,
         range: f32,
         /// Twice the leeway of the fastest grain. A grain at rest gets `resting_share` of that.
         skin: f32,
         resting_share: f32,
         level_count: u32,
-        surface_count: u32,
         grain_count: u32,
         grain_entries: u32,
         entry_count: u32,
         old_grain_count: u32,
         old_grain_entries: u32,
         old_entry_count: u32,
-        unused: u32,
+        /// The time for which moving walls stay within their leeway.
+        wall_horizon: f32,
+        /// Pairs of bodies, of which those from `first_feature` on are searched for features. Their entries too
+        /// start at `first_feature`.
+        grain_pairs: u32,
+        pair_count: u32,
+        first_feature: u32,
+        grain_queries: u32,
+        query_count: u32,
     }
 }
 
@@ -117,18 +164,18 @@ shared_constants! {
     /// Places in the array of signals. `LOW` and `HIGH` take three each.
     mod signal: usize, "SIGNAL_" {
         FAULT = 0, GRAIN_ENTRIES = 1, ENTRIES = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
-        LOAD = 8, LOW = 9, HIGH = 12, COUNT = 15,
+        LOAD = 8, EXCESS = 9, FINDS = 10, LOW = 11, HIGH = 14, COUNT = 17,
     }
 }
 
 shared_constants! {
     /// Why a grain stopped the run.
-    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4 }
+    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4, CROSSING = 5 }
 }
 
 shared_constants! {
-    /// The kinds of [`Surface`].
-    mod surface: u32, "SURFACE_" { REMOVED = 0, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4 }
+    /// The kinds of [`Surface`]. The table ends at the first `END`.
+    mod surface: u32, "SURFACE_" { END = 0, REMOVED = 6, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4, MESH = 5 }
 }
 
 /// A fault is signalled as `id * FAULTS + cause`.
@@ -150,6 +197,7 @@ impl Fault {
 pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Grain::DECLARATION, &Pose::DECLARATION, &Surface::DECLARATION]);
     library.structs.extend([&List::DECLARATION, &Level::DECLARATION, &Grid::DECLARATION]);
+    library.structs.extend([&Motion::DECLARATION, &Shape::DECLARATION]);
     library.constants.extend([signal::ALL, fault::ALL, surface::ALL].concat());
     library.constants.extend([("FAULTS", FAULTS), ("LEVELS", super::levels::MOST as u32)]);
 }

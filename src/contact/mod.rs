@@ -2,6 +2,7 @@
 //!
 //! Everything here is in scaled units, and knows nothing of scenes or solvers.
 
+mod features;
 mod layout;
 mod levels;
 
@@ -16,7 +17,11 @@ pub(crate) const NEXT_GRAINS: Array<Grain> = Array::new("next_grains");
 pub(crate) const POSES: Array<Pose> = Array::new("poses");
 pub(crate) const SURFACES: Array<Surface> = Array::new("surfaces");
 pub(crate) const SIGNALS: Array<u32> = Array::new("signals");
-pub(crate) const TOUCHES: Array<[f32; 4]> = Array::new("touches");
+pub(crate) const ANCHORED_SURFACES: Array<Surface> = Array::new("anchored_surfaces");
+pub(crate) const MOTIONS: Array<Motion> = Array::new("motions");
+pub(crate) const SHAPES: Array<Shape> = Array::new("shapes");
+pub(crate) const GEOMETRY: Array<[u32; 4]> = Array::new("geometry");
+const TOUCHES: Array<[f32; 4]> = Array::new("touches");
 
 const LIST: Array<List> = Array::new("list");
 const LEVELS: Array<Level> = Array::new("levels");
@@ -26,11 +31,13 @@ const SITES: Array<[i32; 4]> = Array::new("sites");
 const CELL_KEYS: Array<u32> = Array::new("cell_keys");
 const CELL_STARTS: Array<u32> = Array::new("cell_starts");
 const GRAIN_PLACES: Array<u32> = Array::new("grain_places");
+const NEAR_SURFACES: Array<[u32; 4]> = Array::new("near_surfaces");
 const ENTRY_COUNTS: Array<u32> = Array::new("entry_counts");
 const STARTS: Array<u32> = Array::new("starts");
 /// Each array of the entries, and what it is called once the next list is being built.
 const OWNERS: [Array<u32>; 2] = [Array::new("owners"), Array::new("old_owners")];
 const PARTNERS: [Array<u32>; 2] = [Array::new("partners"), Array::new("old_partners")];
+const FEATURES: [Array<[u32; 4]>; 2] = [Array::new("features"), Array::new("old_features")];
 const HISTORY: [Array<[f32; 4]>; 2] = [Array::new("history"), Array::new("old_history")];
 
 /// How far apart two grains may be and still be listed. Each brings a leeway that follows its speed.
@@ -39,11 +46,33 @@ pub(crate) struct Skin {
     pub width: f32,
     /// For two grains at rest, as a share of that.
     pub resting_share: f32,
+    /// The time in which moving walls use up their half of it.
+    pub wall_horizon: f32,
+}
+
+impl Skin {
+    /// The list must last for one `step` at least.
+    pub(crate) fn new(width: f32, resting_share: f32, wall_speed: f32, step: f32) -> Self {
+        let wall_horizon = if wall_speed > 0.0 { (0.5 * width / wall_speed).max(1.01 * step) } else { 1e30 };
+        Self { width, resting_share, wall_horizon }
+    }
+}
+
+/// Which entries of the list are pairs of features, and not of whole bodies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Families {
+    /// None: there are only spheres and still, analytic walls.
+    Spheres,
+    /// Those with walls, because some wall is a mesh or moves.
+    SpheresOnFeatures,
+    /// All.
+    Shaped,
 }
 
 /// A Verlet list: the pairs whose gap was below a skin when it was built, with their history.
 pub(crate) struct ContactList {
     list: List,
+    families: Families,
     buckets: usize,
     /// Vectors of history for each entry.
     history_stride: usize,
@@ -54,8 +83,14 @@ pub(crate) struct ContactList {
 }
 
 impl ContactList {
-    /// Uploads the grains. `frame` gives the quantum, the coarse unit, the periods and the number of surfaces.
-    pub(crate) fn new(store: &mut Store, frame: List, grains: &[Grain], poses: &[Pose]) -> Result<Self> {
+    /// Uploads the grains. `frame` gives the quantum, the coarse unit and the periods.
+    pub(crate) fn new(
+        store: &mut Store,
+        frame: List,
+        families: Families,
+        grains: &[Grain],
+        poses: &[Pose],
+    ) -> Result<Self> {
         let count = grains.len();
         store.write(GRAINS, grains)?;
         store.write(POSES, poses)?;
@@ -64,6 +99,7 @@ impl ContactList {
         store.reserve(SITES, count)?;
         store.reserve(CELL_KEYS, count)?;
         store.reserve(ENTRY_COUNTS, 2 * count)?;
+        store.reserve(NEAR_SURFACES, count)?;
         store.reserve(GRID, 1)?;
         store.reserve(SIGNALS, signal::COUNT)?;
         let levels = levels::size_classes(grains.iter().map(|grain| (grain.position[3] >> frame.coarse_bits) + 1));
@@ -71,7 +107,7 @@ impl ContactList {
 
         let list = List { grain_count: count as u32, level_count: levels.len() as u32, ..frame };
         let buckets = levels.iter().map(|level| level.buckets as usize).sum();
-        let mut contacts = Self { list, buckets, history_stride: 1, bond_range: 0.0, leaving: 0 };
+        let mut contacts = Self { list, families, buckets, history_stride: 1, bond_range: 0.0, leaving: 0 };
         contacts.reserve_entries(store, 0)?;
         contacts.retire_entries(store);
         contacts.reserve_entries(store, 0)?;
@@ -93,6 +129,19 @@ impl ContactList {
 
     pub(crate) fn wall_entries(&self) -> usize {
         self.entry_count() - self.grain_entries()
+    }
+
+    pub(crate) fn families(&self) -> Families {
+        self.families
+    }
+
+    /// The entries that are pairs of features: those between grains, and those with walls.
+    pub(crate) fn feature_entries(&self) -> [usize; 2] {
+        match self.families {
+            Families::Spheres => [0, 0],
+            Families::SpheresOnFeatures => [0, self.wall_entries()],
+            Families::Shaped => [self.grain_entries(), self.wall_entries()],
+        }
     }
 
     pub(crate) fn skin(&self) -> f32 {
@@ -130,10 +179,11 @@ impl ContactList {
             old_entry_count: old.entry_count,
             grain_count: old.grain_count - std::mem::take(&mut self.leaving),
             // Sites are rounded, each coordinate by less than one.
-            coarse_range: self.bond_range / (old.quantum * (1u64 << old.coarse_bits) as f32) + 2.7,
+            coarse_range: (self.bond_range / (old.quantum * (1u64 << old.coarse_bits) as f32)).ceil() as u32 + 3,
             range: self.bond_range,
             skin: skin.width,
             resting_share: skin.resting_share,
+            wall_horizon: skin.wall_horizon,
             ..old
         };
         store.forget_gates();
@@ -149,14 +199,21 @@ impl ContactList {
             .scan(ENTRY_COUNTS, STARTS, 2 * grains)?
             .control("broad/history", "signal_sizes")?
             .submit()?;
-        let signals = store.read(SIGNALS, 0..signal::COUNT)?;
-        if let Some(fault) = Fault::decode(signals[signal::FAULT]) {
-            return Ok(Some(fault));
+        let mut fault = self.read_sizes(store)?;
+        if fault.is_none() && self.families != Families::Spheres {
+            self.count_features(store)?;
+            fault = self.read_sizes(store)?;
         }
-        (self.list.grain_entries, self.list.entry_count) = (signals[signal::GRAIN_ENTRIES], signals[signal::ENTRIES]);
+        if fault.is_some() {
+            return Ok(fault);
+        }
+
         store.write(LIST, &[self.list])?;
         self.retire_entries(store);
         self.reserve_entries(store, self.entry_count())?;
+        if self.families != Families::Spheres {
+            return self.list_features(store).map(|()| None);
+        }
         store
             .plan()
             .run("broad/neighbours", "list_neighbours", grains)?
@@ -164,6 +221,12 @@ impl ContactList {
             .run("broad/history", "carry_history", old.entry_count as usize)?
             .submit()?;
         Ok(None)
+    }
+
+    fn read_sizes(&mut self, store: &Store) -> Result<Option<Fault>> {
+        let signals = store.read(SIGNALS, 0..signal::COUNT)?;
+        (self.list.grain_entries, self.list.entry_count) = (signals[signal::GRAIN_ENTRIES], signals[signal::ENTRIES]);
+        Ok(Fault::decode(signals[signal::FAULT]))
     }
 
     fn sort_grains(&self, store: &mut Store) -> Result<()> {
@@ -192,6 +255,7 @@ impl ContactList {
     fn retire_entries(&self, store: &mut Store) {
         store.swap(OWNERS[0], OWNERS[1]);
         store.swap(PARTNERS[0], PARTNERS[1]);
+        store.swap(FEATURES[0], FEATURES[1]);
         store.swap(HISTORY[0], HISTORY[1]);
     }
 
@@ -199,12 +263,36 @@ impl ContactList {
         store.reserve(STARTS, 2 * self.grain_count() + 1)?;
         store.reserve(OWNERS[0], entries)?;
         store.reserve(PARTNERS[0], entries)?;
+        let with_features = if self.families == Families::Spheres { 0 } else { entries };
+        store.reserve(FEATURES[0], with_features)?;
+        store.reserve(TOUCHES, 4 * with_features)?;
         store.reserve(HISTORY[0], self.history_stride * entries)
     }
 
-    /// Adds the narrow phase to a plan. It writes each entry's normal and gap to [`TOUCHES`].
+    /// Makes room for a record of every entry. Without this, only pairs of features have one.
+    pub(crate) fn reserve_touches(&self, store: &mut Store) -> Result<()> {
+        store.reserve(TOUCHES, self.entry_count())
+    }
+
+    /// Adds the narrow phase to a plan. It writes the record of each entry.
     pub(crate) fn find_touches(&self, plan: &mut Plan<'_>) -> Result<()> {
-        plan.run("narrow/touches", "touch_spheres", self.grain_entries())?;
-        plan.run("narrow/touches", "touch_surfaces", self.wall_entries()).map(drop)
+        let (spheres, surfaces) = match self.families {
+            Families::Spheres => (self.grain_entries(), self.wall_entries()),
+            Families::SpheresOnFeatures => (self.grain_entries(), 0),
+            Families::Shaped => (0, 0),
+        };
+        plan.run("narrow/touches", "touch_spheres", spheres)?.run("narrow/touches", "touch_surfaces", surfaces)?;
+        self.find_feature_touches(plan)
+    }
+
+    /// Like [`find_touches`](Self::find_touches), for the pairs of features only.
+    pub(crate) fn find_feature_touches(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let [between_grains, with_walls] = self.feature_entries();
+        plan.run("narrow/features", "touch_grains", between_grains)?.run(
+            "narrow/features",
+            "touch_walls",
+            with_walls,
+        )?;
+        plan.run("narrow/features", "merge_seams", between_grains + with_walls).map(drop)
     }
 }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use glam::{DQuat, DVec3, DVec4};
 
-use super::{lammps, text};
+use super::lammps;
+use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;
 
@@ -62,33 +63,12 @@ const COLUMNS: [(&str, &[&str]); 23] = [
 /// Reads a plain table, a LAMMPS data file or a LAMMPS dump, whichever the content shows it to be.
 pub(crate) fn read(path: &Path) -> Result<GrainTable> {
     let text = text::read(path)?;
-    let lines: Vec<Line<'_>> = (1..).zip(text.lines()).map(|(number, text)| Line { path, number, text }).collect();
-    let table = match lammps::read(&lines) {
-        Some(table) => table?,
-        None => read_plain(path, &lines)?,
-    };
+    let lines = Line::all(path, &text);
+    let table = lammps::read(&lines).unwrap_or_else(|| read_plain(path, &lines, None))?;
     if table.rows.is_empty() {
         return Err(Place::file(path).error("this file holds no grains", "give a row for each grain below the header"));
     }
     Ok(table)
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
-    pub path: &'a Path,
-    pub number: usize,
-    pub text: &'a str,
-}
-
-impl<'a> Line<'a> {
-    pub(super) fn place(&self) -> Place {
-        Place::line(self.path, self.number, self.text)
-    }
-
-    /// The text before any comment.
-    pub(super) fn content(&self) -> &'a str {
-        self.text.split('#').next().unwrap_or_default().trim()
-    }
 }
 
 /// Splits at a separator that is not in quotes, or at blanks when there is none.
@@ -127,10 +107,14 @@ fn as_header(line: &Line<'_>) -> Option<(Vec<String>, Option<char>)> {
     })
 }
 
-fn read_plain(path: &Path, lines: &[Line<'_>]) -> Result<GrainTable> {
-    let Some((index, (headings, separator))) =
-        (0..).zip(lines).take(1000).find_map(|(at, it)| Some((at, as_header(it)?)))
-    else {
+/// `unnamed` gives the columns of a table that has no header, where that is allowed.
+pub(super) fn read_plain(path: &Path, lines: &[Line<'_>], unnamed: Option<&[&str]>) -> Result<GrainTable> {
+    let header = (0..).zip(lines).take(1000).find_map(|(at, line)| Some((at, at + 1, as_header(line)?)));
+    let assumed = unnamed.zip(lines.iter().position(|line| !line.content().is_empty())).map(|(columns, at)| {
+        let separator = [';', ','].into_iter().find(|it| lines[at].content().contains(*it));
+        (at, at, (columns.iter().map(|it| it.to_string()).collect(), separator))
+    });
+    let Some((index, first_row, (headings, separator))) = header.or(assumed) else {
         let place = lines.first().map_or(Place::file(path), Line::place);
         return Err(place.error("no header names the columns x, y and z", "start with a line such as `x,y,z,radius`"));
     };
@@ -142,7 +126,7 @@ fn read_plain(path: &Path, lines: &[Line<'_>]) -> Result<GrainTable> {
     if !ignored.is_empty() {
         table.warnings.push(format!("{}: ignoring the columns `{}`", path.display(), ignored.join("`, `")));
     }
-    for line in &lines[index + 1..] {
+    for line in &lines[first_row..] {
         let cells = split(line.content(), separator);
         if cells.iter().any(|cell| !cell.is_empty()) {
             table.rows.push(header.read_row(line, &cells)?);

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::grain_table::{GrainRow, GrainTable, Header, Line};
+use super::grain_table::{GrainRow, GrainTable, Header};
+use super::text::Line;
 use crate::Result;
 
 /// Reads the grains in the order of their ids, or gives `None` if the file is of neither kind.
@@ -14,10 +15,6 @@ pub(super) fn read(lines: &[Line<'_>]) -> Option<Result<GrainTable>> {
         return Some(read_dump(lines, header));
     }
     lines.iter().position(|line| line.content() == "Atoms").map(|section| read_data(lines, section))
-}
-
-fn words<'a>(line: &Line<'a>) -> Vec<&'a str> {
-    line.content().split_whitespace().collect()
 }
 
 fn id_of(line: &Line<'_>, word: &str) -> Result<u64> {
@@ -40,7 +37,7 @@ fn in_id_order(mut rows: Vec<(u64, GrainRow)>) -> Vec<GrainRow> {
 /// Reads the last frame, whose `ITEM: ATOMS` line is at `at`.
 fn read_dump(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
     let line = &lines[at];
-    let headings = &words(line)[2..];
+    let headings = &line.words()[2..];
     if !headings.iter().any(|heading| matches!(*heading, "x" | "xu")) {
         return Err(line.place().error("the dump has no unscaled positions", "write it with `dump custom ... x y z`"));
     }
@@ -48,7 +45,7 @@ fn read_dump(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
     let id_column = headings.iter().position(|heading| *heading == "id");
     let mut rows = Vec::new();
     for line in lines[at + 1..].iter().filter(|line| !line.content().is_empty()) {
-        let cells = words(line);
+        let cells = line.words();
         let row = header.read_row(line, &cells)?;
         rows.push((id_column.map_or(Ok(0), |column| id_of(line, cells[column]))?, row));
     }
@@ -72,7 +69,7 @@ fn read_data(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
     let header = Header::new(title, &["id", "type", "diameter", "density", "x", "y", "z"])?;
     let mut rows = Vec::new();
     for line in section(lines, at) {
-        let cells = words(line);
+        let cells = line.words();
         // Three image flags may follow.
         if !matches!(cells.len(), 7 | 10) {
             return Err(line.place().error(format!("this atom has {} values", cells.len()), STYLE));
@@ -86,7 +83,7 @@ fn read_data(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
         let header = Header::new(&lines[at], &["id", "vx", "vy", "vz", "wx", "wy", "wz"])?;
         let index_of: HashMap<u64, usize> = rows.iter().enumerate().map(|(index, row)| (row.0, index)).collect();
         for line in section(lines, at) {
-            let cells = words(line);
+            let cells = line.words();
             let motion = header.read_row(line, &cells)?;
             let Some(index) = index_of.get(&id_of(line, cells[0])?) else {
                 return Err(line.place().error("no atom has this id", "remove the line, or add the atom"));

@@ -30,3 +30,30 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     };
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
+
+/// A line of a file, which knows its place for messages.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub path: &'a Path,
+    pub number: usize,
+    pub text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    pub(super) fn all(path: &'a Path, text: &'a str) -> Vec<Self> {
+        (1..).zip(text.lines()).map(|(number, text)| Line { path, number, text }).collect()
+    }
+
+    pub(super) fn place(&self) -> Place {
+        Place::line(self.path, self.number, self.text)
+    }
+
+    /// The text before any comment.
+    pub(super) fn content(&self) -> &'a str {
+        self.text.split('#').next().unwrap_or_default().trim()
+    }
+
+    pub(super) fn words(&self) -> Vec<&'a str> {
+        self.content().split_whitespace().collect()
+    }
+}

@@ -122,6 +122,11 @@ impl Store {
         Ok(())
     }
 
+    /// The elements that an array has room for.
+    pub(crate) fn capacity<T>(&self, array: Array<T>) -> usize {
+        self.buffers.get(array.name).map_or(0, |buffer| buffer.size() as usize / size_of::<T>())
+    }
+
     /// Writes `values` from the start of the array, ahead of the next submission.
     pub(crate) fn write<T: Pod>(&mut self, array: Array<T>, values: &[T]) -> Result<()> {
         self.reserve(array, values.len())?;

@@ -1,15 +1,16 @@
 //! Draws the sizes and first positions of the grains that fill a region.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DQuat, DVec2, DVec3};
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
-use super::{Builder, Wall, limits};
+use super::{Builder, Seed, Wall, limits};
 use crate::formats::grain_table::GrainRow;
 use crate::scene::spec;
 use crate::scene::values::Scale;
-use crate::shape::{Solid, sphere_volume};
+use crate::shape::{Form, Periods, Solid, Surface, sphere_volume};
 use crate::{Error, Result};
 
 /// No packing is worth trying beyond this share of solid.
@@ -28,7 +29,14 @@ impl Random {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    fn point_in(&mut self, region: &Solid) -> DVec3 {
+    /// Evenly spread over all rotations.
+    pub(super) fn orientation(&mut self) -> DQuat {
+        let share = self.unit();
+        let [a, b] = [share, 1.0 - share].map(|part| part.sqrt() * DVec2::from_angle(TAU * self.unit()));
+        DQuat::from_xyzw(a.x, a.y, b.x, b.y)
+    }
+
+    pub(super) fn point_in(&mut self, region: &Solid) -> DVec3 {
         region.point_at(DVec3::new(self.unit(), self.unit(), self.unit()))
     }
 
@@ -65,11 +73,30 @@ pub(super) struct Fill {
     pub grains: Range<usize>,
     /// The share of the region's free volume that the grains take.
     pub solid_fraction: f64,
+    /// Whether they get random orientations.
+    pub turns_grains: bool,
 }
 
 impl Fill {
     pub(super) fn new(key: String, region: Solid, first_grain: usize) -> Self {
-        Self { key, region, grains: first_grain..first_grain, solid_fraction: 0.0 }
+        Self { key, region, grains: first_grain..first_grain, solid_fraction: 0.0, turns_grains: false }
+    }
+
+    /// The share of the region's free volume that the grains' bounding spheres take.
+    pub(super) fn bounding_fraction(&self, seeds: &[Seed]) -> f64 {
+        seeds[self.grains.clone()].first().map_or(0.0, |seed| self.solid_fraction * (seed.radius / seed.bulk).powi(3))
+    }
+
+    /// The walls, and the region's faces but for those across an axis along which it spans the whole period.
+    pub(super) fn bounds(&self, walls: &[Wall], periods: &Periods) -> Vec<Surface> {
+        let is_seam = |surface: &Surface| {
+            let Surface::Plane { normal, .. } = surface else { return false };
+            let period = normal.abs().dot(periods.length);
+            let width = 2.0 * (self.region.axes.transpose() * *normal).abs().dot(self.region.half);
+            period > 0.0 && normal.abs().max_element() > 1.0 - 1e-12 && width > period * (1.0 - 1e-9)
+        };
+        let faces = self.region.lining().into_iter().filter(|surface| !is_seam(surface));
+        faces.chain(walls.iter().flat_map(|wall| wall.surfaces.iter().cloned())).collect()
     }
 }
 
@@ -79,13 +106,14 @@ impl Builder<'_> {
         &self,
         fill: &mut Fill,
         group: &spec::Grains,
-        radius: f64,
+        form: &Form,
         walls: &[Wall],
         random: &mut Random,
     ) -> Result<Vec<GrainRow>> {
         const PROBES: usize = 20_000;
-        let is_free =
-            |point: &DVec3| walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance(*point).0 >= 0.0);
+        let is_free = |point: &DVec3| {
+            walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance_within(*point, 0.0).is_none())
+        };
         let free_probes = (0..PROBES).filter(|_| is_free(&random.point_in(&fill.region))).count();
         if free_probes < PROBES / 1000 {
             let remedy = "move it to the grains' side of the walls; a plane's normal points towards the grains";
@@ -103,8 +131,8 @@ impl Builder<'_> {
 
         let (mut radii, mut solid) = (Vec::new(), 0.0);
         while radii.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
-            let radius = radius * random.scale(group.scale.as_ref());
-            solid += sphere_volume(radius);
+            let radius = form.radius * random.scale(group.scale.as_ref());
+            solid += sphere_volume(radius * form.fullness());
             radii.push(radius);
             if radii.len() > limits::GRAINS {
                 self.check_count(&fill.key, "or more grains", radii.len(), limits::GRAINS)?;
@@ -116,9 +144,13 @@ impl Builder<'_> {
         if solid > HOPELESS * room {
             return Err(self.overfull(fill));
         }
-        let mut free_point =
-            || std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default();
-        let row = |radius| GrainRow { position: free_point(), radius: Some(radius), ..GrainRow::default() };
+        fill.turns_grains = !form.is_sphere && group.orientation.is_none();
+        let row = |radius| GrainRow {
+            position: std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default(),
+            orientation: fill.turns_grains.then(|| random.orientation()),
+            radius: Some(radius),
+            ..GrainRow::default()
+        };
         Ok(radii.into_iter().map(row).collect())
     }
 
@@ -126,7 +158,7 @@ impl Builder<'_> {
         let (count, percent) = (fill.grains.len(), 100.0 * fill.solid_fraction);
         self.scene.at(format!("{}.region", fill.key)).error(
             format!("the region is overfull: {count} grains, {percent:.0}% of its volume, do not fit without overlaps"),
-            "use fewer or smaller grains, or a larger region. Spheres fill about 60% of a wide, empty one",
+            "use fewer or smaller grains, or a larger region. Spheres fill about 60% of a wide, empty one, cubes 25%, and spiky shapes less",
         )
     }
 }

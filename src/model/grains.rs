@@ -1,6 +1,6 @@
 //! The scene's grains: single ones, tables and filled regions.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use glam::{DQuat, DVec3};
 
@@ -19,7 +19,9 @@ pub(crate) struct Seed {
     pub orientation: DQuat,
     pub velocity: DVec3,
     pub spin: DVec3,
+    /// The radius of the bounding sphere, and that of a sphere of the same volume.
     pub radius: f64,
+    pub bulk: f64,
     pub mass: f64,
     /// The principal moments of inertia.
     pub inertia: DVec3,
@@ -35,6 +37,7 @@ pub(crate) struct Sizes {
     /// The medians over the grains that can move.
     pub diameter: f64,
     pub mass: f64,
+    /// Of a sphere of the same volume, like `diameter`.
     pub smallest_radius: f64,
     /// The largest sum of two grains' radii.
     pub widest_pair: f64,
@@ -63,7 +66,7 @@ impl Builder<'_> {
                 names.push(name.clone());
             }
         }
-        Ok(names)
+        self.check_count("grains", "named groups of grains", names.len(), limits::GROUPS).map(|()| names)
     }
 
     pub(super) fn origin_of(&self, placed: &Placed, grain: usize) -> Place {
@@ -85,17 +88,14 @@ impl Builder<'_> {
             let file = group.file.as_ref().map(|file| self.scene.path_of(&format!("{key}.file"), file));
             let mut random = Random::new(self.spec.seed.unwrap_or(1), index);
 
-            let rows = if let Some(path) = &file {
-                let table = grain_table::read(path).map_err(|error| match path.is_file() {
-                    true => error,
-                    false => self.missing_file(&key, path),
-                })?;
+            let rows = if let Some(file) = &group.file {
+                let table = self.read_file(&key, file, grain_table::read)?;
                 self.warnings.extend(table.warnings);
                 table.rows
             } else if let Some(region) = &group.region {
                 let region = self.region(&format!("{key}.region"), region)?;
                 let mut fill = Fill::new(key.clone(), region, placed.seeds.len());
-                let rows = self.scatter(&mut fill, group, self.radius_of(shape), walls, &mut random)?;
+                let rows = self.scatter(&mut fill, group, &self.shapes[shape].form, walls, &mut random)?;
                 fills.push(fill);
                 rows
             } else {
@@ -113,15 +113,14 @@ impl Builder<'_> {
                 placed.seeds.push(seed);
             }
         }
-        self.separate(&mut placed.seeds, &fills, walls, periods)?;
+        // Relaxing bounding spheres is quick and gets dense. Only shapes that would not fit so are put in one by one.
+        let is_shaped = placed.seeds.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere);
+        let has_room = fills.iter().all(|fill| fill.bounding_fraction(&placed.seeds) < 0.6);
+        match (is_shaped, (has_room || !is_shaped).then(|| self.separate(&mut placed.seeds, &fills, walls, periods))) {
+            (false, Some(relaxed)) | (true, Some(relaxed @ Ok(()))) => relaxed?,
+            _ => self.insert(&mut placed.seeds, &fills, walls, periods)?,
+        }
         Ok(placed)
-    }
-
-    fn missing_file(&self, key: &str, path: &Path) -> crate::Error {
-        self.scene.at(format!("{key}.file")).error(
-            format!("there is no file {}", path.display()),
-            "a path in a scene is relative to the scene's folder, and one in --set to the working directory",
-        )
     }
 
     fn check_keys_of_group(&self, key: &str, group: &spec::Grains) -> Result<()> {
@@ -144,11 +143,6 @@ impl Builder<'_> {
         }
         let mut mapped = group.types.iter().filter_map(|(kind, it)| Some((kind, it.material.as_ref()?)));
         mapped.try_for_each(|(kind, name)| self.material(format!("{key}.types.{kind}.material"), name).map(drop))
-    }
-
-    fn radius_of(&self, shape: usize) -> f64 {
-        let spec::Shape::Sphere { radius } = &self.spec.shapes[shape];
-        radius.0
     }
 
     /// A row's own values win over those of its group. Errors about the row get their place from the caller.
@@ -189,8 +183,11 @@ impl Builder<'_> {
             let cause = "both the table and `scale` give the grains' sizes";
             return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
         }
-        let radius = row.radius.unwrap_or_else(|| self.radius_of(shape) * random.scale(group.scale.as_ref()));
-        let mass = density.0 * sphere_volume(radius);
+        let form = &self.shapes[shape].form;
+        let radius = row.radius.unwrap_or_else(|| form.radius * random.scale(group.scale.as_ref()));
+        let bulk = radius * form.fullness();
+        let mass = density.0 * sphere_volume(bulk);
+        let inertia = form.moments * (mass / form.mass.volume * (radius / form.radius).powi(2));
         let ratios = [row.mass.map(|stated| stated / mass), row.density.map(|stated| stated / density.0)];
         if ratios.into_iter().flatten().any(|ratio| (ratio - 1.0).abs() > 1e-3) {
             self.warn(&format!("{key}.file"), "the file's masses differ from the material's density, which is used");
@@ -206,7 +203,8 @@ impl Builder<'_> {
             orientation: row.orientation.or(group.orientation.map(|it| it.0)).unwrap_or_default(),
             velocity: motion(row.velocity, group.velocity),
             spin: motion(row.spin, group.angular_velocity),
-            inertia: DVec3::splat(0.4 * mass * radius * radius),
+            inertia,
+            bulk,
             group: None,
             radius,
             mass,

@@ -2,13 +2,17 @@
 
 use glam::DVec3;
 
+use super::clash::{clashes_with_surface, grains_clash};
 use super::grains::Placed;
 use super::{Builder, Seed, Sizes, Wall, limits};
 use crate::Result;
-use crate::shape::{Periods, near_pairs};
+use crate::shape::{Periods, Surface, near_pairs};
 
 /// An overlap of this share of the smaller radius draws a warning.
 const DEEP: f64 = 0.1;
+
+/// Shaped grains must start with this share of the clearance between their skeletons.
+const LEAST_CLEARANCE: f64 = 0.1;
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
@@ -26,9 +30,9 @@ impl Builder<'_> {
         let mut radii: Vec<f64> = seeds.iter().map(|seed| seed.radius).collect();
         radii.sort_unstable_by(|a, b| b.total_cmp(a));
         let mut sizes = Sizes {
-            diameter: 2.0 * median(mobile().map(|seed| seed.radius)),
+            diameter: 2.0 * median(mobile().map(|seed| seed.bulk)),
             mass: median(mobile().map(|seed| seed.mass)),
-            smallest_radius: radii[radii.len() - 1],
+            smallest_radius: seeds.iter().map(|seed| seed.bulk).fold(f64::MAX, f64::min),
             widest_pair: radii[0] + radii.get(1).unwrap_or(&radii[0]),
             low: seeds.iter().fold(DVec3::INFINITY, |low, seed| low.min(seed.position)),
             high: seeds.iter().fold(DVec3::NEG_INFINITY, |high, seed| high.max(seed.position)),
@@ -37,6 +41,10 @@ impl Builder<'_> {
         self.check_ranges(seeds, &sizes, radii[0], periods)?;
         sizes.overlap = self.check_pairs(placed, periods)?.max(self.check_walls(placed, walls)?);
         Ok(sizes)
+    }
+
+    fn is_shaped(&self, seed: &Seed) -> bool {
+        !self.shapes[seed.shape].form.is_sphere
     }
 
     fn check_ranges(&self, seeds: &[Seed], sizes: &Sizes, largest: f64, periods: &Periods) -> Result<()> {
@@ -73,7 +81,14 @@ impl Builder<'_> {
         let spheres: Vec<_> = seeds.iter().map(|seed| (seed.position, seed.radius)).collect();
         let (mut deepest, mut worst) = (0.0, (0.0, 0, 0));
         near_pairs(&spheres, 0.0, periods, |a, b| {
-            if !(seeds[a].fixed && seeds[b].fixed) {
+            if seeds[a].fixed && seeds[b].fixed {
+                return true;
+            }
+            if self.is_shaped(&seeds[a]) || self.is_shaped(&seeds[b]) {
+                if grains_clash(&seeds[a], &seeds[b], &self.shapes, periods, LEAST_CLEARANCE) {
+                    worst = (f64::INFINITY, a.min(b), a.max(b));
+                }
+            } else {
                 let distance = periods.shortest(seeds[a].position - seeds[b].position).length();
                 let overlap = seeds[a].radius + seeds[b].radius - distance;
                 deepest = overlap.max(deepest);
@@ -87,7 +102,11 @@ impl Builder<'_> {
         let (share, a, b) = worst;
         let pair = || format!("grains {a} (from {}) and {b}", self.origin_of(placed, a).name);
         if share > 1.0 {
-            let how = if share > 1.999 { "coincide" } else { "nearly coincide" };
+            let how = match share {
+                f64::INFINITY => "cut into each other",
+                1.999.. => "coincide",
+                _ => "nearly coincide",
+            };
             let remedy = "remove or move one of them; if many do, check that radii and positions are in the same unit";
             return Err(self.origin_of(placed, b).error(format!("{} {how} at {}", pair(), seeds[b].position), remedy));
         }
@@ -102,16 +121,21 @@ impl Builder<'_> {
     fn check_walls(&mut self, placed: &Placed, walls: &[Wall]) -> Result<f64> {
         let mut deepest: f64 = 0.0;
         for wall in walls {
+            let depth = |seed: &Seed, surface: &Surface| match self.is_shaped(seed) {
+                true => f64::from(u8::from(clashes_with_surface(seed, &self.shapes, surface, LEAST_CLEARANCE))),
+                false => surface.distance_within(seed.position, seed.radius).map_or(0.0, |it| 1.0 - it.0 / seed.radius),
+            };
             let mobile = placed.seeds.iter().enumerate().filter(|(_, seed)| !seed.fixed);
-            let overlaps = mobile.flat_map(|(id, seed)| {
-                wall.surfaces.iter().map(move |surface| (1.0 - surface.distance(seed.position).0 / seed.radius, id))
-            });
+            let overlaps =
+                mobile.flat_map(|(id, seed)| wall.surfaces.iter().map(move |surface| (depth(seed, surface), id)));
             let Some((share, id)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let (place, seed, name) = (self.origin_of(placed, id), &placed.seeds[id], &wall.name);
             if share >= 1.0 {
                 let remedy =
                     "move it, or turn the wall round: a `normal` points to the grains, and `side` names theirs";
-                return Err(place.error(format!("grain {id} at {} is behind the wall `{name}`", seed.position), remedy));
+                return Err(
+                    place.error(format!("grain {id} at {} is in or behind the wall `{name}`", seed.position), remedy)
+                );
             }
             if share > DEEP {
                 let depth = format!("{:.0}% of its radius", 100.0 * share);

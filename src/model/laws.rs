@@ -112,11 +112,12 @@ impl Builder<'_> {
             ..Law::default()
         };
         let coefficient = meeting.given(|it| it.damping, f64::max);
+        let ratio = meeting.given(|it| it.damping_ratio, f64::max);
         if solver.method.unwrap_or_default() == Method::Projected {
             let ignored = [
                 ("surface_energy", law.adhesion > 0.0),
                 ("cohesion_energy_density", law.cohesion > 0.0),
-                ("dynamic_friction", law.dynamic_friction < friction),
+                ("damping_ratio", ratio.is_some() && law.restitution == 0.0),
                 ("damping", coefficient.is_some() && law.restitution == 0.0),
             ];
             for (name, _) in ignored.into_iter().filter(|it| it.1) {
@@ -141,9 +142,13 @@ impl Builder<'_> {
         // By default both dashpots are the same share of critical.
         let matched = (shear_over_normal * law.shear_stiffness / law.normal_stiffness).sqrt();
         law.shear_damping = meeting.given(|it| it.tangential_damping, f64::max).unwrap_or(matched);
-        match coefficient.filter(|_| meeting.pair.restitution.is_none() || meeting.pair.damping.is_some()) {
-            Some(rate) => law.damping_rate = rate,
-            None => {
+        let pair_decides =
+            meeting.pair.restitution.is_some() && meeting.pair.damping.or(meeting.pair.damping_ratio).is_none();
+        match (coefficient, ratio) {
+            (Some(_), _) | (_, Some(_)) if !pair_decides => {
+                (law.damping_rate, law.damping_ratio) = (or(coefficient, 0.0), 2.0 * or(ratio, 0.0));
+            }
+            _ => {
                 if law.restitution < LEAST_RESTITUTION {
                     let note = format!("the explicit solver raises the restitution {between} to {LEAST_RESTITUTION}");
                     self.warn(&key, note);

@@ -3,14 +3,18 @@
 //! The model is in the scene's units and in f64.
 
 mod checks;
+mod clash;
 mod damping;
 mod fill;
 mod grains;
+mod insert;
 mod inspect;
 mod laws;
 mod loads;
+mod motions;
 mod relax;
 mod series;
+mod shapes;
 mod stages;
 mod time_step;
 mod walls;
@@ -22,6 +26,7 @@ pub(crate) use grains::{Seed, Sizes};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
 pub(crate) use series::{GROUP_COLUMNS, Measure, TOTAL_COLUMNS, WALL_COLUMNS};
+pub(crate) use shapes::{Shape, refuse_as_grain};
 pub(crate) use stages::Stage;
 pub(crate) use walls::Wall;
 
@@ -34,6 +39,9 @@ use crate::{Result, Scene};
 pub(crate) mod limits {
     pub(crate) const MATERIALS: usize = 32;
     pub(crate) const SURFACES: usize = 128;
+    pub(crate) const SHAPES: usize = 256;
+    /// A grain's material, shape and group must fit the 24 bits of an f32.
+    pub(crate) const GROUPS: usize = (1 << 24) / (MATERIALS * SHAPES) - 1;
     pub(crate) const LOADS: usize = 64;
     pub(crate) const GRAINS: usize = 1 << 25;
     /// The ratio of the largest radius to the smallest.
@@ -45,7 +53,7 @@ pub(crate) mod limits {
 pub(crate) struct Model {
     pub name: String,
     pub materials: Vec<String>,
-    pub shapes: Vec<String>,
+    pub shapes: Vec<Shape>,
     /// The names of the groups of grains that have one.
     pub groups: Vec<String>,
     /// In the order of their ids.
@@ -77,14 +85,16 @@ pub(crate) struct Output {
 struct Builder<'a> {
     scene: &'a Scene,
     spec: &'a Spec,
+    shapes: Vec<Shape>,
     warnings: Vec<String>,
 }
 
 impl Model {
     pub(crate) fn new(scene: &Scene) -> Result<Self> {
         let spec = &scene.spec()?;
-        let mut builder = Builder { scene, spec, warnings: Vec::new() };
+        let mut builder = Builder { scene, spec, shapes: Vec::new(), warnings: Vec::new() };
         builder.check_outline()?;
+        builder.shapes = builder.shapes()?;
         let periods = periods_of(&spec.periodic);
         let walls = builder.walls(&periods)?;
         let groups = builder.group_names()?;
@@ -97,7 +107,6 @@ impl Model {
         Ok(Self {
             name: scene.name().into(),
             materials: spec.materials.keys().cloned().collect(),
-            shapes: spec.shapes.keys().cloned().collect(),
             checks: builder.checks(&columns, &stages)?,
             parameters: spec.parameters.values().copied().collect(),
             output: Output {
@@ -109,6 +118,7 @@ impl Model {
             },
             tuning: spec.tuning.clone(),
             warnings: builder.warnings,
+            shapes: builder.shapes,
             grains: placed.seeds,
             groups,
             sizes,
@@ -119,6 +129,11 @@ impl Model {
             columns,
             measures,
         })
+    }
+
+    /// Whether any grain is not a sphere.
+    pub(crate) fn is_shaped(&self) -> bool {
+        self.grains.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere)
     }
 
     pub(crate) fn duration(&self) -> f64 {
@@ -144,8 +159,7 @@ impl Builder<'_> {
             }
         }
         self.check_count("materials", "materials", spec.materials.len(), limits::MATERIALS)?;
-        spec.materials.keys().try_for_each(|name| self.check_name(&format!("materials.{name}"), name))?;
-        spec.shapes.keys().try_for_each(|name| self.check_name(&format!("shapes.{name}"), name))
+        spec.materials.keys().try_for_each(|name| self.check_name(&format!("materials.{name}"), name))
     }
 
     fn check_count(&self, key: &str, things: &str, count: usize, limit: usize) -> Result<()> {

@@ -53,7 +53,10 @@ impl Packing<'_> {
         self.near_bounds.clear();
         for (grain, (centre, radius)) in inflated.into_iter().enumerate() {
             let Some(fill) = self.fill_of[grain] else { continue };
-            let near = self.bounds[fill].iter().enumerate().filter(|it| it.1.distance(centre).0 < radius + self.margin);
+            let near = self.bounds[fill]
+                .iter()
+                .enumerate()
+                .filter(|it| it.1.distance_within(centre, radius + self.margin).is_some());
             self.near_bounds.extend(near.map(|(surface, _)| (grain, fill, surface)));
         }
     }
@@ -118,17 +121,6 @@ impl Packing<'_> {
     }
 }
 
-/// The faces of a region, but for those across an axis along which it spans the whole period.
-fn faces_of(fill: &Fill, periods: &Periods) -> impl Iterator<Item = Surface> {
-    let is_seam = |surface: &Surface| {
-        let Surface::Plane { normal, .. } = surface else { return false };
-        let period = normal.abs().dot(periods.length);
-        let width = 2.0 * (fill.region.axes.transpose() * *normal).abs().dot(fill.region.half);
-        period > 0.0 && normal.abs().max_element() > 1.0 - 1e-12 && width > period * (1.0 - 1e-9)
-    };
-    fill.region.lining().into_iter().filter(move |surface| !is_seam(surface))
-}
-
 impl Builder<'_> {
     /// All fills are relaxed together, so that several can share a region.
     pub(super) fn separate(&self, seeds: &mut [Seed], fills: &[Fill], walls: &[Wall], periods: &Periods) -> Result<()> {
@@ -136,11 +128,10 @@ impl Builder<'_> {
         if radii.is_empty() {
             return Ok(());
         }
-        let wall_surfaces = || walls.iter().flat_map(|wall| wall.surfaces.iter().cloned());
         let mut packing = Packing {
             spheres: seeds.iter().map(|seed| (seed.position, seed.radius)).collect(),
             fill_of: (0..seeds.len()).map(|grain| fills.iter().position(|it| it.grains.contains(&grain))).collect(),
-            bounds: fills.iter().map(|fill| faces_of(fill, periods).chain(wall_surfaces()).collect()).collect(),
+            bounds: fills.iter().map(|fill| fill.bounds(walls, periods)).collect(),
             margin: radii.iter().sum::<f64>() / radii.len() as f64,
             listed_at: Vec::new(),
             pairs: Vec::new(),

@@ -3,14 +3,16 @@
 use glam::DVec3;
 
 use super::laws::Materials;
-use super::time_step::{self, Conditions};
+use super::motions::wall_speed;
+use super::time_step::{self, Advice, Conditions};
 use super::{Builder, Law, Load, Seed, Sizes, Wall, pair_index};
 use crate::Result;
 use crate::scene::spec::{self, Method, Spring};
 use crate::scene::values::or;
-use crate::shape::Solid;
+use crate::shape::{Motion, Solid};
 
 const DEFAULT_TOLERANCE: f64 = 0.05;
+const DEFAULT_BARRIER: f64 = 0.4;
 const DEFAULT_MAX_ITERATIONS: u32 = 2000;
 
 #[derive(Clone)]
@@ -30,9 +32,12 @@ pub(crate) struct Stage {
     pub spring: Spring,
     pub clamp_damping: bool,
     pub local_damping: f64,
+    pub barrier: f64,
     /// By [`pair_index`]. Materials that never meet have a law of zeros.
     pub laws: Vec<Law>,
     pub walls_present: Vec<bool>,
+    pub motions: Vec<Motion>,
+    pub wall_speed: f64,
     /// Grains outside it are removed as the stage ends.
     pub trim: Option<Solid>,
 }
@@ -78,6 +83,7 @@ impl Builder<'_> {
         self.apply_pairs(&mut materials, "pairs", &spec.pairs)?;
         let (mut solver, mut gravity, mut walls_present) =
             (spec.solver.clone(), spec.gravity.0, vec![true; walls.len()]);
+        let mut motions = self.first_motions(walls)?;
         let mut step_key = "solver.time_step".to_string();
         let mut stages: Vec<Stage> = Vec::new();
 
@@ -98,6 +104,13 @@ impl Builder<'_> {
                     false;
             }
 
+            let start = stages.last().map_or(0.0, Stage::end);
+            for (name, change) in &written.walls {
+                let key = format!("{key}.walls.{name}");
+                let wall = self.scene.look_up(&key, "wall", name, spec.walls.keys())?;
+                motions[wall] = self.motion(&key, &change.motion, &walls[wall], &motions[wall], start)?;
+            }
+
             let mut laws = vec![Law::default(); materials.pair_count()];
             for &(a, b) in &meetings {
                 laws[pair_index(a, b)] = self.law(&materials, (a, b), &solver)?;
@@ -106,7 +119,6 @@ impl Builder<'_> {
                 meetings.iter().map(|&(a, b)| laws[pair_index(a, b)].restitution).fold(1.0, f64::min);
             let mut stage = Stage {
                 name: written.name.clone().unwrap_or_else(|| format!("stage {index}")),
-                start: stages.last().map_or(0.0, Stage::end),
                 duration: written.duration.0,
                 steps: 1,
                 acceleration: time_step::acceleration(seeds, gravity, loads),
@@ -118,7 +130,11 @@ impl Builder<'_> {
                 spring: solver.law.unwrap_or_default(),
                 clamp_damping: solver.clamp_damping.unwrap_or(true),
                 local_damping: or(solver.local_damping, 0.0),
+                barrier: or(solver.barrier, DEFAULT_BARRIER),
+                wall_speed: wall_speed(walls, &motions, &walls_present, sizes),
                 walls_present: walls_present.clone(),
+                motions: motions.clone(),
+                start,
                 trim: written.trim.as_ref().map(|region| self.region(&format!("{key}.trim"), region)).transpose()?,
                 gravity,
                 laws,
@@ -126,8 +142,17 @@ impl Builder<'_> {
             if stage.method == Method::Projected && stage.local_damping > 0.0 {
                 self.warn("solver", "the projected solver ignores `local_damping`");
             }
-            let conditions = Conditions { seeds, sizes, walls, loads, meetings: &meetings, materials: &materials.own };
-            stage.steps = self.steps(&stage, &key, solver.time_step.map(|it| (it.0, &*step_key)), &conditions)?;
+            let conditions = Conditions {
+                shapes: &self.shapes,
+                seeds,
+                sizes,
+                walls,
+                loads,
+                meetings: &meetings,
+                materials: &materials.own,
+            };
+            let advice = time_step::advise(&stage, &conditions);
+            stage.steps = self.steps(&stage, &key, solver.time_step.map(|it| (it.0, &*step_key)), &advice)?;
             stages.push(stage);
         }
         Ok(stages)
@@ -146,14 +171,7 @@ impl Builder<'_> {
     }
 
     /// `given` is the scene's time step and its key.
-    fn steps(
-        &mut self,
-        stage: &Stage,
-        key: &str,
-        given: Option<(f64, &str)>,
-        conditions: &Conditions<'_>,
-    ) -> Result<u32> {
-        let advice = time_step::advise(stage, conditions);
+    fn steps(&mut self, stage: &Stage, key: &str, given: Option<(f64, &str)>, advice: &Advice) -> Result<u32> {
         let steps = match given {
             Some((step, key)) => {
                 if step > advice.stable {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::laws::DEFAULT_POISSON;
-use super::{Law, Load, Seed, Sizes, Stage, Wall, pair_index};
+use super::{Law, Load, Seed, Shape, Sizes, Stage, Wall, pair_index};
 use crate::scene::spec::{Material, Method, Spring};
 use crate::scene::values::or;
 use crate::shape::{Surface, sphere_volume};
@@ -18,9 +18,11 @@ const STEPS_PER_IMPACT: f64 = 40.0;
 const FEWEST_STEPS_PER_IMPACT: f64 = 5.0;
 /// A stage has at least this many steps.
 const FEWEST_STEPS: f64 = 20.0;
+const STEPS_PER_OSCILLATION: f64 = 40.0;
 const SHARE_OF_RAYLEIGH_TIME: f64 = 0.2;
 
 pub(super) struct Conditions<'a> {
+    pub shapes: &'a [Shape],
     pub seeds: &'a [Seed],
     pub sizes: &'a Sizes,
     pub walls: &'a [Wall],
@@ -45,6 +47,9 @@ fn load_on(seed: &Seed, loads: &[Load]) -> f64 {
 
 pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
     let mut advice = Advice { automatic: stage.duration / FEWEST_STEPS, stable: f64::INFINITY };
+    for motion in stage.motions.iter().filter(|motion| motion.frequency > 0.0) {
+        advice.automatic = advice.automatic.min(1.0 / (STEPS_PER_OSCILLATION * motion.frequency));
+    }
     if stage.method == Method::Projected {
         let falling = (FALL_PER_STEP * conditions.sizes.diameter / stage.acceleration).sqrt();
         advice.automatic = advice.automatic.min(falling);
@@ -54,23 +59,29 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
     let height = conditions.fall_height(stage.gravity);
     let mobile = || conditions.seeds.iter().filter(|seed| !seed.fixed);
     let fastest = mobile().map(|seed| seed.velocity.length() + seed.radius * seed.spin.length()).fold(0.0, f64::max);
-    let speed = 2.0 * fastest + (2.0 * stage.acceleration * height).sqrt();
+    let speed = 2.0 * fastest.max(stage.wall_speed) + (2.0 * stage.acceleration * height).sqrt();
     let load = mobile().map(|seed| load_on(seed, conditions.loads)).fold(0.0, f64::max);
     for &(a, b) in conditions.meetings {
         let lightest =
             mobile().filter(|it| it.material == a || it.material == b).min_by(|a, b| a.mass.total_cmp(&b.mass));
         let Some(grain) = lightest else { continue };
         let law = &stage.laws[pair_index(a, b)];
-        let column = grain.mass * stage.gravity.length() * height / grain.radius;
-        let impact = shortest_impact(stage.spring, law, grain, speed, load + column, conditions.sizes.overlap);
+        let column = grain.mass * stage.gravity.length() * height / grain.bulk;
+        let corner = grain.radius * conditions.shapes[grain.shape].form.clearance();
+        let impact =
+            shortest_impact(stage.spring, law, (grain.mass, corner), speed, load + column, conditions.sizes.overlap);
         let wave = match stage.spring {
             Spring::HertzMindlin => rayleigh_time(grain, &conditions.materials[grain.material]),
             Spring::Linear => f64::INFINITY,
         };
-        let crossing = 0.05 * grain.radius / speed;
+        let crossing = 0.05 * corner / speed;
         advice.automatic =
             advice.automatic.min(impact / STEPS_PER_IMPACT).min(SHARE_OF_RAYLEIGH_TIME * wave).min(crossing);
         advice.stable = advice.stable.min(impact / FEWEST_STEPS_PER_IMPACT).min(wave);
+    }
+    // Shaped grains divide a step that is too long for them.
+    if conditions.seeds.iter().any(|seed| !conditions.shapes[seed.shape].form.is_sphere) {
+        advice.stable = f64::INFINITY;
     }
     advice
 }
@@ -79,13 +90,13 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
 fn rayleigh_time(grain: &Seed, material: &Material) -> f64 {
     let poisson = or(material.poisson, DEFAULT_POISSON);
     let shear_modulus = or(material.young, 0.0) / (2.0 * (1.0 + poisson));
-    let density = grain.mass / sphere_volume(grain.radius);
-    PI * grain.radius * (density / shear_modulus).sqrt() / (0.1631 * poisson + 0.8766)
+    let density = grain.mass / sphere_volume(grain.bulk);
+    PI * grain.bulk * (density / shear_modulus).sqrt() / (0.1631 * poisson + 0.8766)
 }
 
-/// Half a period of the quickest mode of two such grains, at the deepest overlap that is to be expected.
-fn shortest_impact(spring: Spring, law: &Law, grain: &Seed, speed: f64, load: f64, overlap: f64) -> f64 {
-    let (mass, radius) = (grain.mass / 2.0, grain.radius / 2.0);
+/// Half a period of the quickest mode of two grains of a mass and a radius at the contact, at the deepest overlap that is to be expected.
+fn shortest_impact(spring: Spring, law: &Law, grain: (f64, f64), speed: f64, load: f64, overlap: f64) -> f64 {
+    let (mass, radius) = (grain.0 / 2.0, grain.1 / 2.0);
     let (normal, shear) = match spring {
         Spring::Linear => (law.normal_stiffness, law.shear_stiffness),
         Spring::HertzMindlin => {

@@ -5,12 +5,13 @@ use glam::DVec3;
 use super::{Builder, limits};
 use crate::Result;
 use crate::scene::spec::{self, Side};
-use crate::shape::{Periods, Solid, Surface};
+use crate::scene::values::or;
+use crate::shape::{Mesh, Periods, Shell, Solid, Surface};
 
 pub(crate) struct Wall {
     pub name: String,
     pub material: usize,
-    /// The point that its torque is taken about.
+    /// The point that it turns about, unless its motion names another.
     pub pivot: DVec3,
     pub surfaces: Vec<Surface>,
 }
@@ -31,17 +32,26 @@ impl Builder<'_> {
         Ok(walls)
     }
 
+    fn as_mesh(&self, key: &str, surface: &Surface) -> Result<Surface> {
+        let Surface::Obstacle(solid) = surface else { return Ok(surface.clone()) };
+        if solid.half.z > 1e100 {
+            let cause = "grains with edges cannot meet an endless cylinder from outside";
+            return Err(self.scene.at(key).error(cause, "give it a `length`"));
+        }
+        Ok(Surface::Mesh(Shell::new(Mesh::weld(&solid.triangles(true)), Some(false)).into()))
+    }
+
     fn wall(&self, name: &str, wall: &spec::Wall, periods: &Periods) -> Result<Wall> {
         let key = format!("walls.{name}");
         self.check_name(&key, name)?;
-        let (material, pivot, surfaces) = match wall {
-            spec::Wall::Plane { material, point, normal } => {
-                (material, point.0, vec![Surface::Plane { point: point.0, normal: normal.0 }])
+        let (pivot, mut surfaces) = match wall {
+            spec::Wall::Plane { point, normal, .. } => {
+                (point.0, vec![Surface::Plane { point: point.0, normal: normal.0 }])
             }
-            spec::Wall::Box { material, min, max, side } => {
-                (material, min.0.midpoint(max.0), surfaces_of(self.cuboid(&key, min.0, max.0)?, *side))
+            spec::Wall::Box { min, max, side, .. } => {
+                (min.0.midpoint(max.0), surfaces_of(self.cuboid(&key, min.0, max.0)?, *side))
             }
-            spec::Wall::Cylinder { material, point, axis, radius, length, side } => {
+            spec::Wall::Cylinder { point, axis, radius, length, side, .. } => {
                 let (point, axis, radius) = (point.0, axis.0, radius.0);
                 let surfaces = match (length, side) {
                     (Some(length), _) => surfaces_of(Solid::cylinder(point, axis, radius, length.0), *side),
@@ -51,9 +61,25 @@ impl Builder<'_> {
                         vec![Surface::Obstacle(Solid { centre: point, ..endless })]
                     }
                 };
-                (material, point, surfaces)
+                (point, surfaces)
+            }
+            spec::Wall::Mesh { file, vertices, faces, scale, position, orientation, side, .. } => {
+                let mut mesh = Mesh::weld(&self.triangles(&key, (file.as_deref(), vertices, faces))?);
+                let rotation = orientation.map(|it| it.0).unwrap_or_default();
+                mesh.vertices.iter_mut().for_each(|it| *it = position.0 + rotation * (*it * or(*scale, 1.0)));
+                if let Some(reason) = mesh.opening().filter(|_| side.is_some() || mesh.triangles.is_empty()) {
+                    let cause = format!("this mesh has no inside: {reason}");
+                    return Err(self.scene.at(format!("{key}.side")).error(cause, "remove `side`, or repair the mesh"));
+                }
+                (position.0, vec![Surface::Mesh(Shell::new(mesh, side.map(|side| side == Side::Inside)).into())])
             }
         };
+        // An edge can touch a solid away from its ends, which only a mesh can tell.
+        if self.shapes.iter().any(|shape| !shape.form.skeleton.ridges.is_empty()) {
+            for surface in &mut surfaces {
+                *surface = self.as_mesh(&key, surface)?;
+            }
+        }
         let cuts_period = |surface: &Surface| match surface {
             Surface::Plane { normal, .. } => (*normal * periods.length).length() > 1e-9 * periods.length.length(),
             _ => false,
@@ -62,6 +88,11 @@ impl Builder<'_> {
             let remedy = "use planes that are parallel to the periodic axes; for a slope, tilt gravity instead";
             return Err(self.scene.at(&key).error(format!("the wall `{name}` cuts across a periodic axis"), remedy));
         }
-        Ok(Wall { name: name.into(), material: self.material(format!("{key}.material"), material)?, pivot, surfaces })
+        Ok(Wall {
+            name: name.into(),
+            material: self.material(format!("{key}.material"), wall.material())?,
+            pivot,
+            surfaces,
+        })
     }
 }

@@ -22,7 +22,7 @@ const PARTS: [&str; 3] = ["grains", "walls", "contacts"];
 fn results_in(folder: &Path) -> Vec<PathBuf> {
     let is_frame = |path: &PathBuf| {
         let name = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".vtp")?.split_once('_'));
-        name.is_some_and(|(part, number)| PARTS.contains(&part) && number.parse::<u64>().is_ok())
+        name.is_some_and(|(part, number)| (PARTS.contains(&part) || part == "shape") && number.parse::<u64>().is_ok())
     };
     let frames = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten().map(|entry| entry.path());
     let files = [SUMMARY, SERIES, FINAL, COLLECTION, DUMP].map(|name| folder.join(name));
@@ -80,6 +80,9 @@ impl<'a> Folder<'a> {
         let collection = made.and_then(|()| Collection::create(&path.join(COLLECTION)));
         let collection = collection.map_err(|error| Error::writing(path, &error))?;
         append(&path.join(SERIES), |out| writeln!(out, "{}", model.columns.join(",")))?;
+        for (index, shape) in model.shapes.iter().enumerate().filter(|_| model.output.frames && model.is_shaped()) {
+            write_whole(&path.join(format!("{FRAMES}/shape_{index}.vtp")), |out| frames::shape(shape).write(out))?;
+        }
         Ok(Self { path: path.into(), model, collection, frames: 0, next_frame: 0.0 })
     }
 
@@ -104,8 +107,9 @@ impl<'a> Folder<'a> {
     fn write_frame(&mut self, simulation: &Simulation, snapshot: &Snapshot) -> Result<()> {
         let model = self.model;
         let parts = [
-            Some(frames::grains(&snapshot.grains)),
-            (!model.walls.is_empty()).then(|| frames::walls(model, simulation.present_stage(), &snapshot.grains)),
+            Some(frames::grains(model, &snapshot.grains)),
+            (!model.walls.is_empty())
+                .then(|| frames::walls(model, simulation.present_stage(), simulation.time(), &snapshot.grains)),
             model.output.contacts.then(|| frames::contacts(model, snapshot)),
         ];
         for (part, (name, data)) in PARTS.iter().zip(parts).filter_map(|(name, data)| Some((name, data?))).enumerate() {

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::tables::bounds;
 use crate::formats::vtk::{Cells, PolyData};
-use crate::model::{Model, Stage};
+use crate::model::{Model, Shape, Stage};
 use crate::simulation::Snapshot;
 use crate::{Grain, Partner};
 
@@ -12,12 +12,19 @@ fn single<const N: usize>(values: [f64; N]) -> [f32; N] {
     values.map(|value| value as f32)
 }
 
-pub(super) fn grains(grains: &[Grain]) -> PolyData {
+/// A shape at scale one, about its centre of mass.
+pub(super) fn shape(shape: &Shape) -> PolyData {
+    PolyData::new(Cells::Triangles, shape.form.picture.iter().flatten().copied())
+}
+
+pub(super) fn grains(model: &Model, grains: &[Grain]) -> PolyData {
     let each = || grains.iter();
     let mut data = PolyData::new(Cells::Vertices, each().map(|grain| grain.position.into()));
     data.field("id", each().map(|grain| [grain.id as i32]))
         .field("radius", each().map(|grain| [grain.radius as f32]))
         .field("material", each().map(|grain| [grain.material as i32]))
+        .field("shape", each().map(|grain| [grain.shape as i32]))
+        .field("scale", each().map(|grain| [(grain.radius / model.shapes[grain.shape].form.radius) as f32]))
         .field("velocity", each().map(|grain| single(grain.velocity)))
         .field("angular_velocity", each().map(|grain| single(grain.angular_velocity)))
         .field("orientation", each().map(|grain| single(grain.orientation)));
@@ -25,14 +32,16 @@ pub(super) fn grains(grains: &[Grain]) -> PolyData {
 }
 
 /// Endless walls are drawn a little beyond the grains.
-pub(super) fn walls(model: &Model, stage: &Stage, grains: &[Grain]) -> PolyData {
+pub(super) fn walls(model: &Model, stage: &Stage, time: f64, grains: &[Grain]) -> PolyData {
     let (low, high) = bounds(grains);
     let present = model.walls.iter().enumerate().filter(|(index, _)| stage.walls_present[*index]);
     let surfaces = present.flat_map(|(index, wall)| wall.surfaces.iter().map(move |surface| (index, surface)));
     let triangles: Vec<_> = surfaces
         .flat_map(|(index, surface)| {
-            let triangles = surface.triangles(low.midpoint(high), 0.6 * (high - low).max_element());
-            triangles.into_iter().map(move |triangle| (index, triangle))
+            let placed = stage.motions[index].placement_at(time);
+            let near = placed.inverse().transform_point3(low.midpoint(high));
+            let triangles = surface.triangles(near, 0.6 * (high - low).max_element());
+            triangles.into_iter().map(move |corners| (index, corners.map(|corner| placed.transform_point3(corner))))
         })
         .collect();
     let mut data = PolyData::new(Cells::Triangles, triangles.iter().flat_map(|triangle| triangle.1));

@@ -30,17 +30,16 @@ pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]
     grains.iter().try_for_each(|grain| {
         let seed = &model.grains[grain.id];
         let (material, shape, fixed) =
-            (&model.materials[seed.material], &model.shapes[seed.shape], u8::from(seed.fixed));
+            (&model.materials[seed.material], &model.shapes[seed.shape].name, u8::from(seed.fixed));
         writeln!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))
     })
 }
 
 /// The box around the grains.
 pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
-    grains.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), grain| {
-        let centre = DVec3::from(grain.position);
-        (low.min(centre - grain.radius), high.max(centre + grain.radius))
-    })
+    crate::shape::bounds(
+        grains.iter().flat_map(|it| [-it.radius, it.radius].map(|reach| DVec3::from(it.position) + reach)),
+    )
 }
 
 /// LAMMPS counts ids and types from one.

@@ -6,7 +6,9 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::values::{Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, Theta, Vector};
+use super::values::{
+    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, Theta, Vector,
+};
 
 /// The version of the scene format.
 pub(crate) const FORMAT: u32 = 1;
@@ -52,6 +54,7 @@ with_contact_keys! {
     twisting_friction: NotNegative,
     restitution: Fraction,
     damping: NotNegative,
+    damping_ratio: NotNegative,
     tangential_damping: NotNegative,
     normal_stiffness: Positive,
     tangential_stiffness: Positive,
@@ -132,13 +135,41 @@ changeable! {
         law: Spring,
         clamp_damping: bool,
         local_damping: Fraction,
+        barrier: Barrier,
     }
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Shape {
-    Sphere { radius: Positive },
+    Sphere {
+        radius: Positive,
+    },
+    Capsule {
+        radius: Positive,
+        length: Positive,
+    },
+    Box {
+        size: Vector,
+        radius: Option<NotNegative>,
+        skin: Option<NotNegative>,
+    },
+    Clump {
+        #[serde(default)]
+        spheres: Vec<Ball>,
+        file: Option<String>,
+        scale: Option<Positive>,
+    },
+    Polyhedron {
+        file: Option<String>,
+        #[serde(default)]
+        vertices: Vec<Vector>,
+        #[serde(default)]
+        faces: Vec<Vec<usize>>,
+        scale: Option<Positive>,
+        radius: Option<NotNegative>,
+        skin: Option<NotNegative>,
+    },
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -201,11 +232,15 @@ pub(crate) enum Wall {
     Plane {
         material: String,
         #[serde(default)]
+        motion: Motion,
+        #[serde(default)]
         point: Vector,
         normal: Direction,
     },
     Box {
         material: String,
+        #[serde(default)]
+        motion: Motion,
         min: Vector,
         max: Vector,
         #[serde(default)]
@@ -213,6 +248,8 @@ pub(crate) enum Wall {
     },
     Cylinder {
         material: String,
+        #[serde(default)]
+        motion: Motion,
         #[serde(default)]
         point: Vector,
         #[serde(default)]
@@ -222,6 +259,57 @@ pub(crate) enum Wall {
         #[serde(default)]
         side: Side,
     },
+    Mesh {
+        material: String,
+        #[serde(default)]
+        motion: Motion,
+        file: Option<String>,
+        #[serde(default)]
+        vertices: Vec<Vector>,
+        #[serde(default)]
+        faces: Vec<Vec<usize>>,
+        scale: Option<Positive>,
+        #[serde(default)]
+        position: Vector,
+        orientation: Option<Rotation>,
+        side: Option<Side>,
+    },
+}
+
+impl Wall {
+    pub(crate) fn material(&self) -> &str {
+        let (Self::Plane { material, .. }
+        | Self::Box { material, .. }
+        | Self::Cylinder { material, .. }
+        | Self::Mesh { material, .. }) = self;
+        material
+    }
+
+    pub(crate) fn motion(&self) -> &Motion {
+        let (Self::Plane { motion, .. }
+        | Self::Box { motion, .. }
+        | Self::Cylinder { motion, .. }
+        | Self::Mesh { motion, .. }) = self;
+        motion
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Motion {
+    pub velocity: Vector,
+    pub angular_velocity: Vector,
+    pub pivot: Option<Vector>,
+    pub amplitude: Vector,
+    pub frequency: Option<Positive>,
+    pub belt: bool,
+}
+
+/// What a stage can change of a wall.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WallChange {
+    pub motion: Motion,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -253,6 +341,8 @@ pub(crate) struct Stage {
     pub pairs: Vec<Pair>,
     #[serde(default)]
     pub remove_walls: Vec<String>,
+    #[serde(default)]
+    pub walls: IndexMap<String, WallChange>,
     pub trim: Option<Region>,
 }
 

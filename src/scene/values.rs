@@ -32,6 +32,7 @@ ranged! {
     NotNegative: |x| x >= 0.0, "give zero or more";
     Fraction: |x| (0.0..=1.0).contains(&x), "give a number from 0 to 1";
     Poisson: |x| x > -1.0 && x <= 0.5, "Poisson's ratio lies above -1 and is at most 0.5";
+    Barrier: |x| (0.01..=0.99).contains(&x), "give a number from 0.01 to 0.99";
     Theta: |x| (0.5..=1.0).contains(&x), "give a number from 0.5 to 1";
 }
 
@@ -85,6 +86,24 @@ impl TryFrom<Vec<f64>> for Rotation {
             _ => None,
         };
         unit.map(|it| Self(DQuat::from_vec4(it))).ok_or("this is no rotation; give a quaternion such as [1, 0, 0, 0]")
+    }
+}
+
+/// A sphere of a clump, as `[x, y, z, radius]`.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub(crate) struct Ball {
+    pub centre: DVec3,
+    pub radius: f64,
+}
+
+impl TryFrom<Vec<f64>> for Ball {
+    type Error = &'static str;
+    fn try_from(values: Vec<f64>) -> Result<Self, Self::Error> {
+        match values[..] {
+            [x, y, z, radius] if radius > 0.0 => Ok(Self { centre: DVec3::new(x, y, z), radius }),
+            _ => Err("this is no sphere; give [x, y, z, radius], with a radius above zero"),
+        }
     }
 }
 

@@ -1,14 +1,28 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
+mod closest;
+mod form;
+mod mass;
+mod mesh;
+mod motion;
 mod near;
+mod skeleton;
 mod solid;
 mod surface;
+mod tree;
+mod union;
 
 use std::f64::consts::PI;
 
-pub(crate) use near::{Periods, near_pairs};
-pub(crate) use solid::Solid;
-pub(crate) use surface::Surface;
+pub(crate) use form::{Coat, Form, Outline};
+pub(crate) use mass::MassProperties;
+pub(crate) use mesh::{Mesh, bounds};
+pub(crate) use motion::Motion;
+pub(crate) use near::{Grid, Periods, near_pairs};
+pub(crate) use skeleton::Skeleton;
+pub(crate) use solid::{Solid, axes_around};
+pub(crate) use surface::{Shell, Surface};
+pub(crate) use tree::Tree;
 
 pub(crate) fn sphere_volume(radius: f64) -> f64 {
     4.0 / 3.0 * PI * radius.powi(3)

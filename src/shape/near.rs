@@ -72,7 +72,8 @@ pub(crate) fn near_pairs(
     }
 }
 
-struct Grid<'a> {
+/// Cells of at least some size, which divide the periods evenly.
+pub(crate) struct Grid<'a> {
     periods: &'a Periods,
     size: DVec3,
     /// Cells in a period, or zero.
@@ -80,7 +81,7 @@ struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    fn new(size: f64, periods: &'a Periods) -> Self {
+    pub(crate) fn new(size: f64, periods: &'a Periods) -> Self {
         let counts = DVec3::select(periods.axes().into(), (periods.length / size).floor().max(DVec3::ONE), DVec3::ZERO);
         let size = DVec3::select(periods.axes().into(), periods.length / counts, DVec3::splat(size));
         Self { periods, size, counts: counts.as_i64vec3() }
@@ -90,11 +91,11 @@ impl<'a> Grid<'a> {
         I64Vec3::select(self.periods.axes().into(), cell.rem_euclid(self.counts.max(I64Vec3::ONE)), cell)
     }
 
-    fn cell_of(&self, point: DVec3) -> I64Vec3 {
+    pub(crate) fn cell_of(&self, point: DVec3) -> I64Vec3 {
         self.wrap(((point - self.periods.low) / self.size).floor().as_i64vec3())
     }
 
-    fn around(&self, cell: I64Vec3) -> Vec<[i64; 3]> {
+    pub(crate) fn around(&self, cell: I64Vec3) -> Vec<[i64; 3]> {
         let offsets = (0..27).map(|index| I64Vec3::new(index / 9, index / 3 % 3, index % 3) - 1);
         let mut cells: Vec<_> = offsets.map(|offset| self.wrap(cell.saturating_add(offset)).to_array()).collect();
         cells.sort_unstable();

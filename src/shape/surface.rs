@@ -1,18 +1,52 @@
-//! The pieces that walls are made of. A grain touches each at one point at most.
+//! The pieces that walls are made of.
+
+use std::sync::Arc;
 
 use glam::{DMat3, DVec3};
 
-use super::Solid;
 use super::solid::axes_around;
+use super::{Mesh, Skeleton, Solid, bounds};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
     /// The normal points towards the grains.
-    Plane { point: DVec3, normal: DVec3 },
+    Plane {
+        point: DVec3,
+        normal: DVec3,
+    },
     /// The inside of an endless cylinder.
-    Tube { point: DVec3, axis: DVec3, radius: f64 },
+    Tube {
+        point: DVec3,
+        axis: DVec3,
+        radius: f64,
+    },
     /// The outside of a solid.
     Obstacle(Solid),
+    Mesh(Arc<Shell>),
+}
+
+/// A mesh wall. Grains can touch it from both sides.
+#[derive(Debug)]
+pub(crate) struct Shell {
+    /// About the centre of its box.
+    pub skeleton: Skeleton,
+    pub centre: DVec3,
+    pub half: DVec3,
+    /// For a closed mesh, whether the grains belong inside or outside, if that is known.
+    pub holds_grains: Option<bool>,
+}
+
+impl Shell {
+    pub(crate) fn new(mut mesh: Mesh, holds_grains: Option<bool>) -> Self {
+        let (low, high) = bounds(mesh.vertices.iter().copied());
+        let centre = low.midpoint(high);
+        mesh.vertices.iter_mut().for_each(|vertex| *vertex -= centre);
+        Self { skeleton: Skeleton::of_mesh(&mesh, 0.0, false), centre, half: high - centre, holds_grains }
+    }
+
+    fn is_behind(&self, point: DVec3) -> bool {
+        self.holds_grains.is_some_and(|inside| inside != self.skeleton.encloses(point - self.centre))
+    }
 }
 
 impl Surface {
@@ -25,6 +59,18 @@ impl Surface {
                 (radius - radial.length(), -radial.normalize_or(axis.any_orthonormal_vector()))
             }
             Self::Obstacle(solid) => solid.distance(from),
+            Self::Mesh(shell) => {
+                let (distance, direction) = shell.skeleton.distance(from - shell.centre);
+                if shell.is_behind(from) { (-distance, -direction) } else { (distance, direction) }
+            }
+        }
+    }
+
+    /// Like [`distance`](Self::distance), but quick for a mesh that is further away than `limit`.
+    pub(crate) fn distance_within(&self, from: DVec3, limit: f64) -> Option<(f64, DVec3)> {
+        match self {
+            Self::Mesh(shell) if !shell.skeleton.is_near(from - shell.centre, limit) && !shell.is_behind(from) => None,
+            _ => Some(self.distance(from)).filter(|found| found.0 < limit),
         }
     }
 
@@ -38,6 +84,7 @@ impl Surface {
                 (*point + (near - *point).project_onto_normalized(*axis), axes_around(*axis), DVec3::splat(*radius))
             }
             Self::Obstacle(solid) => (solid.centre, solid.axes, solid.half),
+            Self::Mesh(shell) => (shell.centre, DMat3::IDENTITY, DVec3::ZERO),
         }
     }
 
@@ -49,6 +96,9 @@ impl Surface {
                 let corners = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)];
                 let [a, b, c, d] = corners.map(|(x, y)| centre + axes * DVec3::new(x, y, 0.0) * reach);
                 vec![[a, b, c], [a, c, d]]
+            }
+            Self::Mesh(shell) => {
+                shell.skeleton.facets.iter().map(|it| it.corners.map(|corner| corner + centre)).collect()
             }
             Self::Tube { .. } => Solid { centre, axes, half: half.with_z(reach), round: true }.triangles(false),
             Self::Obstacle(solid) => {

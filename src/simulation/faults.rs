@@ -9,7 +9,7 @@ pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
     let step = stage.time_step();
     let (what, remedy) = match (fault.cause, stage.method) {
         (fault::TOO_FAST, Method::Explicit) => (
-            "moved more than half its radius in one step",
+            "is too fast, or its contacts too stiff, for the step",
             format!("the likely cause is that the step {step:.2e} is unstable; lower `time_step`, or remove it"),
         ),
         (fault::TOO_FAST, Method::Projected) => (
@@ -20,13 +20,17 @@ pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
             "is in an overlap deeper than a radius",
             format!("the likely cause is an unstable step ({step:.2e}), or a material too soft for its speed and load"),
         ),
+        (fault::CROSSING, _) => (
+            "would pass through another surface even in the shortest step",
+            "the likely cause is that walls crush it, or that it is very soft; give its shape a thicker `skin`".into(),
+        ),
         (fault::ESCAPED, _) => (
             "has left the space that Scree can represent",
             format!("add walls that keep the grains within {} radii of their start", limits::SPREAD),
         ),
         _ => (
-            "has too many grains around it to search",
-            "it is far larger than its neighbours; use the projected solver, a wall, or a narrower range of sizes"
+            "has too many grains or triangles around it to search",
+            "it is far larger than they are; use a coarser mesh, the projected solver, or a narrower range of sizes"
                 .into(),
         ),
     };

@@ -1,12 +1,14 @@
 //! Stepping a model through its stages, and reading it back.
 
 mod faults;
+mod geometry;
 mod measures;
 mod readback;
 mod scales;
 mod series;
 mod setup;
 mod upload;
+mod walls;
 
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ use glam::DVec3;
 pub use readback::{Contact, Grain, Partner};
 pub use setup::{Setup, StageInfo};
 
-use crate::contact::{ContactList, Fault, SURFACES};
+use crate::contact::{self, ContactList, Families, Fault};
 use crate::gpu::{KernelTime, Store};
 use crate::model::{self, Model, limits};
 use crate::scene::spec::Method;
@@ -54,9 +56,16 @@ impl Simulation {
         let model = Arc::clone(&setup.model);
         let scales = Scales::new(&model);
         let (grains, poses): (Vec<_>, Vec<_>) =
-            model.grains.iter().enumerate().map(|(id, seed)| upload::grain(id, seed, &scales)).unzip();
+            (0..model.grains.len()).map(|id| upload::grain(id, &model, &scales)).unzip();
         let mut store = Store::new(gpu)?;
-        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), &grains, &poses)?;
+        let mut contacts =
+            ContactList::new(&mut store, upload::frame(&model, &scales), upload::families(&model), &grains, &poses)?;
+        let geometry = geometry::Geometry::new(&model, &scales);
+        store.write(contact::GEOMETRY, &geometry.vectors)?;
+        store.write_table(contact::SHAPES, &geometry.shapes, limits::SHAPES + limits::SURFACES)?;
+        store.reserve(contact::SURFACES, limits::SURFACES)?;
+        store.reserve(contact::ANCHORED_SURFACES, limits::SURFACES)?;
+        store.reserve(contact::MOTIONS, limits::SURFACES)?;
         let history_stride = 1 + usize::from(upload::resists_rolling(&model));
         contacts.configure(history_stride, (scales::bond_range(&model) / scales.length) as f32);
 
@@ -198,7 +207,8 @@ impl Simulation {
     fn contacts_of(&mut self, grains: &[Grain]) -> Result<Vec<Contact>> {
         let walls = self.model.walls.iter().enumerate();
         let wall_of: Vec<usize> = walls.flat_map(|(index, wall)| wall.surfaces.iter().map(move |_| index)).collect();
-        let listed_twice = self.present_stage().method == Method::Explicit;
+        let listed_twice =
+            self.present_stage().method == Method::Explicit && self.state.contacts.families() != Families::Shaped;
         let mut contacts = Vec::new();
         self.stepper.report(&mut self.state, |report, with_wall| {
             let is_repeat = listed_twice && !with_wall && report.partner < report.owner;
@@ -223,11 +233,11 @@ impl Simulation {
 }
 
 /// Uploads what a stage holds constant, and makes its solver. `speed` is that of the fastest grain.
-fn start_stage(model: &Model, index: usize, scales: &Scales, state: &mut State, speed: f64) -> Result<Stepper> {
+fn start_stage(model: &Arc<Model>, index: usize, scales: &Scales, state: &mut State, speed: f64) -> Result<Stepper> {
     let stage = &model.stages[index];
-    let mut constants = upload::stage(model, stage, scales);
+    let mut constants = upload::stage(stage, scales);
     let solver: Box<dyn Solver> = match stage.method {
-        Method::Explicit => Box::new(Explicit::new(&constants)),
+        Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
         Method::Projected => {
             let capacity = or(model.tuning.contacts_per_grain, CANDIDATES_PER_GRAIN).min(100.0);
             let capacity = (capacity * state.contacts.grain_count() as f64) as usize;
@@ -242,8 +252,20 @@ fn start_stage(model: &Model, index: usize, scales: &Scales, state: &mut State, 
     store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;
     store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
-    store.write_table(SURFACES, &upload::surfaces(model, stage, scales), limits::SURFACES)?;
-    Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))
+    let walls_at = {
+        let (model, scales) = (Arc::clone(model), *scales);
+        move |steps: f64| {
+            let stage = &model.stages[index];
+            walls::at(&model, stage, &scales, stage.start + steps * stage.time_step())
+        }
+    };
+    Stepper::new(
+        solver,
+        Box::new(walls_at),
+        state,
+        (speed / scales.speed()) as f32,
+        or(model.tuning.batch_seconds, BATCH_SECONDS),
+    )
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Grains and contacts as the library's users see them.
 
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DQuat, DVec3, Vec3, Vec4};
 
 use super::scales::Scales;
 use crate::model::Model;
@@ -20,12 +20,21 @@ pub struct Grain {
     pub velocity: [f64; 3],
     /// In the axes of the scene.
     pub angular_velocity: [f64; 3],
-    /// The radius.
+    /// The radius of the smallest sphere about the centre of mass that holds it.
     pub radius: f64,
     /// The mass, which a fixed grain has too.
     pub mass: f64,
     /// The material's place among the scene's, from zero.
     pub material: usize,
+    /// The shape's place among the scene's, from zero.
+    pub shape: usize,
+}
+
+impl Grain {
+    pub(crate) fn rotation(&self) -> DQuat {
+        let [w, x, y, z] = self.orientation;
+        DQuat::from_xyzw(x, y, z, w)
+    }
 }
 
 /// What a grain touches.
@@ -74,8 +83,9 @@ pub(super) fn grain(
         let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
         (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
     });
-    let [x, y, z, w] = Vec4::from(pose.orientation).as_dvec4().normalize().into();
     let seed = &model.grains[pose.id as usize];
+    let principal_axes = DQuat::from_vec4(Vec4::from(pose.orientation).as_dvec4().normalize());
+    let [x, y, z, w] = (principal_axes * model.shapes[seed.shape].form.principal.inverse()).into();
     Grain {
         id: pose.id as usize,
         position: model.periods.wrap(scales.origin + DVec3::from(quanta) * scales.quantum).into(),
@@ -85,6 +95,7 @@ pub(super) fn grain(
         radius: seed.radius,
         mass: seed.mass,
         material: seed.material,
+        shape: seed.shape,
     }
 }
 
@@ -96,7 +107,7 @@ pub(super) fn contact(report: &Report, owner: &Grain, partner: Partner, scales: 
         _ => (owner.id, partner, 1.0),
     };
     Contact {
-        point: (DVec3::from(owner.position) - (owner.radius + gap / 2.0) * normal).into(),
+        point: (DVec3::from(owner.position) + vector(report.arm, scales.length)).into(),
         normal: (sign * normal).into(),
         force: vector(report.force, sign * scales.force()).into(),
         moment: vector(report.moment, sign * scales.energy()).into(),

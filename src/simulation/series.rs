@@ -1,6 +1,6 @@
 //! A row of the series, from the grains and contacts at one time.
 
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 
 use super::{Contact, Grain, Partner, measures};
 use crate::model::{GROUP_COLUMNS, Model, Stage, TOTAL_COLUMNS, WALL_COLUMNS};
@@ -8,10 +8,10 @@ use crate::model::{GROUP_COLUMNS, Model, Stage, TOTAL_COLUMNS, WALL_COLUMNS};
 pub(super) fn row(model: &Model, stage: &Stage, time: f64, grains: &[Grain], contacts: &[Contact]) -> Vec<f64> {
     let mut values = model.parameters.clone();
     values.extend(totals(model, stage, time, grains, contacts));
-    values.extend(wall_loads(model, contacts).into_iter().flatten());
+    values.extend(wall_loads(stage, time, contacts).into_iter().flatten());
     values.extend(group_means(model, grains).into_iter().flatten());
     for measure in &model.measures {
-        values.push(measures::evaluate(measure, grains, &values));
+        values.push(measures::evaluate(measure, model, grains, &values));
     }
     // Adding zero turns −0 into 0.
     values[model.parameters.len()..].iter().map(|value| value + 0.0).collect()
@@ -27,11 +27,11 @@ fn totals(
     let mobile = || grains.iter().filter(|grain| !model.grains[grain.id].fixed);
     let sum = |term: &dyn Fn(&Grain) -> f64| mobile().map(term).sum::<f64>();
     let rotational = sum(&|grain| {
-        let [w, x, y, z] = grain.orientation;
-        let spin = DQuat::from_xyzw(x, y, z, w).inverse() * DVec3::from(grain.angular_velocity);
+        let spin = (grain.rotation() * model.shapes[grain.shape].form.principal).inverse()
+            * DVec3::from(grain.angular_velocity);
         0.5 * model.grains[grain.id].inertia.dot(spin * spin)
     });
-    let mean_diameter = sum(&|grain| 2.0 * grain.radius) / mobile().count().max(1) as f64;
+    let mean_diameter = sum(&|grain| 2.0 * model.grains[grain.id].bulk) / mobile().count().max(1) as f64;
     let overlaps = || contacts.iter().map(|contact| (-contact.gap).max(0.0) / mean_diameter);
     [
         time,
@@ -47,11 +47,12 @@ fn totals(
     ]
 }
 
-fn wall_loads(model: &Model, contacts: &[Contact]) -> Vec<[f64; WALL_COLUMNS.len()]> {
-    let mut loads = vec![[DVec3::ZERO; 2]; model.walls.len()];
+fn wall_loads(stage: &Stage, time: f64, contacts: &[Contact]) -> Vec<[f64; WALL_COLUMNS.len()]> {
+    let mut loads = vec![[DVec3::ZERO; 2]; stage.motions.len()];
     for contact in contacts {
         if let Partner::Wall(wall) = contact.partner {
-            let (force, arm) = (DVec3::from(contact.force), DVec3::from(contact.point) - model.walls[wall].pivot);
+            let (force, arm) =
+                (DVec3::from(contact.force), DVec3::from(contact.point) - stage.motions[wall].pivot_at(time));
             loads[wall][0] -= force;
             loads[wall][1] -= arm.cross(force) + DVec3::from(contact.moment);
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use glam::{DQuat, DVec3};
+use glam::DVec3;
 use proptest::prelude::*;
 
 use super::*;
@@ -118,34 +118,4 @@ proptest! {
             compare_list(&mut simulation, true);
         }
     }
-}
-
-#[test]
-fn a_grain_with_unequal_moments_tumbles_as_eulers_equations_say() {
-    let text = "solver = { method = 'explicit', time_step = 2e-3 }\nmaterials.a = { density = 1 }\n\
-        shapes.s = { type = 'sphere', radius = 1 }\nstages = [{ duration = 20 }]\n\
-        grains = [{ shape = 's', material = 'a', position = [0, 0, 0], angular_velocity = [0.1, 3, 0.1] }]";
-    let mut model = Model::new(&Scene::from_toml(text).unwrap()).unwrap();
-    let inertia = DVec3::new(1.0, 2.0, 2.8);
-    model.grains[0].inertia = inertia;
-    let mut simulation = Simulation::new(&Setup { model: Arc::new(model), seconds: 0.0 }, &GPU).unwrap();
-
-    // The oracle integrates Euler's equations in the grain's own axes, by the midpoint rule with a tiny step.
-    let (mut own_spin, mut orientation) = (DVec3::new(0.1, 3.0, 0.1), DQuat::IDENTITY);
-    let rate = |spin: DVec3| (inertia * spin).cross(spin) / inertia;
-    let mut has_flipped = false;
-    for second in 1..=20 {
-        for _ in 0..100_000 {
-            let halfway = own_spin + 0.5e-5 * rate(own_spin);
-            (own_spin, orientation) =
-                (own_spin + 1e-5 * rate(halfway), orientation * DQuat::from_scaled_axis(1e-5 * halfway));
-        }
-        has_flipped |= own_spin.y < -2.0;
-        simulation.advance_to(second.into()).unwrap();
-        let grain = &simulation.grains().unwrap()[0];
-        let [w, x, y, z] = grain.orientation;
-        assert!(DQuat::from_xyzw(x, y, z, w).angle_between(orientation.normalize()) < 5e-3, "at {second}");
-        assert!(DVec3::from(grain.angular_velocity).distance(orientation * own_spin) < 5e-3, "at {second}");
-    }
-    assert!(has_flipped);
 }

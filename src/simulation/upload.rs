@@ -3,25 +3,22 @@
 use glam::DVec3;
 
 use super::scales::Scales;
-use crate::contact::{self, surface};
+use crate::contact::{self, Families};
 use crate::gpu::Library;
-use crate::model::{self, Model, Seed, limits};
+use crate::model::{self, Model, limits};
 use crate::scene::spec::{Method, Spring};
 use crate::shape::Surface;
 use crate::solver;
 
-/// Lengths beyond this many quanta are endless.
-const ENDLESS: f64 = (1u64 << 58) as f64;
-
-fn low_words(values: [i64; 3]) -> [u32; 3] {
+pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
 }
 
-fn high_words(values: [i64; 3]) -> [u32; 3] {
+pub(super) fn high_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| (value >> 32) as u32)
 }
 
-fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
+pub(super) fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
     (vector / unit).as_vec3().into()
 }
 
@@ -30,7 +27,12 @@ pub(super) fn declarations() -> Library {
     let mut library = Library::default();
     contact::declare(&mut library);
     solver::declare(&mut library);
-    let tables = [("MATERIALS", limits::MATERIALS), ("SURFACES", limits::SURFACES), ("LOADS", limits::LOADS)];
+    let tables = [
+        ("MATERIALS", limits::MATERIALS),
+        ("SURFACES", limits::SURFACES),
+        ("LOADS", limits::LOADS),
+        ("SHAPES", limits::SHAPES),
+    ];
     library.constants.extend(tables.map(|(name, length)| (name, length as u32)));
     library
 }
@@ -41,16 +43,35 @@ pub(super) fn resists_rolling(model: &Model) -> bool {
     laws.any(|law| law.rolling_friction > 0.0 || law.twisting_friction > 0.0)
 }
 
+pub(super) fn families(model: &Model) -> Families {
+    let has_mesh = model.walls.iter().flat_map(|wall| &wall.surfaces).any(|it| matches!(it, Surface::Mesh(_)));
+    let moves = model.stages.iter().flat_map(|stage| &stage.motions).any(|motion| !motion.is_still());
+    match model.is_shaped() {
+        true => Families::Shaped,
+        false if has_mesh || moves => Families::SpheresOnFeatures,
+        false => Families::Spheres,
+    }
+}
+
 pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
     let grains = || model.grains.iter();
     let switches = vec![
         ("PERIODIC", model.periods.any()),
         ("ROLLING", resists_rolling(model)),
-        ("ONLY_PLANES", model.walls.iter().flat_map(|it| &it.surfaces).all(|it| matches!(it, Surface::Plane { .. }))),
+        (
+            "ONLY_PLANES",
+            model
+                .walls
+                .iter()
+                .flat_map(|it| &it.surfaces)
+                .all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_))),
+        ),
         ("LOADED", !model.loads.is_empty()),
         ("ONE_GRAIN_MATERIAL", grains().all(|seed| seed.material == model.grains[0].material)),
-        ("ANISOTROPIC", grains().any(|seed| seed.inertia.min_element() < seed.inertia.max_element())),
-        ("BOTH_WAYS", stage.method == Method::Explicit),
+        ("SHAPED", model.is_shaped()),
+        ("FEATURES", families(model) != Families::Spheres),
+        ("MOVING_WALLS", stage.motions.iter().any(|motion| !motion.is_still())),
+        ("BOTH_WAYS", stage.method == Method::Explicit && !model.is_shaped()),
         ("LINEAR", stage.spring == Spring::Linear),
         ("STICK_SLIP", stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
         ("JKR", stage.laws.iter().any(|law| law.adhesion > 0.0)),
@@ -70,17 +91,18 @@ pub(super) fn frame(model: &Model, scales: &Scales) -> contact::List {
         period_high: high_words(period),
         coarse_period: period.map(|quanta| ((quanta + (1 << (coarse_bits - 1))) >> coarse_bits) as i32),
         quantum: (scales.quantum / scales.length) as f32,
-        surface_count: model.walls.iter().map(|wall| wall.surfaces.len() as u32).sum(),
         coarse_bits,
         ..Default::default()
     }
 }
 
-pub(super) fn grain(id: usize, seed: &Seed, scales: &Scales) -> (contact::Grain, contact::Pose) {
+pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grain, contact::Pose) {
+    let seed = &model.grains[id];
     let position = scales.quanta(seed.position - scales.origin);
     let [x, y, z] = low_words(position);
     let mobile = f64::from(u8::from(!seed.fixed));
-    let tag = seed.material + limits::MATERIALS * seed.group.map_or(0, |group| group + 1);
+    let tag =
+        seed.material + limits::MATERIALS * (seed.shape + limits::SHAPES * seed.group.map_or(0, |group| group + 1));
     let grain = contact::Grain {
         position: [x, y, z, (seed.radius / scales.quantum).round() as u32],
         velocity: (seed.velocity / scales.speed()).extend(mobile * scales.mass / seed.mass).as_vec4().into(),
@@ -90,57 +112,21 @@ pub(super) fn grain(id: usize, seed: &Seed, scales: &Scales) -> (contact::Grain,
         anchor: [x, y, z, 0],
         anchor_high: high_words(position),
         id: id as u32,
-        orientation: seed.orientation.as_quat().into(),
+        orientation: (seed.orientation * model.shapes[seed.shape].form.principal).as_quat().into(),
         mobility: (mobile * scales.mass * scales.length.powi(2) / seed.inertia).as_vec3().into(),
-        scale: 1.0,
+        swept: 0.0,
     };
     (grain, pose)
 }
 
-pub(super) fn surfaces(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec<contact::Surface> {
-    let mut table = Vec::new();
-    for (wall, present) in model.walls.iter().zip(&stage.walls_present) {
-        for piece in &wall.surfaces {
-            let (origin, axes, half) = piece.frame(scales.origin);
-            let within_range = |length: DVec3| {
-                length.clamp(DVec3::splat(-ENDLESS * scales.quantum), DVec3::splat(ENDLESS * scales.quantum))
-            };
-            let (origin, half) =
-                (scales.quanta(within_range(origin - scales.origin)), scales.quanta(within_range(half)));
-            let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
-            let kind = match piece {
-                _ if !present => surface::REMOVED,
-                Surface::Plane { .. } => surface::PLANE,
-                Surface::Tube { .. } => surface::TUBE,
-                Surface::Obstacle(solid) if solid.round => surface::CYLINDER,
-                Surface::Obstacle(_) => surface::BOX,
-            };
-            table.push(contact::Surface {
-                origin: low_words(origin),
-                origin_high: high_words(origin),
-                half: low_words(half),
-                half_high: high_words(half),
-                // The largest grain's radius, below 2³¹, may be added to the surface's.
-                radius_bits: (half[0] + (1 << 31)).ilog2() - 29,
-                material: wall.material as u32,
-                x_axis: axis(0),
-                y_axis: axis(1),
-                z_axis: axis(2),
-                kind,
-                ..Default::default()
-            });
-        }
-    }
-    table
-}
-
-pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
+pub(super) fn stage(stage: &model::Stage, scales: &Scales) -> solver::Stage {
     solver::Stage {
         gravity: scaled(stage.gravity, scales.acceleration()),
         time_step: (stage.time_step() / scales.time) as f32,
         acceleration: (stage.acceleration / scales.acceleration()) as f32,
-        load_count: model.loads.len() as u32,
         local_damping: stage.local_damping as f32,
+        wall_speed: (stage.wall_speed / scales.speed()) as f32,
+        barrier: stage.barrier as f32,
         theta: stage.theta as f32,
         tolerance: stage.tolerance as f32,
         max_iterations: stage.max_iterations,
@@ -188,11 +174,15 @@ pub(super) fn memory_estimate(model: &Model) -> u64 {
     // Two copies of each grain and its pose, and the words of the cell list.
     const GRAIN: usize = 2 * (size_of::<contact::Grain>() + size_of::<contact::Pose>()) + 64;
     let entry = 2 * (8 + if resists_rolling(model) { 32 } else { 16 });
+    // A shaped grain has some tens of entries for each corner, each with its features and its record.
+    let corners = |seed: &model::Seed| model.shapes[seed.shape].form.skeleton.probes.len();
+    let features =
+        if model.is_shaped() { model.grains.iter().map(corners).sum::<usize>() * 12 * (entry + 180) } else { 0 };
     let per_grain = |stage: &model::Stage| match stage.method {
         // Eight entries, listed both ways.
         Method::Explicit => GRAIN + 8 * entry,
         // Twelve entries with their geometry, four candidates, and the solver's velocities.
         Method::Projected => GRAIN + 12 * (entry + 24) + 4 * 188 + 116,
     };
-    (model.grains.len() * model.stages.iter().map(per_grain).max().unwrap_or(0)) as u64
+    (features + model.grains.len() * model.stages.iter().map(per_grain).max().unwrap_or(0)) as u64
 }

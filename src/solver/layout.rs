@@ -23,6 +23,11 @@ gpu_struct! {
         step: u32,
         tick: u32,
         goal: u32,
+        /// When the list was built.
+        listed_step: u32,
+        listed_tick: u32,
+        /// The longest step that the skeletons of shaped grains are thought to allow.
+        most_ticks: f32,
         /// The present step's length, in ticks and in time, and its start within the stage.
         ticks: u32,
         dt: f32,
@@ -63,7 +68,7 @@ gpu_struct! {
         time_step: f32,
         /// The largest that gravity and loads give.
         acceleration: f32,
-        load_count: u32,
+        unused: u32,
         local_damping: f32,
         theta: f32,
         tolerance: f32,
@@ -76,7 +81,10 @@ gpu_struct! {
         margin: f32,
         /// The overlap that is left alone.
         slop: f32,
-        unused: [u32; 2],
+        /// An estimate of the highest speed of a wall.
+        wall_speed: f32,
+        /// The share of their clearance below which skeletons meet a barrier.
+        barrier: f32,
     }
 }
 
@@ -122,7 +130,8 @@ gpu_struct! {
         moment: [f32; 3],
         /// Ids; the partner of a wall entry is a surface.
         owner: u32,
-        unused: [f32; 3],
+        /// From the owner's centre to the contact.
+        arm: [f32; 3],
         partner: u32,
     }
 }
@@ -133,7 +142,7 @@ shared_constants! {
 }
 
 shared_constants! {
-    /// The phases of a step. An explicit step has only `COMMIT`.
+    /// The phases of a step. An explicit step uses a few of them.
     mod phase: u32, "PHASE_" {
         BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, PUSH = 128, COMMIT = 256,
     }

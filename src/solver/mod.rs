@@ -17,7 +17,7 @@ pub(crate) use projected::Projected;
 use crate::Result;
 use crate::contact::{self, ContactList, Fault, Skin};
 use crate::gpu::{Array, Binding, Store};
-use layout::{Clock, REPORT_WINDOW, halt, phase};
+use layout::{Clock, REPORT_WINDOW, TICKS, halt, phase};
 
 pub(crate) const STAGE: Array<Stage> = Array::new("stage");
 pub(crate) const LAWS: Array<Law> = Array::new("laws");
@@ -43,7 +43,7 @@ pub struct Statistics {
     pub iterations: u64,
     /// The iterations, each counted once for every candidate contact.
     pub contact_iterations: u64,
-    /// Times that a projected step was solved again, with more candidates or a shorter step.
+    /// Times that a step was tried again, with more candidates or a shorter step.
     pub retries: u64,
     /// Projected steps that reached `max_iterations` before `tolerance`.
     pub unconverged_steps: u64,
@@ -100,9 +100,13 @@ pub(crate) trait Solver: Send {
     fn finish(&mut self, state: &mut State) -> Result<()>;
 }
 
+/// Gives the walls as they are after a number of full steps of the stage.
+pub(crate) type WallsAt = Box<dyn Fn(f64) -> Vec<(contact::Surface, contact::Motion)> + Send>;
+
 /// Runs one stage's solver.
 pub(crate) struct Stepper {
     solver: Box<dyn Solver>,
+    walls_at: WallsAt,
     /// The wall-clock time that a batch should take, and the dispatches that fit into it.
     batch_seconds: f64,
     budget: usize,
@@ -110,17 +114,36 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
-    pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
+    pub(crate) fn new(
+        solver: Box<dyn Solver>,
+        walls_at: WallsAt,
+        state: &mut State,
+        speed: f32,
+        batch_seconds: f64,
+    ) -> Result<Self> {
         let dither_state = state.clock.dither_state;
-        state.clock = Clock { phase: phase::BEGIN, speed, dither_state, dither: 0.5, ..Clock::default() };
+        state.clock = Clock {
+            phase: phase::BEGIN,
+            speed,
+            dither_state,
+            dither: 0.5,
+            most_ticks: TICKS as f32,
+            ..Clock::default()
+        };
         state.store.write(CLOCK, &[state.clock])?;
-        Ok(Self { solver, batch_seconds, budget: 1 })
+        Ok(Self { solver, walls_at, batch_seconds, budget: 1 })
     }
 
     pub(crate) fn rebuild(&mut self, state: &mut State) -> Result<Option<Fault>> {
         let skin = self.solver.choose_skin(state);
         state.statistics.rebuilds += 1;
-        state.clock.travel = 0.0;
+        let Clock { step, tick, .. } = state.clock;
+        state.clock = Clock { travel: 0.0, listed_step: step, listed_tick: tick, ..state.clock };
+        let (surfaces, motions): (Vec<_>, Vec<_>) =
+            (self.walls_at)(f64::from(step) + f64::from(tick) / f64::from(TICKS)).into_iter().unzip();
+        state.store.write(contact::SURFACES, &surfaces)?;
+        state.store.write(contact::ANCHORED_SURFACES, &surfaces)?;
+        state.store.write(contact::MOTIONS, &motions)?;
         let fault = state.contacts.rebuild(&mut state.store, skin)?;
         if fault.is_none() {
             self.solver.prepare(state)?;
@@ -147,6 +170,7 @@ impl Stepper {
         self.solver.review(state);
         let statistics = &mut state.statistics;
         statistics.batches += 1;
+        statistics.retries += u64::from(clock.retries);
         statistics.steps += u64::from(clock.taken);
         statistics.grain_steps += u64::from(clock.taken) * state.contacts.grain_count() as u64;
         state.clock =

@@ -17,7 +17,7 @@
 use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State, WIDEST_SKIN};
 use crate::Result;
-use crate::contact::{GRAINS, Grain, Skin, TOUCHES};
+use crate::contact::{ContactList, Families, GRAINS, Grain, Skin};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store, Threads};
 
 /// Iterations between two looks at the residual.
@@ -34,6 +34,7 @@ const MARKS: Array<u32> = Array::new("marks");
 const RANKS: Array<u32> = Array::new("ranks");
 const CANDIDATES: Array<u32> = Array::new("candidates");
 const ROWS: Array<[Pair; 2]> = Array::new("rows");
+const LEVERS: Array<[[f32; 4]; 3]> = Array::new("levers");
 const IMPULSES: Array<Pair> = Array::new("impulses");
 const SIDES: Array<Pair> = Array::new("sides");
 const SIDE_COUNT: Array<u32> = Array::new("side_count");
@@ -68,8 +69,10 @@ impl Projected {
         Self { stage: *stage, capacity, opening, block, closing, pause, blocks_per_cycle: 2, cycles_per_batch: 1 }
     }
 
-    fn reserve(&self, store: &mut Store, grains: usize, entries: usize) -> Result<()> {
-        store.reserve(TOUCHES, entries)?;
+    fn reserve(&self, store: &mut Store, contacts: &ContactList) -> Result<()> {
+        let (grains, entries) = (contacts.grain_count(), contacts.entry_count());
+        contacts.reserve_touches(store)?;
+        store.reserve(LEVERS, if contacts.families() == Families::Spheres { 0 } else { self.capacity })?;
         store.reserve(MARKS, entries)?;
         store.reserve(CANDIDATES, self.capacity)?;
         store.reserve(ROWS, self.capacity)?;
@@ -94,7 +97,8 @@ impl Solver for Projected {
     fn choose_skin(&mut self, state: &State) -> Skin {
         let needed = 1.1 * state.clock.stride / self.stage.skin_share;
         // A rigid grain can take on any speed within one step.
-        Skin { width: (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN), resting_share: 1.0 }
+        let width = (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN);
+        Skin::new(width, 1.0, self.stage.wall_speed, state.clock.dt)
     }
 
     fn prepare(&mut self, state: &mut State) -> Result<()> {
@@ -103,7 +107,7 @@ impl Solver for Projected {
         if candidates > self.capacity {
             self.capacity = candidates + candidates / 8;
         }
-        self.reserve(&mut state.store, grains, entries)?;
+        self.reserve(&mut state.store, &state.contacts)?;
         let by_body = Sort {
             keys: SIDE_BODIES,
             buckets: grains,
@@ -137,6 +141,9 @@ impl Solver for Projected {
         plan.during(FINISH).run("projected/rows", "keep_forces", EACH_CONTACT)?;
         plan.during(FINISH | FLIGHT).run("projected/gather", "apply_impulses", grains)?;
         plan.run("projected/bodies", "propose_moves", grains)?;
+        let [between_grains, with_walls] = state.contacts.feature_entries();
+        plan.run("projected/foresee", "foresee_grains", between_grains)?;
+        plan.run("projected/foresee", "foresee_walls", with_walls)?;
         plan.run("projected/select", "verify_candidates", entries)?;
         plan.control("projected/control", "judge_step")?;
         plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
@@ -163,7 +170,6 @@ impl Solver for Projected {
         let (clock, statistics) = (&state.clock, &mut state.statistics);
         statistics.iterations += BLOCK as u64 * u64::from(clock.blocks);
         statistics.contact_iterations += BLOCK as u64 * u64::from(clock.contact_blocks);
-        statistics.retries += u64::from(clock.retries);
         statistics.unconverged_steps += u64::from(clock.unconverged);
         statistics.worst_residual = statistics.worst_residual.max(clock.worst_residual.into());
 

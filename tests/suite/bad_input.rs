@@ -5,7 +5,7 @@ use scree::{ErrorKind, Scene, Setup};
 
 use crate::support::{PILE, folder_with, seeded};
 
-fn message(scene: scree::Result<Scene>) -> String {
+pub(crate) fn message(scene: scree::Result<Scene>) -> String {
     let error = scene.and_then(|scene| Setup::new(&scene)).err().expect("the scene was accepted");
     assert_eq!(error.kind(), ErrorKind::Input);
     error.to_string()
@@ -96,7 +96,7 @@ fn faults_in_a_table_name_its_line() {
 }
 
 /// Cuts a text short, or replaces a few of its characters.
-fn mangled(text: &'static str) -> impl Strategy<Value = String> {
+pub(crate) fn mangled(text: &'static str) -> impl Strategy<Value = String> {
     let pieces = prop::sample::select(&["", "\n", "-", "0", "e9", "[", "]", "\"", ",", ".", " ", "=", "é", "#"][..]);
     (0..text.len(), prop_oneof![9 => 0..6usize, 1 => Just(text.len())], pieces)
         .prop_map(move |(at, length, piece)| format!("{}{piece}{}", &text[..at], &text[text.len().min(at + length)..]))

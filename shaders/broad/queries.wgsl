@@ -1,0 +1,76 @@
+// The first level below bodies; a thread is a pair of bodies. It lists the probes and ridges of either body that are
+// within reach of the other's bounding sphere. Each becomes a query: owner, partner word and feature word.
+#include "broad/finds"
+#include "narrow/pair"
+
+var<storage, read> pair_owners: array<u32>;
+var<storage, read> pair_partners: array<u32>;
+var<storage, read_write> query_counts: array<u32>;
+var<storage, read> query_starts: array<u32>;
+var<storage, read_write> queries: array<vec4u>;
+
+fn search_pair(pair: u32, with_wall: bool) {
+    let index = pair - list.first_feature;
+    let owner = pair_owners[pair];
+    let word = pair_partners[pair];
+    let bodies = bodies_of(owner, word, with_wall);
+    let analytic = with_wall && bodies.surface.kind != SURFACE_MESH;
+    // A set of spheres is found by its own probes, unless the other body is one too.
+    let own_edges = bodies.own_shape.has_edges != 0u;
+    let other_edges = bodies.other_shape.has_edges != 0u;
+    let wanted = vec3(analytic || other_edges || !own_edges, own_edges && !analytic, own_edges && other_edges);
+    let trees = array(bodies.own_shape.probes, bodies.other_shape.probes, bodies.own_shape.ridges);
+    let kinds = vec3u(select(0u, ANALYTIC, analytic) | select(SOLITARY, 0u, other_edges), REVERSED, OF_RIDGES);
+
+    var count = 0u;
+    var walk = Walk();
+    for (var search = 0u; search < 3u; search++) {
+        let kind = kinds[search];
+        let frames = query_frames(bodies, kind);
+        // A wall has no bounding sphere, so all of the owner's features are near it.
+        let endless = with_wall && search != 1u;
+        let centre = select(to_frame(frames[0], frames[1].centre), vec3f(), endless);
+        let within = select((frames[1].scale + bodies.reach) / frames[0].scale, 2.0, endless);
+        walk = Walk(trees[search].x, select(0u, trees[search].y, wanted[search]), walk.turns);
+        for (var place = next_leaf(&walk, centre, centre, within); place != NONE;) {
+            let start = stored(place);
+            let nearest = on_segment(start.xyz, stored(place + u32(search == 2u)).xyz, centre);
+            if distance(nearest, centre) < within + start.w {
+                append_find(vec4u(index, count, kind | place, 0u));
+                count++;
+            }
+            place = next_leaf(&walk, centre, centre, within);
+        }
+    }
+    query_counts[index] = count;
+    if walk.turns >= TURN_BUDGET {
+        raise_fault(FAULT_CROWDED, poses[owner].id);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn find_grain_queries(@builtin(global_invocation_id) invocation: vec3u) {
+    let pair = list.first_feature + thread_index(invocation);
+    if pair < list.grain_pairs {
+        search_pair(pair, false);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn find_wall_queries(@builtin(global_invocation_id) invocation: vec3u) {
+    let pair = list.grain_pairs + thread_index(invocation);
+    if pair < list.pair_count {
+        search_pair(pair, true);
+    }
+}
+
+// A thread is a find.
+@compute @workgroup_size(WORKGROUP)
+fn place_queries(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index < list.query_count {
+        let find = finds[index];
+        let pair = list.first_feature + find.x;
+        queries[query_starts[find.x] + find.y] = vec4u(pair_owners[pair], pair_partners[pair], find.z, 0u);
+    }
+}

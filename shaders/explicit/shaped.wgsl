@@ -1,0 +1,109 @@
+// A leapfrog step of shaped grains. It is proposed first, and taken only if it is short enough: for the stiffness of
+// the barriers, and for no two skeletons to come near crossing. Each kernel raises the factor by which it is too long.
+#include "common/threads"
+#include "common/signals"
+#include "explicit/kick"
+#include "narrow/record"
+
+var<uniform> clock: Clock;
+var<storage, read_write> grains: array<Grain>;
+var<storage, read_write> poses: array<Pose>;
+var<storage, read_write> next_grains: array<Grain>;
+var<storage, read_write> next_poses: array<Pose>;
+var<storage, read> owners: array<u32>;
+var<storage, read> partners: array<u32>;
+var<storage, read_write> side_bodies: array<vec2u>;
+var<storage, read> side_starts: array<u32>;
+var<storage, read> sides: array<array<vec4f, 2>>;
+
+// A thread is an entry. Names the bodies of its two sides for sorting, once for each list.
+@compute @workgroup_size(WORKGROUP)
+fn name_sides(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = thread_index(invocation);
+    if entry < list.entry_count {
+        side_bodies[entry] = vec2u(owners[entry], select(partner_index(partners[entry]), NONE, is_wall_entry(entry)));
+    }
+}
+
+fn raise_excess(excess: f32, fault: u32, body: u32) {
+    raise_float(SIGNAL_EXCESS, excess);
+    if clock.ticks == 1u && exceeds(excess, 1.0) {
+        raise_fault(fault, poses[body].id);
+    }
+}
+
+fn propose(index: u32) -> f32 {
+    let grain = grains[index];
+    let pose = poses[index];
+    let load = applied_load(grain, pose.orientation, clock.time);
+    var force = vec4f(load.force, 0.0);
+    var torque = vec4f(load.torque, 0.0);
+    let end = side_starts[index + 1u];
+    if end - side_starts[index] > TURN_BUDGET {
+        raise_fault(FAULT_CROWDED, pose.id);
+    }
+    for (var side = side_starts[index]; side < end; side++) {
+        force += sides[side][0];
+        torque += sides[side][1];
+    }
+    var next = kicked(grain, force.xyz, spin_from(torque.xyz, pose.orientation, pose.mobility), clock.kick, clock.dither);
+    let sweep = sweep_of(grain, pose.orientation, clock.dt * next.spin.xyz);
+    let tumbled = tumble(pose.orientation, next.spin.xyz, pose.mobility, clock.dt, clock.dither);
+    next.position = displace(grain.position, clock.dt * next.velocity.xyz, clock.dither);
+    next.spin = vec4f(tumbled.spin, grain.spin.w);
+    next_grains[index] = next;
+    next_poses[index].orientation = tumbled.orientation;
+    next_poses[index].swept = pose.swept + sweep;
+
+    // Features that are not listed are at least their clearance apart, and must not cross either.
+    let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (0.4 * shape_of(grain).clearance * radius_of(grain));
+    return max(motion, clock.dt * max(sqrt(force.w), 1.5 * torque.w));
+}
+
+// A thread is a grain, here and in the next kernel.
+@compute @workgroup_size(WORKGROUP)
+fn propose_step(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index < list.grain_count {
+        raise_excess(propose(index), FAULT_TOO_FAST, index);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn commit_step(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= list.grain_count {
+        return;
+    }
+    let grain = next_grains[index];
+    let swept = next_poses[index].swept;
+    grains[index] = grain;
+    poses[index].orientation = next_poses[index].orientation;
+    poses[index].swept = swept;
+    let anchor = poses[index].anchor;
+    if length(offset_between(anchor.xyz, grain.position.xyz)) + swept > f32(anchor.w) * list.quantum {
+        atomicStore(&signals[SIGNAL_EXPIRED], 1u);
+    }
+}
+
+fn velocity_at(body: u32, arm: vec3f) -> vec3f {
+    return next_grains[body].velocity.xyz + cross(next_grains[body].spin.xyz, arm);
+}
+
+// A thread is an entry. Two skeletons may close a fifth of their distance in a step.
+@compute @workgroup_size(WORKGROUP)
+fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = thread_index(invocation);
+    if entry >= list.entry_count {
+        return;
+    }
+    let record = record_of(entry);
+    if record.touch.gap < 0.0 && record.weight > 0.0 {
+        var velocity = velocity_at(owners[entry], record.own_arm) - record.drift;
+        if !is_wall_entry(entry) {
+            velocity -= velocity_at(partner_index(partners[entry]), record.other_arm);
+        }
+        let closing = max(-clock.dt * dot(velocity, record.touch.normal), 0.0);
+        raise_excess(closing / max(0.2 * (record.touch.gap + record.clearance), TINY), FAULT_CROSSING, owners[entry]);
+    }
+}

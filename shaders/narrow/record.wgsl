@@ -1,0 +1,57 @@
+// What the narrow phase says of an entry. For a pair of spheres it is only the normal and the gap.
+#include "common/entry"
+
+const TOUCH_STRIDE = select(1u, 4u, FEATURES);
+// The gap at the end of a step in which two skeletons have passed through each other.
+const CROSSED = -1e9;
+
+var<storage, read_write> touches: array<vec4f>;
+
+struct Record {
+    touch: Touch,
+    // From each centre to the contact. A wall has no arm, but a velocity at the contact.
+    own_arm: vec3f,
+    other_arm: vec3f,
+    drift: vec3f,
+    // The distance between the two skeletons at a gap of zero.
+    clearance: f32,
+    curvature_radius: f32,
+    // The share of its force that the contact carries; zero if another entry stands for it.
+    weight: f32,
+    // The entry whose history it takes over if it has none, and that entry's flags.
+    heritage: u32,
+    inherited_flags: u32,
+    end_gap: f32,
+}
+
+fn is_feature_entry(entry: u32) -> bool {
+    return FEATURES && entry >= list.first_feature;
+}
+
+fn record_of(entry: u32) -> Record {
+    let touch = touches[TOUCH_STRIDE * entry];
+    var record = Record();
+    record.touch = Touch(touch.xyz, touch.w);
+    record.weight = 1.0;
+    if is_feature_entry(entry) {
+        let own = touches[TOUCH_STRIDE * entry + 1u];
+        let other = touches[TOUCH_STRIDE * entry + 2u];
+        let rest = touches[TOUCH_STRIDE * entry + 3u];
+        let drift = select(vec3f(), other.xyz, is_wall_entry(entry));
+        let heritage = u32(i32(entry) + i32(rest.y));
+        record = Record(record.touch, own.xyz, other.xyz - drift, drift, own.w, other.w, rest.x, heritage, u32(rest.z) << 30u, rest.w);
+    }
+    return record;
+}
+
+fn write_outcome(entry: u32, record: Record) {
+    let heritage = f32(i32(record.heritage) - i32(entry));
+    touches[TOUCH_STRIDE * entry + 3u] = vec4f(record.weight, heritage, f32(record.inherited_flags >> 30u), record.end_gap);
+}
+
+fn write_record(entry: u32, record: Record) {
+    touches[TOUCH_STRIDE * entry] = vec4f(record.touch.normal, record.touch.gap);
+    touches[TOUCH_STRIDE * entry + 1u] = vec4f(record.own_arm, record.clearance);
+    touches[TOUCH_STRIDE * entry + 2u] = vec4f(record.other_arm + record.drift, record.curvature_radius);
+    write_outcome(entry, record);
+}

@@ -1,0 +1,91 @@
+// Works out each pair of features again where the proposed step leaves it; a thread is an entry. Over a large step
+// grains turn and contacts move to other features, so the straight line from the start does not tell.
+#include "common/stage"
+#include "narrow/meet"
+
+var<uniform> clock: Clock;
+var<storage, read> moves: array<vec4f>;
+
+// Whether the query's feature has passed through what it meets, on its way between two places in that body's frame.
+fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
+    if (feature.x & OF_RIDGES) != 0u {
+        let start = stored(feature.y).xyz;
+        let end = stored(feature.y + 1u).xyz;
+        let sides = vec2f(
+            dot(before.start - start, cross(before.end - before.start, end - start)),
+            dot(after.start - start, cross(after.end - after.start, end - start)),
+        );
+        let when = abs(sides.x) / max(abs(sides.x) + abs(sides.y), TINY);
+        let crossing = cross_segments(mix(before.start, after.start, when), mix(before.end, after.end, when), start, end);
+        // Lines also change sides by becoming parallel, at any distance.
+        let are_close = distance(crossing.first, crossing.second) < 0.25 * (before.radius + stored(feature.y).w);
+        return sides.x * sides.y < 0.0 && are_close;
+    }
+    let facet = facet_at(feature.y);
+    let heights = vec2f(dot(before.start - facet.a, facet.normal), dot(after.start - facet.a, facet.normal));
+    let point = mix(before.start, after.start, abs(heights.x) / max(abs(heights.x) + abs(heights.y), TINY));
+    return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < 0.25 * (before.radius + facet.radius);
+}
+
+fn foresee(entry: u32, with_wall: bool) {
+    let owner = owners[entry];
+    let word = partners[entry];
+    let feature = features[entry].xy;
+    var record = record_of(entry);
+    let before = bodies_of(owner, word, with_wall);
+    var after = before;
+    // The partner's centre is held still. Only a wall's approach counts, because it may be a belt.
+    var shift = moves[2u * owner].xyz;
+    if !with_wall {
+        shift -= moves[2u * partner_index(word)].xyz;
+        after.other.axes = axes_of(moves[2u * partner_index(word) + 1u]);
+    } else if (feature.x & ANALYTIC) != 0u || before.surface.is_belt != 0u {
+        shift -= clock.dt * dot(record.drift, record.touch.normal) * record.touch.normal;
+    } else {
+        shift -= clock.dt * record.drift;
+    }
+    after.own = Frame(shift, axes_of(moves[2u * owner + 1u]), before.own.scale);
+
+    let end = meet(after, feature);
+    record.end_gap = end.touch.gap;
+    if (feature.x & ANALYTIC) == 0u {
+        let path = array(query_segment(query_frames(before, feature.x), feature.x), query_segment(query_frames(after, feature.x), feature.x));
+        record.end_gap = select(record.end_gap, CROSSED, has_crossed(path[0], path[1], feature));
+    }
+
+    // An entry that did not count at the start, and ends up pressed in, takes part with the normal that it ends with.
+    let depth = min(record.touch.gap, 0.0) - record.end_gap;
+    if record.weight == 0.0 && depth > 2.0 * margin_for(record.clearance) {
+        record.weight = 1.0;
+        if record.end_gap > -0.8 * record.clearance {
+            record.touch = Touch(end.touch.normal, end.touch.gap - dot(shift, end.touch.normal));
+            record.touch.gap -= dot(end.touch.normal, turn_of(before.own, after.own, end.own_arm) - turn_of(before.other, after.other, end.other_arm));
+            record.own_arm = end.own_arm;
+            record.other_arm = end.other_arm;
+        }
+        write_record(entry, record);
+    } else {
+        write_outcome(entry, record);
+    }
+}
+
+// How far the point that ends at `arm` has moved by its body's turning.
+fn turn_of(before: Frame, after: Frame, arm: vec3f) -> vec3f {
+    return arm - before.axes * (arm * after.axes);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn foresee_grains(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = list.first_feature + thread_index(invocation);
+    if entry < list.grain_entries {
+        foresee(entry, false);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn foresee_walls(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = list.grain_entries + thread_index(invocation);
+    if entry < list.entry_count {
+        foresee(entry, true);
+    }
+}

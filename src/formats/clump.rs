@@ -1,0 +1,25 @@
+//! Tables of the spheres of a clump.
+
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::grain_table;
+use super::text::{self, Line};
+use crate::Result;
+use crate::error::Place;
+
+/// Reads centres and radii from a table with a header, or from bare rows of x, y, z and radius.
+pub(crate) fn read(path: &Path) -> Result<Vec<(DVec3, f64)>> {
+    let text = text::read(path)?;
+    let lines = Line::all(path, &text);
+    let table = grain_table::read_plain(path, &lines, Some(&["x", "y", "z", "radius"]))?;
+    if table.rows.is_empty() {
+        return Err(Place::file(path).error("this file holds no spheres", "give a row of x, y, z and radius for each"));
+    }
+    let sphere = |row: &grain_table::GrainRow| match row.radius {
+        Some(radius) => Ok((row.position, radius)),
+        None => Err(lines[row.line - 1].place().error("this sphere has no radius", "add a column `radius`")),
+    };
+    table.rows.iter().map(sphere).collect()
+}

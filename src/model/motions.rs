@@ -1,0 +1,57 @@
+//! How the walls move in each stage.
+
+use glam::DVec3;
+
+use super::{Builder, Sizes, Wall};
+use crate::Result;
+use crate::scene::spec;
+use crate::scene::values::or;
+use crate::shape::{Motion, Surface};
+
+impl Builder<'_> {
+    /// A motion that starts at `time`, from where `earlier` has brought the wall.
+    pub(super) fn motion(
+        &self,
+        key: &str,
+        written: &spec::Motion,
+        wall: &Wall,
+        earlier: &Motion,
+        time: f64,
+    ) -> Result<Motion> {
+        if (written.amplitude.0 != DVec3::ZERO) != written.frequency.is_some() {
+            return Err(self.scene.at(key).error("this oscillation is incomplete", "give `amplitude` and `frequency`"));
+        }
+        let base = earlier.placement_at(time);
+        Ok(Motion {
+            start: time,
+            pivot: base.transform_point3(written.pivot.map_or(wall.pivot, |pivot| pivot.0)),
+            velocity: written.velocity.0,
+            spin: written.angular_velocity.0,
+            amplitude: written.amplitude.0,
+            frequency: or(written.frequency, 0.0),
+            belt: written.belt,
+            base,
+        })
+    }
+
+    pub(super) fn first_motions(&self, walls: &[Wall]) -> Result<Vec<Motion>> {
+        let first = |(wall, written): (&Wall, &spec::Wall)| {
+            self.motion(&format!("walls.{}.motion", wall.name), written.motion(), wall, &Motion::default(), 0.0)
+        };
+        walls.iter().zip(self.spec.walls.values()).map(first).collect()
+    }
+}
+
+/// An estimate of the highest speed of any wall where it meets grains.
+pub(super) fn wall_speed(walls: &[Wall], motions: &[Motion], present: &[bool], sizes: &Sizes) -> f64 {
+    let speeds = walls.iter().zip(motions).zip(present).filter(|it| *it.1).flat_map(|((wall, motion), _)| {
+        wall.surfaces.iter().map(move |surface| {
+            let (centre, reach) = match surface {
+                Surface::Mesh(shell) => (motion.base.transform_point3(shell.centre), shell.half.length()),
+                _ => (sizes.low.midpoint(sizes.high), sizes.low.distance(sizes.high) / 2.0 + sizes.widest_pair),
+            };
+            motion.top_speed(centre.distance(motion.pivot) + reach)
+        })
+    });
+    speeds.fold(0.0, f64::max)
+}

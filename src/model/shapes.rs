@@ -1,0 +1,118 @@
+//! The scene's shapes, read from their keys and files.
+
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::{Builder, limits};
+use crate::error::Place;
+use crate::formats::{clump, mesh};
+use crate::scene::spec;
+use crate::scene::values::{Vector, or};
+use crate::shape::{Coat, Form, MassProperties, Mesh, Outline, bounds};
+use crate::{Error, Result};
+
+pub(crate) struct Shape {
+    pub name: String,
+    pub form: Form,
+}
+
+/// Why a mesh cannot be a grain, if it cannot.
+pub(crate) fn refuse_as_grain(mesh: &Mesh) -> Option<Error> {
+    let remedy = "a grain needs a closed mesh; repair it in a mesh editor. It can be a wall as it is";
+    if let Some(reason) = mesh.opening() {
+        return Some(Error::input(format!("the mesh is not closed: {reason}"), remedy));
+    }
+    let (low, high) = bounds(mesh.vertices.iter().copied());
+    let is_solid = MassProperties::of_mesh(mesh).volume > 1e-9 * low.distance(high).powi(3);
+    (!is_solid).then(|| Error::input("the mesh encloses no volume", remedy))
+}
+
+impl Builder<'_> {
+    pub(super) fn shapes(&self) -> Result<Vec<Shape>> {
+        self.check_count("shapes", "shapes", self.spec.shapes.len(), limits::SHAPES)?;
+        let shapes = self.spec.shapes.iter().map(|(name, shape)| {
+            let key = format!("shapes.{name}");
+            self.check_name(&key, name)?;
+            let outline = self.outline(&key, shape).map_err(|error| error.or_at(self.scene.at(&key)))?;
+            let form = Form::new(&outline);
+            if !(form.radius.is_finite() && form.moments.is_finite() && form.moments.x > 0.0) {
+                return Err(self.scene.at(&key).error("this shape is too small or too large", "check its sizes"));
+            }
+            Ok(Shape { name: name.clone(), form })
+        });
+        shapes.collect()
+    }
+
+    /// Reads the file that is named at `key.file`.
+    pub(super) fn read_file<T>(&self, key: &str, file: &str, read: impl Fn(&Path) -> Result<T>) -> Result<T> {
+        let key = format!("{key}.file");
+        let path = self.scene.path_of(&key, file);
+        if !path.is_file() {
+            return Err(self.scene.at(key).error(
+                format!("there is no file {}", path.display()),
+                "a path in a scene is relative to the scene's folder, and one in --set to the working directory",
+            ));
+        }
+        read(&path)
+    }
+
+    /// The triangles of a `file`, or of `vertices` and `faces`.
+    pub(super) fn triangles(&self, key: &str, source: MeshSource<'_>) -> Result<Vec<[DVec3; 3]>> {
+        match source {
+            (Some(file), [], []) => self.read_file(key, file, mesh::read),
+            (None, [_, ..], [_, ..]) => {
+                let (_, vertices, faces) = source;
+                let polygon = |(index, face): (usize, &Vec<usize>)| {
+                    let corners: Option<Vec<_>> = face.iter().map(|corner| Some(vertices.get(*corner)?.0)).collect();
+                    corners.filter(|corners| corners.len() >= 3).map(|it| mesh::triangulate(&it)).ok_or_else(|| {
+                        let remedy = format!("give three or more indices from 0 to {}", vertices.len() - 1);
+                        self.scene.at(format!("{key}.faces.{index}")).error(format!("{face:?} is no face"), remedy)
+                    })
+                };
+                Ok(faces.iter().enumerate().map(polygon).collect::<Result<Vec<_>>>()?.concat())
+            }
+            _ => Err(self
+                .scene
+                .at(key)
+                .error("it is not clear where this mesh is", "give `file`, or `vertices` and `faces`")),
+        }
+    }
+
+    fn outline(&self, key: &str, shape: &spec::Shape) -> Result<Outline> {
+        Ok(match shape {
+            spec::Shape::Sphere { radius } => Outline::Sphere(radius.0),
+            spec::Shape::Capsule { radius, length } => Outline::Capsule { radius: radius.0, length: length.0 },
+            spec::Shape::Box { size, radius, skin } => {
+                if size.0.min_element() <= 0.0 {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.size"))
+                        .error("this box is empty", "give sizes above zero"));
+                }
+                Outline::Box { size: size.0, coat: Coat { radius: or(*radius, 0.0), skin: or(*skin, 0.0) } }
+            }
+            spec::Shape::Clump { spheres, file, scale } => {
+                let spheres = match (file, &spheres[..]) {
+                    (Some(file), []) => self.read_file(key, file, clump::read)?,
+                    (None, [_, ..]) => spheres.iter().map(|sphere| (sphere.centre, sphere.radius)).collect(),
+                    _ => return Err(Error::input("it is not clear what this clump holds", "give `spheres` or `file`")),
+                };
+                let scale = or(*scale, 1.0);
+                Outline::Clump(spheres.into_iter().map(|(centre, radius)| (scale * centre, scale * radius)).collect())
+            }
+            spec::Shape::Polyhedron { file, vertices, faces, scale, radius, skin } => {
+                let mut mesh = Mesh::weld(&self.triangles(key, (file.as_deref(), vertices, faces))?);
+                mesh.vertices.iter_mut().for_each(|vertex| *vertex *= or(*scale, 1.0));
+                if let Some(error) = refuse_as_grain(&mesh) {
+                    let file = file.as_ref().map(|file| Place::file(&self.scene.path_of(&format!("{key}.file"), file)));
+                    return Err(error.or_at(file.unwrap_or_else(|| self.scene.at(format!("{key}.faces")))));
+                }
+                Outline::Polyhedron { mesh, coat: Coat { radius: or(*radius, 0.0), skin: or(*skin, 0.0) } }
+            }
+        })
+    }
+}
+
+/// A file, or vertices and faces.
+pub(super) type MeshSource<'a> = (Option<&'a str>, &'a [Vector], &'a [Vec<usize>]);

@@ -1,0 +1,155 @@
+//! The shape of a grain: what it is given as, and what the simulation needs of it.
+
+use glam::{DAffine3, DQuat, DVec3};
+
+use super::skeleton::shrunk;
+use super::{MassProperties, Mesh, Skeleton, Solid, sphere_volume, union};
+
+/// A shape with sharp corners touches as if they were rounded by this share of its equivalent diameter.
+const CORNER_RADIUS: f64 = 0.01;
+
+/// A shape as a scene gives it.
+pub(crate) enum Outline {
+    Sphere(f64),
+    /// Along z; `length` is that of the straight part.
+    Capsule {
+        radius: f64,
+        length: f64,
+    },
+    Clump(Vec<(DVec3, f64)>),
+    Box {
+        size: DVec3,
+        coat: Coat,
+    },
+    Polyhedron {
+        mesh: Mesh,
+        coat: Coat,
+    },
+}
+
+/// What lies around the faces of a box or polyhedron.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Coat {
+    /// Rounding, which has mass.
+    pub radius: f64,
+    /// A contact skin, which has none.
+    pub skin: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Form {
+    pub is_sphere: bool,
+    /// About the centroid, along the principal axes, and scaled to a bounding radius of one.
+    pub skeleton: Skeleton,
+    /// From the centroid to the furthest point of the surface that touches.
+    pub radius: f64,
+    /// In the axes that the shape was given in.
+    pub mass: MassProperties,
+    /// The principal moments at unit density, and the rotation from their axes to the given ones.
+    pub moments: DVec3,
+    pub principal: DQuat,
+    /// Triangles for drawing, about the centroid in the given axes.
+    pub picture: Vec<[DVec3; 3]>,
+}
+
+impl Outline {
+    fn mass(&self) -> MassProperties {
+        match self {
+            Self::Sphere(radius) => MassProperties::of_rounded_box(DVec3::ZERO, *radius),
+            Self::Capsule { radius, length } => MassProperties::of_rounded_box(DVec3::Z * *length / 2.0, *radius),
+            Self::Clump(spheres) => union::mass_properties(&Skeleton::of_spheres(spheres)),
+            Self::Box { size, coat } => MassProperties::of_rounded_box(*size / 2.0, coat.radius),
+            Self::Polyhedron { mesh, coat } if coat.radius == 0.0 => MassProperties::of_mesh(mesh),
+            Self::Polyhedron { mesh, coat } => union::mass_properties(&Skeleton::of_mesh(mesh, coat.radius, true)),
+        }
+    }
+
+    /// `corner` is the radius for a shape that is given none.
+    fn skeleton(&self, corner: f64, placed: DAffine3) -> Skeleton {
+        let (scale, place) = (placed.matrix3.x_axis.length(), |point| placed.transform_point3(point));
+        let coated = |mesh: &Mesh, coat: &Coat| {
+            let radius = coat.radius + coat.skin;
+            let mut mesh = if radius > 0.0 { mesh.clone() } else { shrunk(mesh, corner) };
+            mesh.vertices.iter_mut().for_each(|vertex| *vertex = place(*vertex));
+            Skeleton::of_mesh(&mesh, scale * if radius > 0.0 { radius } else { corner }, true)
+        };
+        match self {
+            Self::Sphere(radius) => Skeleton::of_spheres(&[(DVec3::ZERO, scale * radius)]),
+            Self::Capsule { radius, length } => {
+                Skeleton::of_capsule([-0.5, 0.5].map(|end| place(DVec3::Z * *length * end)), scale * radius)
+            }
+            Self::Clump(spheres) => {
+                Skeleton::of_spheres(&spheres.iter().map(|it| (place(it.0), scale * it.1)).collect::<Vec<_>>())
+            }
+            Self::Box { size, coat } => coated(&box_mesh(*size), coat),
+            Self::Polyhedron { mesh, coat } => coated(mesh, coat),
+        }
+    }
+
+    /// A polyhedron is drawn without its coat.
+    fn picture(&self) -> Vec<[DVec3; 3]> {
+        match self {
+            Self::Sphere(radius) => capsule_triangles(DVec3::ZERO, *radius, 0.0),
+            Self::Capsule { radius, length } => capsule_triangles(DVec3::ZERO, *radius, *length),
+            Self::Clump(spheres) => spheres.iter().flat_map(|it| capsule_triangles(it.0, it.1, 0.0)).collect(),
+            Self::Box { size, coat } => box_mesh(*size + 2.0 * coat.radius).corners().collect(),
+            Self::Polyhedron { mesh, .. } => mesh.corners().collect(),
+        }
+    }
+}
+
+fn box_mesh(size: DVec3) -> Mesh {
+    Mesh::weld(&Solid::cuboid(-size / 2.0, size / 2.0).triangles(true))
+}
+
+fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]> {
+    // The equator is there twice, once for each end.
+    let point = |ring: u32, sector: u32| {
+        let (latitude, end) = if ring < 5 { (ring, -0.5) } else { (ring - 1, 0.5) };
+        let [up, round] =
+            [latitude, sector].map(|step| glam::DVec2::from_angle(f64::from(step) * std::f64::consts::FRAC_PI_8));
+        centre + (radius * up.y * round).extend(end * length - radius * up.x)
+    };
+    let quads = (0..9 * 16).map(|index| (index / 16, index % 16));
+    quads
+        .map(|(ring, at)| [point(ring, at), point(ring, at + 1), point(ring + 1, at + 1), point(ring + 1, at)])
+        .flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]])
+        .collect()
+}
+
+impl Form {
+    pub(crate) fn new(outline: &Outline) -> Self {
+        let mass = outline.mass();
+        let (moments, principal) = mass.principal();
+        // The thinnest extent bounds the rounding too, so that a plate keeps a core.
+        let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
+        let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
+        let centred = DAffine3::from_quat(principal.inverse()) * DAffine3::from_translation(-mass.centroid);
+        let probes = outline.skeleton(corner, centred).probes;
+        let radius = probes.iter().map(|probe| probe.point.length() + probe.radius).fold(0.0, f64::max);
+        Self {
+            is_sphere: matches!(outline, Outline::Sphere(_)),
+            skeleton: outline.skeleton(corner, DAffine3::from_scale(DVec3::splat(radius.recip())) * centred),
+            picture: outline.picture().iter().map(|corners| corners.map(|corner| corner - mass.centroid)).collect(),
+            radius,
+            mass,
+            moments,
+            principal,
+        }
+    }
+
+    /// Takes the skeleton to a grain of this bounding radius.
+    pub(crate) fn placement(&self, position: DVec3, orientation: DQuat, radius: f64) -> DAffine3 {
+        DAffine3::from_scale_rotation_translation(DVec3::splat(radius), orientation * self.principal, position)
+    }
+
+    /// The radius of a sphere of the same volume, as a share of the bounding radius.
+    pub(crate) fn fullness(&self) -> f64 {
+        if self.is_sphere { 1.0 } else { (self.mass.volume / sphere_volume(self.radius)).cbrt() }
+    }
+
+    /// The thinnest layer between the skeleton and the surface, as a share of the bounding radius.
+    pub(crate) fn clearance(&self) -> f64 {
+        self.skeleton.probes.iter().map(|probe| probe.radius).fold(1.0, f64::min)
+    }
+}

@@ -1,0 +1,80 @@
+//! Volume, centroid and inertia, at unit density.
+
+use std::f64::consts::PI;
+
+use glam::{DMat3, DQuat, DVec3};
+
+use super::{Mesh, sphere_volume};
+
+pub(super) fn outer(a: DVec3, b: DVec3) -> DMat3 {
+    DMat3::from_cols(a * b.x, a * b.y, a * b.z)
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MassProperties {
+    pub volume: f64,
+    pub centroid: DVec3,
+    /// The integral of r rᵀ about the centroid.
+    pub spread: DMat3,
+}
+
+impl MassProperties {
+    /// From the integrals of 1, r and r rᵀ, where r is measured from `origin`.
+    pub(super) fn from_integrals(origin: DVec3, volume: f64, first: DVec3, second: DMat3) -> Self {
+        Self { volume, centroid: origin + first / volume, spread: second - outer(first, first) / volume }
+    }
+
+    pub(crate) fn of_mesh(mesh: &Mesh) -> Self {
+        let origin = mesh.vertices[0];
+        let (mut volume, mut first, mut second) = (0.0, DVec3::ZERO, DMat3::ZERO);
+        for [a, b, c] in mesh.corners().map(|corners| corners.map(|corner| corner - origin)) {
+            let (part, sum) = (a.dot(b.cross(c)) / 6.0, a + b + c);
+            volume += part;
+            first += part / 4.0 * sum;
+            second += (outer(a, a) + outer(b, b) + outer(c, c) + outer(sum, sum)) * (part / 20.0);
+        }
+        Self::from_integrals(origin, volume, first, second)
+    }
+
+    /// A box of these half sizes, grown by a radius. With no size it is a sphere, and with one a capsule.
+    pub(crate) fn of_rounded_box(half: DVec3, radius: f64) -> Self {
+        let (mut volume, mut spread) = (0.0, DVec3::ZERO);
+        // Along each axis a part lies either within the box or beyond it. Beyond, its section is a ball of as many
+        // dimensions as it has such axes: the core, slabs, quarter cylinders and eighths of a sphere.
+        for part in 0..8u32 {
+            let is_beyond = |axis: usize| part >> axis & 1 == 1;
+            let dimensions = part.count_ones() as usize;
+            let ball = [1.0, 2.0 * radius, PI * radius * radius, sphere_volume(radius)][dimensions];
+            let mean_beyond = radius * [0.0, 0.5, 4.0 / (3.0 * PI), 0.375][dimensions];
+            let size = ball * (0..3).filter(|axis| !is_beyond(*axis)).map(|axis| 2.0 * half[axis]).product::<f64>();
+            volume += size;
+            for (axis, half) in half.to_array().into_iter().enumerate() {
+                let beyond = half * half + 2.0 * half * mean_beyond + radius * radius / (dimensions as f64 + 2.0);
+                spread[axis] += size * if is_beyond(axis) { beyond } else { half * half / 3.0 };
+            }
+        }
+        Self { volume, centroid: DVec3::ZERO, spread: DMat3::from_diagonal(spread) }
+    }
+
+    pub(crate) fn inertia(&self) -> DMat3 {
+        DMat3::IDENTITY * self.spread.diagonal().element_sum() - self.spread
+    }
+
+    /// The principal moments, smallest first, and the rotation that takes x, y and z onto their axes.
+    pub(crate) fn principal(&self) -> (DVec3, DQuat) {
+        let (mut inertia, mut axes) = (self.inertia(), DMat3::IDENTITY);
+        // Jacobi's method.
+        for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(30) {
+            let (off, difference) = (inertia.col(p)[q], inertia.col(p)[p] - inertia.col(q)[q]);
+            if off.abs() > 1e-14 * inertia.col(p)[p].abs() {
+                let turn =
+                    DMat3::from_axis_angle(DVec3::AXES[p].cross(DVec3::AXES[q]), 0.5 * (2.0 * off / difference).atan());
+                (inertia, axes) = (turn.transpose() * inertia * turn, axes * turn);
+            }
+        }
+        let (moments, mut order) = (inertia.diagonal(), [0, 1, 2]);
+        order.sort_by(|a, b| moments[*a].total_cmp(&moments[*b]));
+        let (x, y) = (axes.col(order[0]), axes.col(order[1]));
+        (order.map(|axis| moments[axis]).into(), DQuat::from_mat3(&DMat3::from_cols(x, y, x.cross(y))).normalize())
+    }
+}

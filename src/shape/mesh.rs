@@ -1,0 +1,125 @@
+//! Triangle meshes: welding, edges and winding.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+
+use super::{Periods, near_pairs};
+
+/// Vertices closer than this share of the mesh's size are one. STL files round to about a tenth of it.
+const WELD: f64 = 5e-7;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mesh {
+    pub vertices: Vec<DVec3>,
+    pub triangles: Vec<[usize; 3]>,
+}
+
+/// The box around some points.
+pub(crate) fn bounds(points: impl IntoIterator<Item = DVec3>) -> (DVec3, DVec3) {
+    points.into_iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), it| (low.min(it), high.max(it)))
+}
+
+impl Mesh {
+    /// Joins loose triangles at their shared corners, and drops those that collapse. A closed mesh faces outwards.
+    pub(crate) fn weld(loose: &[[DVec3; 3]]) -> Self {
+        let bits = |point: &DVec3| (*point + 0.0).to_array().map(f64::to_bits);
+        let mut distinct: Vec<DVec3> = loose.iter().flatten().copied().collect();
+        distinct.sort_unstable_by_key(bits);
+        distinct.dedup();
+        let (low, high) = bounds(distinct.iter().copied());
+        let spheres: Vec<_> = distinct.iter().map(|it| (*it, (0.5 * WELD * low.distance(high)).max(1e-200))).collect();
+        let mut first_near: Vec<usize> = (0..distinct.len()).collect();
+        near_pairs(&spheres, 0.0, &Periods::default(), |a, b| {
+            first_near[a.max(b)] = first_near[a.max(b)].min(a.min(b));
+            true
+        });
+        let (mut vertices, mut welded) = (Vec::new(), Vec::new());
+        for (index, near) in first_near.into_iter().enumerate() {
+            welded.push(if near < index { welded[near] } else { vertices.len() });
+            vertices.extend((near == index).then_some(distinct[index]));
+        }
+        let index_of = |corner: DVec3| welded[distinct.partition_point(|other| bits(other) < bits(&corner))];
+        let triangles = loose.iter().map(|corners| corners.map(index_of));
+        let mut mesh = Self { triangles: triangles.filter(|[a, b, c]| a != b && b != c && c != a).collect(), vertices };
+        if mesh.opening().is_none() {
+            mesh.face_outwards();
+        }
+        mesh
+    }
+
+    pub(crate) fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> + Clone {
+        self.triangles.iter().map(|triangle| triangle.map(|index| self.vertices[index]))
+    }
+
+    /// For each edge, with its lower vertex first: the triangles on it, each with whether it runs that way.
+    pub(super) fn edges(&self) -> BTreeMap<[usize; 2], Vec<(usize, bool)>> {
+        let mut edges: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (index, [a, b, c]) in self.triangles.iter().copied().enumerate() {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                edges.entry([from.min(to), from.max(to)]).or_default().push((index, from < to));
+            }
+        }
+        edges
+    }
+
+    /// Why the mesh does not enclose a volume, if it does not.
+    pub(crate) fn opening(&self) -> Option<String> {
+        let edges = self.edges();
+        let odd = |is_odd: fn(usize) -> bool| edges.iter().filter(move |edge| is_odd(edge.1.len()));
+        let describe = |is_odd: fn(usize) -> bool, what: &str| {
+            let ([a, b], _) = odd(is_odd).next()?;
+            let example = self.vertices[*a].midpoint(self.vertices[*b]);
+            Some(format!("{} of its edges belong to {what}, such as the one at {example:.4}", odd(is_odd).count()))
+        };
+        describe(|count| count == 1, "one triangle only")
+            .or_else(|| describe(|count| count > 2, "more than two triangles"))
+            .or_else(|| edges.is_empty().then(|| "all of its triangles have no area".into()))
+    }
+
+    /// Turns the triangles of each shell the same way: outwards, or inwards for a cavity.
+    fn face_outwards(&mut self) {
+        let mut neighbours = vec![Vec::new(); self.triangles.len()];
+        for sides in self.edges().values() {
+            let disagree = sides[0].1 == sides[1].1;
+            neighbours[sides[0].0].push((sides[1].0, disagree));
+            neighbours[sides[1].0].push((sides[0].0, disagree));
+        }
+        let mut flipped: Vec<Option<bool>> = vec![None; self.triangles.len()];
+        let mut shells: Vec<Vec<usize>> = Vec::new();
+        for seed in 0..self.triangles.len() {
+            let (mut shell, mut waiting) = (Vec::new(), vec![(seed, false)]);
+            while let Some((triangle, flip)) = waiting.pop() {
+                if flipped[triangle].is_none() {
+                    flipped[triangle] = Some(flip);
+                    shell.push(triangle);
+                    waiting.extend(neighbours[triangle].iter().map(|(other, disagree)| (*other, flip != *disagree)));
+                }
+            }
+            shells.extend((!shell.is_empty()).then_some(shell));
+        }
+        std::iter::zip(&mut self.triangles, flipped).filter(|it| it.1 == Some(true)).for_each(|it| it.0.swap(1, 2));
+
+        let corners: Vec<_> = self.corners().collect();
+        let corners_of = |shell: &[usize]| shell.iter().map(|index| corners[*index]).collect::<Vec<_>>();
+        let parts: Vec<_> = shells.iter().map(|it| corners_of(it)).map(|it| (bounds(it.concat()), it)).collect();
+        for (shell, ((low, high), own)) in shells.iter().zip(&parts) {
+            let volume: f64 = own.iter().map(|[a, b, c]| (*a - *low).dot((*b - *low).cross(*c - *low))).sum();
+            let around = parts.iter().filter(|((from, to), _)| from.cmplt(*low).all() && to.cmpgt(*high).all());
+            let depth = around.filter(|(_, other)| encloses(other.iter().copied(), own[0][0])).count();
+            if (volume < 0.0) != (depth % 2 == 1) {
+                shell.iter().for_each(|index| self.triangles[*index].swap(1, 2));
+            }
+        }
+    }
+}
+
+/// A direction along which no edge of a sensible mesh lies.
+pub(super) const SKEW: DVec3 = DVec3::new(0.549_437_2, 0.371_905_3, 0.748_201_9);
+
+/// Whether a ray from the point crosses these triangles an odd number of times.
+pub(super) fn encloses(triangles: impl Iterator<Item = [DVec3; 3]>, point: DVec3) -> bool {
+    triangles.filter(|corners| super::closest::line_through(*corners, point, SKEW).is_some_and(|at| at > 0.0)).count()
+        % 2
+        == 1
+}

@@ -1,0 +1,53 @@
+//! The prescribed motion of a wall.
+
+use std::f64::consts::TAU;
+
+use glam::{DAffine3, DQuat, DVec3};
+
+/// A wall's motion from some time on. Its pivot moves steadily and oscillates, and the wall turns about it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Motion {
+    pub start: f64,
+    /// What earlier motions did to the wall.
+    pub base: DAffine3,
+    /// Where the pivot is at the start.
+    pub pivot: DVec3,
+    pub velocity: DVec3,
+    pub spin: DVec3,
+    pub amplitude: DVec3,
+    pub frequency: f64,
+    /// The wall stays where it is, and only its surface moves.
+    pub belt: bool,
+}
+
+impl Motion {
+    pub(crate) fn is_still(&self) -> bool {
+        [self.velocity, self.spin, self.amplitude] == [DVec3::ZERO; 3]
+    }
+
+    pub(crate) fn angular_frequency(&self) -> f64 {
+        TAU * self.frequency
+    }
+
+    pub(crate) fn phase_at(&self, time: f64) -> f64 {
+        self.angular_frequency() * (time - self.start)
+    }
+
+    pub(crate) fn pivot_at(&self, time: f64) -> DVec3 {
+        let moved = self.velocity * (time - self.start) + self.amplitude * self.phase_at(time).sin();
+        if self.belt { self.pivot } else { self.pivot + moved }
+    }
+
+    /// Takes the wall from where the scene gives it to where it is at `time`.
+    pub(crate) fn placement_at(&self, time: f64) -> DAffine3 {
+        let turn = DQuat::from_scaled_axis(self.spin * if self.belt { 0.0 } else { time - self.start });
+        DAffine3::from_rotation_translation(turn, self.pivot_at(time))
+            * DAffine3::from_translation(-self.pivot)
+            * self.base
+    }
+
+    /// The highest speed of the surface within `reach` of the pivot.
+    pub(crate) fn top_speed(&self, reach: f64) -> f64 {
+        self.velocity.length() + self.amplitude.length() * self.angular_frequency() + self.spin.length() * reach
+    }
+}

@@ -1,0 +1,185 @@
+//! Every shape is a skeleton with a radius around it: points for spheres and clumps, a segment for a capsule, and
+//! triangles for polyhedra and mesh walls. Two skeletons are nearest where a probe of one meets a facet of the other,
+//! or where two ridges cross.
+
+use std::cell::Cell;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::closest::{on_triangle, segment_to_triangle};
+use super::mesh::{Mesh, SKEW, encloses};
+use super::tree::{Node, Tree};
+
+/// An edge that bends by less than this angle is flat, and no feature.
+const FLAT: f64 = 1e-4;
+
+/// A vertex that can touch.
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub point: DVec3,
+    pub radius: f64,
+    /// Roughly where it points, or zero if it can touch on any side.
+    pub outward: DVec3,
+}
+
+/// A convex edge.
+#[derive(Clone, Debug)]
+pub(crate) struct Ridge {
+    pub ends: [DVec3; 2],
+    pub radius: f64,
+    /// The directions in which its two faces leave it, or zero without faces.
+    pub wings: [DVec3; 2],
+}
+
+/// A triangle, or with repeated corners a segment or a point.
+#[derive(Clone, Debug)]
+pub(crate) struct Facet {
+    pub corners: [DVec3; 3],
+    pub radius: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Skeleton {
+    pub probes: Vec<Probe>,
+    pub ridges: Vec<Ridge>,
+    pub facets: Vec<Facet>,
+    pub probe_tree: Tree,
+    pub ridge_tree: Tree,
+    pub facet_tree: Tree,
+    /// Whether the facets enclose a volume.
+    pub closed: bool,
+}
+
+impl Skeleton {
+    fn new(probes: Vec<Probe>, ridges: Vec<Ridge>, facets: Vec<Facet>, closed: bool) -> Self {
+        Self {
+            probe_tree: Tree::new(probes.iter().map(|it| ([it.point], it.radius))),
+            ridge_tree: Tree::new(ridges.iter().map(|it| (it.ends, it.radius))),
+            facet_tree: Tree::new(facets.iter().map(|it| (it.corners, it.radius))),
+            probes,
+            ridges,
+            facets,
+            closed,
+        }
+    }
+
+    pub(crate) fn of_spheres(spheres: &[(DVec3, f64)]) -> Self {
+        let probes = spheres.iter().map(|&(point, radius)| Probe { point, radius, outward: DVec3::ZERO }).collect();
+        let facets = spheres.iter().map(|&(point, radius)| Facet { corners: [point; 3], radius }).collect();
+        Self::new(probes, Vec::new(), facets, false)
+    }
+
+    pub(crate) fn of_capsule([a, b]: [DVec3; 2], radius: f64) -> Self {
+        let probes = [a, b].map(|point| Probe { point, radius, outward: DVec3::ZERO }).into();
+        let ridges = vec![Ridge { ends: [a, b], radius, wings: [DVec3::ZERO; 2] }];
+        Self::new(probes, ridges, vec![Facet { corners: [a, b, b], radius }], false)
+    }
+
+    /// A solid is touched from outside only, and any other mesh from both sides.
+    pub(crate) fn of_mesh(mesh: &Mesh, radius: f64, is_solid: bool) -> Self {
+        let mut ridges = Vec::new();
+        let mut outward: Vec<Option<DVec3>> = vec![None; mesh.vertices.len()];
+        let edges = mesh.edges();
+        for (vertices, sides) in &edges {
+            let ends = vertices.map(|index| mesh.vertices[index]);
+            let along = (ends[1] - ends[0]).normalize();
+            let wing_of = |(triangle, _): &(usize, bool)| {
+                let corner_sum: DVec3 = mesh.triangles[*triangle].iter().map(|it| mesh.vertices[*it] - ends[0]).sum();
+                corner_sum.reject_from_normalized(along).try_normalize()
+            };
+            let Some(wings) = outermost(&sides.iter().filter_map(wing_of).collect::<Vec<_>>()) else { continue };
+            let first_normal = wing_of(&sides[0]).map(|wing| along.cross(wing) * if sides[0].1 { 1.0 } else { -1.0 });
+            if is_solid && first_normal.is_some_and(|normal| normal.dot(wings[0] + wings[1]) > 0.0) {
+                continue;
+            }
+            for index in vertices {
+                *outward[*index].get_or_insert_default() -= wings[0] + wings[1];
+            }
+            ridges.push(Ridge { ends, radius, wings });
+        }
+        // The rim of an open mesh can be touched from all round.
+        for index in edges.iter().filter(|edge| edge.1.len() != 2).flat_map(|edge| edge.0) {
+            outward[*index] = outward[*index].map(|_| DVec3::ZERO);
+        }
+        let probe = |(point, outward): (&DVec3, Option<DVec3>)| {
+            Some(Probe { point: *point, radius, outward: outward?.normalize_or_zero() })
+        };
+        let probes = mesh.vertices.iter().zip(outward).filter_map(probe).collect();
+        let facets = mesh.corners().map(|corners| Facet { corners, radius }).collect();
+        Self::new(probes, ridges, facets, mesh.opening().is_none())
+    }
+
+    /// The distance from a point to the nearest facet, less its radius, and the direction in which that grows.
+    pub(crate) fn distance(&self, point: DVec3) -> (f64, DVec3) {
+        let (least, mut direction) = (Cell::new(f64::INFINITY), DVec3::Z);
+        let is_nearer = |low: DVec3, high: DVec3| point.clamp(low, high).distance(point) <= least.get().max(0.0);
+        for facet in self.facet_tree.walk(|node| is_nearer(node.low, node.high)).map(|index| &self.facets[index]) {
+            let away = point - on_triangle(facet.corners, point);
+            if away.length() - facet.radius < least.get() {
+                least.set(away.length() - facet.radius);
+                direction = away.normalize_or(DVec3::Z);
+            }
+        }
+        (least.get(), direction)
+    }
+
+    /// Whether any facet may be within `limit` of a point.
+    pub(crate) fn is_near(&self, point: DVec3, limit: f64) -> bool {
+        self.facet_tree.walk(|node| node.meets([point; 2], limit)).next().is_some()
+    }
+
+    pub(crate) fn encloses(&self, point: DVec3) -> bool {
+        let Some(root) = self.facet_tree.nodes.first().filter(|root| self.closed && root.meets([point; 2], 0.0)) else {
+            return false;
+        };
+        let ray = [point, point + 2.0 * root.low.distance(root.high) * SKEW];
+        encloses(self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners), point)
+    }
+
+    /// Whether `other`, placed in this skeleton's frame, has a ridge or probe too near one of these facets.
+    ///
+    /// Too near is within `share` of the two radii. The converse test is needed too, unless `other` has no faces.
+    pub(crate) fn is_pierced_by(&self, other: &Self, placed: DAffine3, share: f64) -> bool {
+        let scale = placed.matrix3.x_axis.length();
+        let Some(root) = self.facet_tree.nodes.first() else { return false };
+        let centre = [placed.inverse().transform_point3(root.low.midpoint(root.high)); 2];
+        let is_near = |node: &Node| node.meets(centre, root.low.distance(root.high) / (2.0 * scale));
+        let ridges = other.ridge_tree.walk(is_near).map(|index| (other.ridges[index].ends, other.ridges[index].radius));
+        let points = other.probes.iter().filter(|_| other.ridges.is_empty()).map(|it| ([it.point; 2], it.radius));
+        ridges.chain(points).any(|(ends, radius)| {
+            let (ends, radius) = (ends.map(|end| placed.transform_point3(end)), scale * radius);
+            let mut near =
+                self.facet_tree.walk(|node| node.meets(ends, share * radius)).map(|index| &self.facets[index]);
+            near.any(|facet| segment_to_triangle(ends, facet.corners) < share * (radius + facet.radius))
+        })
+    }
+}
+
+/// The two wings that bound all others, if they span less than a half-plane.
+fn outermost(wings: &[DVec3]) -> Option<[DVec3; 2]> {
+    let pairs = wings.iter().flat_map(|a| wings.iter().map(move |b| [*a, *b]));
+    let [a, b] = pairs.min_by(|x, y| x[0].dot(x[1]).total_cmp(&y[0].dot(y[1])))?;
+    let middle = a + b;
+    (middle.length() > FLAT && wings.iter().all(|wing| wing.dot(middle) > 0.0)).then_some([a, b])
+}
+
+/// Moves the faces of a closed mesh inwards by `depth`, as nearly as its vertices allow.
+pub(super) fn shrunk(mesh: &Mesh, depth: f64) -> Mesh {
+    // Each vertex takes the shift that fits its faces' planes best, weighted by their angles.
+    let mut fits = vec![(DMat3::ZERO, DVec3::ZERO); mesh.vertices.len()];
+    for (triangle, corners) in mesh.triangles.iter().zip(mesh.corners()) {
+        let Some(normal) = (corners[1] - corners[0]).cross(corners[2] - corners[0]).try_normalize() else { continue };
+        for at in 0..3 {
+            let angle = (corners[(at + 1) % 3] - corners[at]).angle_between(corners[(at + 2) % 3] - corners[at]);
+            let fit = &mut fits[triangle[at]];
+            *fit = (fit.0 + super::mass::outer(normal, normal) * angle, fit.1 + normal * angle);
+        }
+    }
+    let shift = |(planes, normals): (DMat3, DVec3)| {
+        // Iterating the damped solve makes it exact along the directions that the faces determine well.
+        let damped = (planes + DMat3::IDENTITY * 0.02).inverse();
+        (0..8).fold(DVec3::ZERO, |shift, _| shift + damped * (normals - planes * shift)).clamp_length_max(5.0)
+    };
+    let vertices = mesh.vertices.iter().zip(fits).map(|(vertex, fit)| *vertex - depth * shift(fit)).collect();
+    Mesh { vertices, triangles: mesh.triangles.clone() }
+}

@@ -1,0 +1,96 @@
+//! Lays out the skeletons of all shapes and mesh walls in one array. `shaders/narrow/skeleton.wgsl` reads it.
+//!
+//! | item | vectors |
+//! |---|---|
+//! | node | low corner and the node after its descendants; high corner and its feature |
+//! | probe | point and radius; outward direction |
+//! | ridge | first end and radius; second end; two wings |
+//! | facet | three corners, each with a component of the normal; radius |
+
+use glam::{DVec3, DVec4};
+
+use super::scales::Scales;
+use crate::contact::Shape;
+use crate::model::{Model, limits};
+use crate::shape::{Skeleton, Surface, Tree};
+
+#[derive(Default)]
+pub(super) struct Geometry {
+    pub vectors: Vec<[u32; 4]>,
+    /// The grains' shapes, and from `limits::SHAPES` on the walls' surfaces.
+    pub shapes: Vec<Shape>,
+}
+
+fn bits(vector: DVec4) -> [u32; 4] {
+    vector.as_vec4().to_array().map(f32::to_bits)
+}
+
+impl Geometry {
+    pub(super) fn new(model: &Model, scales: &Scales) -> Self {
+        let mut geometry = Self::default();
+        for form in model.shapes.iter().map(|shape| &shape.form) {
+            let from_axis = |axis: usize| {
+                let distances = form.skeleton.probes.iter().map(|it| it.point.cross(DVec3::AXES[axis]).length());
+                distances.fold(0.0, f64::max) as f32
+            };
+            let shape = Shape {
+                fullness: form.fullness() as f32,
+                sweep: [0, 1, 2].map(from_axis),
+                clearance: form.clearance() as f32,
+                principal: form.principal.as_quat().into(),
+                ..geometry.add(&form.skeleton, 1.0)
+            };
+            geometry.shapes.push(shape);
+        }
+        geometry.shapes.resize(limits::SHAPES, Shape::default());
+        for surface in model.walls.iter().flat_map(|wall| &wall.surfaces) {
+            let shape = match surface {
+                Surface::Mesh(shell) => geometry.add(&shell.skeleton, scales.length),
+                _ => Shape::default(),
+            };
+            geometry.shapes.push(shape);
+        }
+        geometry
+    }
+
+    fn add(&mut self, skeleton: &Skeleton, unit: f64) -> Shape {
+        let sized = |point: DVec3, radius: f64| point.extend(radius) / unit;
+        let probes = skeleton.probes.iter().map(|it| [sized(it.point, it.radius), it.outward.extend(0.0)]);
+        let ridges = skeleton.ridges.iter().map(|it| {
+            [sized(it.ends[0], it.radius), sized(it.ends[1], 0.0), it.wings[0].extend(0.0), it.wings[1].extend(0.0)]
+        });
+        let facets = skeleton.facets.iter().map(|it| {
+            let [a, b, c] = it.corners.map(|corner| corner / unit);
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            [a.extend(normal.x), b.extend(normal.y), c.extend(normal.z), DVec4::splat(it.radius / unit)]
+        });
+        Shape {
+            probes: self.add_tree(&skeleton.probe_tree, probes, unit),
+            ridges: self.add_tree(&skeleton.ridge_tree, ridges, unit),
+            facets: self.add_tree(&skeleton.facet_tree, facets, unit),
+            has_edges: skeleton.facets.iter().any(|it| it.corners[0] != it.corners[1]).into(),
+            ..Shape::default()
+        }
+    }
+
+    /// Adds some features and their tree, and returns the range of its nodes.
+    fn add_tree<const N: usize>(
+        &mut self,
+        tree: &Tree,
+        features: impl Iterator<Item = [DVec4; N]>,
+        unit: f64,
+    ) -> [u32; 2] {
+        let first_feature = self.vectors.len();
+        self.vectors.extend(features.flatten().map(bits));
+        let first_node = self.vectors.len();
+        for node in &tree.nodes {
+            // The boxes grow a little, so that rounding cannot lose a feature.
+            let slack = 1e-6 * node.low.abs().max(node.high.abs()).max_element();
+            let [mut low, mut high] = [node.low - slack, node.high + slack].map(|it| bits((it / unit).extend(0.0)));
+            low[3] = (first_node + 2 * node.after) as u32;
+            high[3] = node.item.map_or(u32::MAX, |item| (first_feature + N * item) as u32);
+            self.vectors.extend([low, high]);
+        }
+        [first_node as u32, self.vectors.len() as u32]
+    }
+}

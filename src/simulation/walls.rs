@@ -1,0 +1,71 @@
+//! The walls as the GPU holds them at one time.
+
+use glam::DVec3;
+
+use super::scales::Scales;
+use super::upload::{high_words, low_words, scaled};
+use crate::contact::{self, surface};
+use crate::model::{Model, Stage};
+use crate::shape::{Motion, Surface};
+
+/// Lengths beyond this many quanta are endless.
+const ENDLESS: f64 = (1u64 << 58) as f64;
+
+pub(super) fn at(model: &Model, stage: &Stage, scales: &Scales, time: f64) -> Vec<(contact::Surface, contact::Motion)> {
+    let mut table = Vec::new();
+    for ((wall, present), motion) in model.walls.iter().zip(&stage.walls_present).zip(&stage.motions) {
+        for piece in &wall.surfaces {
+            let (mut surface, motion) = convert(piece, motion, scales, time);
+            surface.material = wall.material as u32;
+            if !present {
+                surface.kind = surface::REMOVED;
+            }
+            table.push((surface, motion));
+        }
+    }
+    table
+}
+
+fn convert(piece: &Surface, motion: &Motion, scales: &Scales, time: f64) -> (contact::Surface, contact::Motion) {
+    let placement = motion.placement_at(time);
+    let (origin, axes, half) = piece.frame(placement.inverse().transform_point3(scales.origin));
+    let (origin, axes) = (placement.transform_point3(origin), placement.matrix3 * axes);
+    let (lever, frequency, phase) = (origin - motion.pivot_at(time), motion.angular_frequency(), motion.phase_at(time));
+    let steady = motion.velocity + motion.spin.cross(lever);
+
+    let limit = DVec3::splat(ENDLESS * scales.quantum);
+    let [origin, half] = [origin - scales.origin, half].map(|length| scales.quanta(length.clamp(-limit, limit)));
+    let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
+    let surface = contact::Surface {
+        kind: match piece {
+            Surface::Plane { .. } => surface::PLANE,
+            Surface::Tube { .. } => surface::TUBE,
+            Surface::Obstacle(solid) if solid.round => surface::CYLINDER,
+            Surface::Obstacle(_) => surface::BOX,
+            Surface::Mesh(_) => surface::MESH,
+        },
+        origin: low_words(origin),
+        origin_high: high_words(origin),
+        half: low_words(half),
+        half_high: high_words(half),
+        // The largest grain's radius, below 2³¹, may be added to the surface's.
+        radius_bits: (half[0] + (1 << 31)).ilog2() - 29,
+        x_axis: axis(0),
+        y_axis: axis(1),
+        z_axis: axis(2),
+        velocity: scaled(steady + frequency * phase.cos() * motion.amplitude, scales.speed()),
+        spin: scaled(motion.spin, scales.time.recip()),
+        top_speed: ((steady.length() + frequency * motion.amplitude.length()) / scales.speed()) as f32,
+        is_belt: motion.belt.into(),
+        ..Default::default()
+    };
+    let motion = contact::Motion {
+        velocity: scaled(motion.velocity, scales.speed()),
+        lever: scaled(lever, scales.length),
+        amplitude: scaled(motion.amplitude, scales.length),
+        frequency: (frequency * scales.time) as f32,
+        phase_sin: phase.sin() as f32,
+        phase_cos: phase.cos() as f32,
+    };
+    (surface, motion)
+}

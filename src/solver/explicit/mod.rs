@@ -1,0 +1,117 @@
+//! The explicit solver: soft grains and small steps, by velocity Verlet in leapfrog form.
+
+mod shaped;
+mod spheres;
+
+use super::{CLOCK, Clock, Solver, Stage, State};
+use crate::Result;
+use crate::contact::{Families, Grain, NEXT_GRAINS, Skin};
+use crate::gpu::{Array, Dispatch, Plan};
+
+/// The force and torque that one entry puts on one body.
+const SIDES: Array<[[f32; 4]; 2]> = Array::new("sides");
+const SIDE_PLACES: Array<u32> = Array::new("side_places");
+
+/// A wider skin adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the skin is
+/// the square root of this many times the travel per step.
+const REBUILD_COST: f32 = 40.0;
+/// A grain at rest needs some leeway too, because it may be hit.
+const RESTING_SHARE: f32 = 0.15;
+const SKINS: (f32, f32) = (0.01, 0.6);
+
+/// How a step is dispatched, which differs between spheres and shaped grains.
+trait Stepping: Send {
+    /// Makes room and plans the dispatches, after a rebuild.
+    fn prepare(&mut self, state: &mut State) -> Result<()>;
+
+    /// The dispatches of successive steps, to be repeated, and the one that ends a batch.
+    fn dispatches(&self) -> (&[Vec<Dispatch>], &[Dispatch]);
+
+    /// Takes note that this many steps were taken.
+    fn note_steps(&mut self, _state: &mut State, _steps: u32) {}
+
+    /// Runs one step outside a batch. Without `commit` it only writes [`NEXT_GRAINS`].
+    fn run_once(&mut self, state: &mut State, commit: bool) -> Result<()>;
+}
+
+pub(crate) struct Explicit {
+    stage: Stage,
+    stepping: Box<dyn Stepping>,
+    /// The steps that the last list lasted.
+    lifetime: Option<u32>,
+}
+
+impl Explicit {
+    pub(crate) fn new(stage: &Stage, families: Families) -> Self {
+        let stepping: Box<dyn Stepping> = match families {
+            Families::Shaped => Box::<shaped::Shaped>::default(),
+            _ => Box::<spheres::Spheres>::default(),
+        };
+        Self { stage: *stage, stepping, lifetime: None }
+    }
+
+    /// Sets the clock for half a kick without a move, which brings the velocities level with the positions.
+    fn level_clock(&self, state: &mut State) -> Result<()> {
+        let (lag, time) = (state.clock.dt, state.clock.step as f32 * self.stage.time_step);
+        state.store.write(CLOCK, &[Clock { dt: 0.0, kick: 0.5 * lag, slip: lag, time, ..state.clock }])
+    }
+}
+
+/// Adds the narrow phase and the contact law for the entries that are pairs of features.
+fn push_features(plan: &mut Plan<'_>, contacts: &crate::contact::ContactList, commit: bool) -> Result<()> {
+    contacts.find_feature_touches(plan)?;
+    let kernel = if commit { "step_listed" } else { "peek_listed" };
+    plan.run("explicit/forces", kernel, contacts.feature_entries().iter().sum::<usize>()).map(drop)
+}
+
+impl Solver for Explicit {
+    fn choose_skin(&mut self, state: &State) -> Skin {
+        let lasted = state.clock.step - state.clock.listed_step;
+        self.lifetime = (lasted > 0).then_some(lasted);
+        let travel = match self.lifetime {
+            Some(steps) => 0.5 * state.contacts.skin() / steps as f32,
+            None => state.clock.speed.max(self.stage.wall_speed) * self.stage.time_step,
+        };
+        let width = (REBUILD_COST * travel).sqrt().clamp(SKINS.0, SKINS.1);
+        Skin::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
+    }
+
+    fn prepare(&mut self, state: &mut State) -> Result<()> {
+        self.stepping.prepare(state)
+    }
+
+    fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize> {
+        let (steps, pause) = self.stepping.dispatches();
+        // Steps recorded past the list's expiry are wasted, so batches stay short beside its expected life.
+        let age = state.clock.step - state.clock.listed_step;
+        let likely = self.lifetime.map_or(age, |steps| steps.saturating_sub(age).max(age / 2)).max(8);
+        let parts = (super::TICKS / state.clock.ticks.max(1)).min(64) as usize;
+        let count = (parts * (goal - state.clock.step).min(likely) as usize).min(budget / steps[0].len()).max(1);
+        state.clock.goal = goal.min(state.clock.step.saturating_add(count as u32));
+        state.store.write(CLOCK, &[state.clock])?;
+        state.store.submit(steps.iter().cycle().take(count).flatten().chain(pause))?;
+        Ok(count * steps[0].len())
+    }
+
+    fn review(&mut self, state: &mut State) {
+        self.stepping.note_steps(state, state.clock.taken);
+    }
+
+    fn present_grains(&mut self, state: &mut State) -> Result<Array<Grain>> {
+        self.level_clock(state)?;
+        self.stepping.run_once(state, false).map(|()| NEXT_GRAINS)
+    }
+
+    fn prepare_report(&mut self, state: &mut State) -> Result<&'static str> {
+        self.level_clock(state)?;
+        let plan = &mut state.store.plan();
+        state.contacts.find_feature_touches(plan)?;
+        plan.submit().map(|()| "explicit/report")
+    }
+
+    fn finish(&mut self, state: &mut State) -> Result<()> {
+        self.level_clock(state)?;
+        state.clock.dt = 0.0;
+        self.stepping.run_once(state, true)
+    }
+}
