@@ -77,7 +77,8 @@ def lammps(folder: Path, boundary: str, commands: str) -> LammpsRun:
     (folder / "in.peer").write_text(
         f"units si\natom_style sphere\nboundary {boundary}\nnewton off\ncomm_modify vel yes\n"
         f"processors 1 {CORES} 1\n{commands}\n"
-        'print "energy $(ke)"\nwrite_dump all custom last.dump id type x y z vx vy vz radius modify format float %.12g\n'
+        'print "energy $(ke)"\n'
+        "write_dump all custom last.dump id type x y z vx vy vz radius modify format float %.12g\n"
     )
     log = call(["mpiexec", "-n", str(CORES), "lmp", "-in", "in.peer", "-log", "none"], folder)
     return LammpsRun(

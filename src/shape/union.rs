@@ -24,8 +24,8 @@ fn around(point: DVec3, axis: DVec3, radius: f64, foot: DVec3) -> Option<Span> {
 }
 
 /// Cuts a span to the side of a plane that its normal points to.
-fn clip(span: Option<Span>, (point, normal): (DVec3, DVec3), foot: DVec3) -> Option<Span> {
-    let ((from, to), at) = (span?, (point - foot).dot(normal) / normal.z);
+fn clip((from, to): Span, (point, normal): (DVec3, DVec3), foot: DVec3) -> Option<Span> {
+    let at = (point - foot).dot(normal) / normal.z;
     Some(if normal.z >= 0.0 { (from.max(at), to) } else { (from, to.min(at)) }).filter(|span| span.0 < span.1)
 }
 
@@ -35,12 +35,12 @@ fn through_facet([a, b, c]: [DVec3; 3], radius: f64, foot: DVec3) -> Option<Span
     let spheres = [a, b, c].map(|corner| around(corner, DVec3::ZERO, radius, foot));
     let cylinders = sides.map(|(from, to)| {
         let axis = (to - from).try_normalize()?;
-        clip(clip(around(from, axis, radius, foot), (from, axis), foot), (to, -axis), foot)
+        clip(clip(around(from, axis, radius, foot)?, (from, axis), foot)?, (to, -axis), foot)
     });
     let slab = (b - a).cross(c - a).try_normalize().and_then(|normal| {
         let faces = [(a - radius * normal, normal), (a + radius * normal, -normal)];
-        let planes = faces.into_iter().chain(sides.map(|(from, to)| (from, normal.cross(to - from))));
-        planes.fold(Some((f64::MIN, f64::MAX)), |span, plane| clip(span, plane, foot))
+        let mut planes = faces.into_iter().chain(sides.map(|(from, to)| (from, normal.cross(to - from))));
+        planes.try_fold((f64::MIN, f64::MAX), |span, plane| clip(span, plane, foot))
     });
     spheres.into_iter().chain(cylinders).chain([slab]).flatten().reduce(|x, y| (x.0.min(y.0), x.1.max(y.1)))
 }
