@@ -37,7 +37,7 @@ def write_stl(path: Path, triangles: list[list[Point]]) -> None:
 
 
 def compare(work: Path) -> None:
-    for method, duration in (("projected", 0.15), ("explicit", 0.04)):
+    for method, duration in (("projected", 0.1), ("explicit", 0.02)):
         print(f"\ndrum of 10,000 spheres, {method} solver, {duration} s")
         seconds = []
         for triangles in (drum(50, 6, 2), drum(400, 50, 35)):

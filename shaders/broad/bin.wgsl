@@ -119,7 +119,7 @@ fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
         pose.anchor.w = u32(0.5 * list.skin * mix(list.resting_share, 1.0, pace) / list.quantum);
         next_grains[place] = grain;
         next_poses[place] = pose;
-        let radius = i32(((grain.position.w + pose.anchor.w) >> list.coarse_bits) + 1u) * select(-1, 1, grain.velocity.w > 0.0);
-        sites[place] = vec4i(site_position(pose), radius);
+        let reach = i32(((grain.position.w + pose.anchor.w) >> list.coarse_bits) + 1u);
+        sites[place] = vec4i(site_position(pose), select(-reach, reach, grain.velocity.w > 0.0));
     }
 }

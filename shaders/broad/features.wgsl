@@ -20,7 +20,8 @@ fn search_query(index: u32, with_wall: bool) {
     let frames = query_frames(bodies, feature);
     if with_wall && (feature & ANALYTIC) != 0u {
         let probe = stored(feature & PLACE_MASK);
-        let is_near = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale).gap < bodies.reach;
+        let touch = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale);
+        let is_near = touch.gap < bodies.reach;
         if is_near {
             append_find(vec4u(index, 0u, 0u, 0u));
         }
@@ -43,7 +44,14 @@ fn search_query(index: u32, with_wall: bool) {
             gap = distance(crossing.first, crossing.second) - start.w;
         } else {
             let facet = facet_at(place);
-            gap = length(away_from_facet(facet, segment.start)) - facet.radius;
+            let away = away_from_facet(facet, segment.start);
+            gap = length(away) - facet.radius;
+            // On a fine, smooth wall, this leaves the few facets that the probe can come to be straight above.
+            let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
+            let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
+            if with_wall && (feature & REVERSED) == 0u && is_aside && !is_exposed {
+                gap = within;
+            }
         }
         if gap < within {
             append_find(vec4u(index, count, place, 0u));

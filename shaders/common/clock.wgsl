@@ -34,7 +34,8 @@ fn finish_step() {
 }
 
 fn time_since_list() -> f32 {
-    return f32(clock.step - clock.listed_step) * stage.time_step + (f32(clock.tick) - f32(clock.listed_tick)) * tick_length();
+    return f32(clock.step - clock.listed_step) * stage.time_step
+        + (f32(clock.tick) - f32(clock.listed_tick)) * tick_length();
 }
 
 // Whether moving walls would use up their leeway within this time.

@@ -63,16 +63,14 @@ fn tumble(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32
     for (var part = 0u; part < 3u; part++) {
         let axis = select(vec3f(0.5, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), part == 1u);
         let rotation = rotation_by(dt * axis * (mobility - mobility.y) * momentum);
-        let t = 2.0 * cross(momentum, rotation.xyz);
-        change += rotation.w * t + cross(t, rotation.xyz);
+        change += turned_by(vec4f(-rotation.xyz, rotation.w), momentum);
         momentum = start + change;
         own_turn = compose(own_turn, rotation);
     }
     let whole = compose(rotation_by(dt * mobility.y * start), own_turn);
     // The spin is mobility.y times the momentum, which stays, plus an anisotropic part, which turns and changes.
     let anisotropic = (mobility - mobility.y) * momentum;
-    let t = 2.0 * cross(whole.xyz, anisotropic);
-    let spin_change = (mobility - mobility.y) * change + whole.w * t + cross(whole.xyz, t);
+    let spin_change = (mobility - mobility.y) * change + turned_by(whole, anisotropic);
     let excess = whole.w - 1.0 + 0.5 * (1.0 - dot(orientation, orientation)) * whole.w;
     return Tumble(
         accumulate4(orientation, compose(orientation, vec4f(whole.xyz, excess)), dither),

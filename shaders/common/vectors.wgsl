@@ -25,9 +25,14 @@ fn direction_or(v: vec3f, fallback: vec3f) -> vec3f {
     return select(fallback, v / sqrt(max(square(v), TINY)), square(v) > TINY);
 }
 
-fn rotate(q: vec4f, v: vec3f) -> vec3f {
+// What a rotation adds to a vector. Formed on its own, it keeps its digits when the rotation is tiny.
+fn turned_by(q: vec4f, v: vec3f) -> vec3f {
     let t = 2.0 * cross(q.xyz, v);
-    return v + q.w * t + cross(q.xyz, t);
+    return q.w * t + cross(q.xyz, t);
+}
+
+fn rotate(q: vec4f, v: vec3f) -> vec3f {
+    return v + turned_by(q, v);
 }
 
 fn unrotate(q: vec4f, v: vec3f) -> vec3f {

@@ -6,11 +6,6 @@ var<uniform> anchored_surfaces: array<Surface, SURFACES>;
 var<uniform> motions: array<Motion, SURFACES>;
 var<storage, read_write> surfaces: array<Surface>;
 
-fn turned_by(q: vec4f, v: vec3f) -> vec3f {
-    let t = 2.0 * cross(q.xyz, v);
-    return q.w * t + cross(q.xyz, t);
-}
-
 fn turn_axis(q: vec4f, axis: vec3i) -> vec3i {
     return axis + vec3i(round(turned_by(q, vec3f(axis))));
 }
@@ -36,7 +31,10 @@ fn place_walls(elapsed: f32, ahead: f32) {
 
         let shift = time * motion.velocity + swing * motion.amplitude + turned_by(rotation, motion.lever);
         for (var axis = 0u; axis < 3u; axis++) {
-            let origin = wide_add(Wide(surface.origin[axis], surface.origin_high[axis]), wide_from_float(shift[axis] / list.quantum));
+            let origin = wide_add(
+                Wide(surface.origin[axis], surface.origin_high[axis]),
+                wide_from_float(shift[axis] / list.quantum),
+            );
             surface.origin[axis] = origin.x;
             surface.origin_high[axis] = origin.y;
         }

@@ -33,7 +33,11 @@ struct Source {
 // The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
 // stay together and all loads can start at once.
 fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
-    var memory = Memory(source.flags, select(vec3f(), history[HISTORY_STRIDE * source.entry], source.flags != 0u), vec3f());
+    var memory = Memory(
+        source.flags,
+        select(vec3f(), history[HISTORY_STRIDE * source.entry], source.flags != 0u),
+        vec3f(),
+    );
     if ROLLING {
         memory.moment = select(vec3f(), history[HISTORY_STRIDE * source.entry + 1u], source.flags != 0u);
     }
@@ -89,7 +93,16 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
     let radius = radius_of(own);
     let arm = radius + 0.5 * touch.gap;
     let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz);
-    let contact = Contact(touch, radius, 1.0 / own.velocity.w, radius, radius, velocity, own.spin.xyz, 0.5 * own.spin.xyz);
+    let contact = Contact(
+        touch,
+        radius,
+        1.0 / own.velocity.w,
+        radius,
+        radius,
+        velocity,
+        own.spin.xyz,
+        0.5 * own.spin.xyz,
+    );
     let law = law_between(material_of(own), surface.material);
     return apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arm * touch.normal, commit);
 }

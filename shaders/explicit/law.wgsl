@@ -169,7 +169,8 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let share = select(1.0, overlap / max(-separation * dt, TINY), began);
     // The velocity lags by half a step. Extrapolating it keeps damping second-order.
     let earlier = dot(memory.stretch, normal);
-    var speed = separation + select(0.0, 0.5 * (separation - earlier / stage.time_step), memory.flags != 0u && dt > 0.0);
+    let has_past = memory.flags != 0u && dt > 0.0;
+    var speed = separation + select(0.0, 0.5 * (separation - earlier / stage.time_step), has_past);
     if LINEAR {
         speed *= select(1.0, share + 0.5, began);
     }
@@ -210,7 +211,11 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
         vec2f(select(1.0, 100.0, in_barrier) * spring.normal_stiffness, spring.shear_stiffness),
         // The tangential dashpot is not extrapolated, so it is stable for twice as long a step.
         dashpot * vec2f(1.0, 0.5 * law.shear_damping),
-        Memory(HAS_HISTORY | select(0u, SLIDING, slips), stretch + stage.time_step * separation * normal, memory.moment),
+        Memory(
+            HAS_HISTORY | select(0u, SLIDING, slips),
+            stretch + stage.time_step * separation * normal,
+            memory.moment,
+        ),
     );
     if ROLLING {
         resist_turning(law, contact, spring.normal_stiffness, abs(load), share * dt, &response);

@@ -72,8 +72,12 @@ fn evaluate_listed(entry: u32, commit: bool) -> Listed {
         0.5 * (own.spin.xyz + other_spin),
     );
     let inherits = (word & FLAGS) == 0u;
-    let source = Source(select(entry, record.heritage, inherits), select(word & FLAGS, record.inherited_flags, inherits));
-    var outcome = apply_law(entry, word, source, law_between(material_of(own), material), contact, record.own_arm, commit);
+    let source = Source(
+        select(entry, record.heritage, inherits),
+        select(word & FLAGS, record.inherited_flags, inherits),
+    );
+    let law = law_between(material_of(own), material);
+    var outcome = apply_law(entry, word, source, law, contact, record.own_arm, commit);
     outcome.force *= record.weight;
     outcome.moment *= record.weight;
     outcome.energy *= record.weight;
@@ -81,12 +85,19 @@ fn evaluate_listed(entry: u32, commit: bool) -> Listed {
     // The distance between skeletons has no sign, so a sphere must be stopped before its centre gets through a mesh.
     let crushed = !SHAPED && -record.touch.gap > 0.7 * record.clearance;
     // Two bodies swing against each other, and a body on a wall alone, which halves the rates.
-    let rates = record.weight * select(1.0, 0.5, is_wall_entry(entry)) * transpose(mat2x2f(outcome.springs, outcome.dashpots));
+    let share = record.weight * select(1.0, 0.5, is_wall_entry(entry));
+    let rates = share * transpose(mat2x2f(outcome.springs, outcome.dashpots));
     let own_rates = select(rates * own_mobility, vec2f(-1.0), crushed);
     let other_rates = rates * other_mobility;
     return Listed(
         outcome,
-        Side(vec4f(outcome.force, own_rates.x), vec4f(cross(record.own_arm, outcome.force) + outcome.moment, own_rates.y)),
-        Side(vec4f(-outcome.force, other_rates.x), vec4f(-cross(record.other_arm, outcome.force) - outcome.moment, other_rates.y)),
+        Side(
+            vec4f(outcome.force, own_rates.x),
+            vec4f(cross(record.own_arm, outcome.force) + outcome.moment, own_rates.y),
+        ),
+        Side(
+            vec4f(-outcome.force, other_rates.x),
+            vec4f(-cross(record.other_arm, outcome.force) - outcome.moment, other_rates.y),
+        ),
     );
 }

@@ -26,5 +26,14 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         partner = poses[partner].id;
     }
     let touch = outcome.touch;
-    reports[index] = Report(touch.normal, touch.gap, outcome.force, outcome.energy, outcome.moment, poses[owner].id, outcome.arm, partner);
+    reports[index] = Report(
+        touch.normal,
+        touch.gap,
+        outcome.force,
+        outcome.energy,
+        outcome.moment,
+        poses[owner].id,
+        outcome.arm,
+        partner,
+    );
 }

@@ -15,7 +15,8 @@ var<storage, read_write> tasks: array<vec4u>;
 fn classify_tasks(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = thread_index(invocation);
     if grain < list.grain_count {
-        task_keys[grain] = grain / TASK_TILE * TASK_CLASSES + min(starts[grain + 1u] - starts[grain], TASK_CLASSES - 1u);
+        let neighbours = starts[grain + 1u] - starts[grain];
+        task_keys[grain] = grain / TASK_TILE * TASK_CLASSES + min(neighbours, TASK_CLASSES - 1u);
     }
 }
 

@@ -46,7 +46,13 @@ fn propose(index: u32) -> f32 {
         force += sides[side][0];
         torque += sides[side][1];
     }
-    var next = kicked(grain, force.xyz, spin_from(torque.xyz, pose.orientation, pose.mobility), clock.kick, clock.dither);
+    var next = kicked(
+        grain,
+        force.xyz,
+        spin_from(torque.xyz, pose.orientation, pose.mobility),
+        clock.kick,
+        clock.dither,
+    );
     let sweep = sweep_of(grain, pose.orientation, clock.dt * next.spin.xyz);
     let tumbled = tumble(pose.orientation, next.spin.xyz, pose.mobility, clock.dt, clock.dither);
     next.position = displace(grain.position, clock.dt * next.velocity.xyz, clock.dither);

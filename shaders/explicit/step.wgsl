@@ -47,7 +47,8 @@ fn advance_grain(thread: u32, commit: bool) {
     }
 
     poses[index].orientation = turn(orientation, clock.dt * next.spin.xyz, clock.dither);
-    let fault = select(select(0u, FAULT_CRUSHED, crushed), FAULT_TOO_FAST, exceeds(square(shift), RUNAWAY * RUNAWAY * radius_of(grain) * radius_of(grain)));
+    let furthest = RUNAWAY * radius_of(grain);
+    let fault = select(select(0u, FAULT_CRUSHED, crushed), FAULT_TOO_FAST, exceeds(square(shift), furthest * furthest));
     let anchor = poses[index].anchor;
     let expired = square(vec3f(bitcast<vec3i>(next.position.xyz - anchor.xyz))) > f32(anchor.w) * f32(anchor.w);
     if expired || fault != 0u {

@@ -51,7 +51,10 @@ fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         ridge.start - on_segment(start.xyz, end, ridge.start),
         ridge.end - on_segment(start.xyz, end, ridge.end),
     );
-    let at_other_ends = nearer(start.xyz - on_segment(ridge.start, ridge.end, start.xyz), end - on_segment(ridge.start, ridge.end, end));
+    let at_other_ends = nearer(
+        start.xyz - on_segment(ridge.start, ridge.end, start.xyz),
+        end - on_segment(ridge.start, ridge.end, end),
+    );
     let radii = vec2f(ridge.radius, start.w);
     let overlaps = max(radii.x + radii.y - vec2f(length(away), length(nearer(at_own_ends, at_other_ends))), vec2f());
     let weight = select(0.0, max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6), counts);
@@ -77,7 +80,11 @@ fn meet(bodies: Bodies, feature: vec2u) -> Record {
         let turn = transpose(frames[1].axes) * frames[0].axes;
         var meeting: Meeting;
         if (feature.x & OF_RIDGES) != 0u {
-            meeting = meet_ridge(segment, mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz), feature.y);
+            meeting = meet_ridge(
+                segment,
+                mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz),
+                feature.y,
+            );
         } else {
             meeting = meet_facet(segment, turn * stored(place + 1u).xyz, facet_at(feature.y));
         }
@@ -85,10 +92,17 @@ fn meet(bodies: Bodies, feature: vec2u) -> Record {
         let normal = frames[1].axes * direction_or(meeting.away, vec3f(0.0, 0.0, 1.0));
         record.clearance = scale * (meeting.radii.x + meeting.radii.y);
         record.curvature_radius = scale * meeting.curvature_radius;
-        record.touch = Touch(select(normal, -normal, (feature.x & REVERSED) != 0u), scale * length(meeting.away) - record.clearance);
+        record.touch = Touch(
+            select(normal, -normal, (feature.x & REVERSED) != 0u),
+            scale * length(meeting.away) - record.clearance,
+        );
         record.weight = meeting.weight;
         // A probe's own place is exact, where the way through a large wall's frame is not.
-        let centre = select(to_world(frames[0], stored(place).xyz), to_world(frames[1], meeting.point), (feature.x & OF_RIDGES) != 0u);
+        let centre = select(
+            to_world(frames[0], stored(place).xyz),
+            to_world(frames[1], meeting.point),
+            (feature.x & OF_RIDGES) != 0u,
+        );
         point = centre - (scale * meeting.radii.x + 0.5 * record.touch.gap) * normal;
     }
 

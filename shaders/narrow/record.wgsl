@@ -39,14 +39,30 @@ fn record_of(entry: u32) -> Record {
         let rest = touches[TOUCH_STRIDE * entry + 3u];
         let drift = select(vec3f(), other.xyz, is_wall_entry(entry));
         let heritage = u32(i32(entry) + i32(rest.y));
-        record = Record(record.touch, own.xyz, other.xyz - drift, drift, own.w, other.w, rest.x, heritage, u32(rest.z) << 30u, rest.w);
+        record = Record(
+            record.touch,
+            own.xyz,
+            other.xyz - drift,
+            drift,
+            own.w,
+            other.w,
+            rest.x,
+            heritage,
+            u32(rest.z) << 30u,
+            rest.w,
+        );
     }
     return record;
 }
 
 fn write_outcome(entry: u32, record: Record) {
     let heritage = f32(i32(record.heritage) - i32(entry));
-    touches[TOUCH_STRIDE * entry + 3u] = vec4f(record.weight, heritage, f32(record.inherited_flags >> 30u), record.end_gap);
+    touches[TOUCH_STRIDE * entry + 3u] = vec4f(
+        record.weight,
+        heritage,
+        f32(record.inherited_flags >> 30u),
+        record.end_gap,
+    );
 }
 
 fn write_record(entry: u32, record: Record) {

@@ -64,7 +64,8 @@ fn next_leaf(walk: ptr<function, Walk>, start: vec3f, end: vec3f, margin: f32) -
         let b = (bitcast<vec3f>(high.xyz) + margin - start) * rate;
         let entering = min(a, b);
         let leaving = max(a, b);
-        let meets = max(max(entering.x, entering.y), max(entering.z, 0.0)) <= min(min(leaving.x, leaving.y), min(leaving.z, 1.0));
+        let entered = max(max(entering.x, entering.y), max(entering.z, 0.0));
+        let meets = entered <= min(min(leaving.x, leaving.y), min(leaving.z, 1.0));
         found = select(NONE, high.w, meets);
         (*walk).next = select(low.w, (*walk).next + 2u, meets);
         // A leaf also costs turns of the caller's loop.
@@ -88,14 +89,17 @@ struct Facet {
     // Zero for a segment or a point.
     normal: vec3f,
     radius: f32,
+    // Whether the surface falls away at one of its edges, seen from the front and from the back.
+    exposed: vec2<bool>,
 }
 
 fn facet_at(place: u32) -> Facet {
     let a = stored(place);
     let b = stored(place + 1u);
     let c = stored(place + 2u);
+    let rest = stored(place + 3u);
     // The normal is stored, because that of a sliver cannot be worked out in f32.
-    return Facet(a.xyz, b.xyz, c.xyz, vec3f(a.w, b.w, c.w), stored(place + 3u).x);
+    return Facet(a.xyz, b.xyz, c.xyz, vec3f(a.w, b.w, c.w), rest.x, rest.yz != vec2f());
 }
 
 // Whether a point lies straight above or below a facet.

@@ -5,7 +5,10 @@
 var<uniform> surfaces: array<Surface, SURFACES>;
 
 fn coordinate_along(offset: array<Wide, 3>, axis: vec3i) -> Wide {
-    return wide_add(wide_add(wide_scale(offset[0], axis.x), wide_scale(offset[1], axis.y)), wide_scale(offset[2], axis.z));
+    return wide_add(
+        wide_add(wide_scale(offset[0], axis.x), wide_scale(offset[1], axis.y)),
+        wide_scale(offset[2], axis.z),
+    );
 }
 
 fn unit_axis(axis: vec3i) -> vec3f {

@@ -56,7 +56,8 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let pose = poses[index];
     var turned = Tumble(turn(pose.orientation, clock.dt * spin, clock.dither), end.angular.xyz);
     if SHAPED {
-        // The gyroscopic term: the grain tumbles freely over the step, and keeps the angular momentum that was solved for.
+        // The gyroscopic term: the grain tumbles freely over the step, and keeps the angular momentum that was solved
+        // for.
         turned = tumble(pose.orientation, spin, pose.mobility, clock.dt, clock.dither);
         let rest = spin_from(end.angular.xyz - spin, pose.orientation, 1.0 / max(pose.mobility, vec3f(TINY)));
         turned.spin += spin_from(rest, turned.orientation, pose.mobility);
@@ -68,9 +69,15 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     next_grains[index].spin = vec4f(turned.spin, grain.spin.w);
     solved[index] = Velocity();
 
-    let speed = max(length(end.linear.xyz) + sweep_of(grain, turned.orientation, turned.spin), (length(shift) + sweep) / clock.dt);
+    let speed = max(
+        length(end.linear.xyz) + sweep_of(grain, turned.orientation, turned.spin),
+        (length(shift) + sweep) / clock.dt,
+    );
     raise_float(SIGNAL_SPEED, speed);
-    raise_float(SIGNAL_TRAVEL, length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep);
+    raise_float(
+        SIGNAL_TRAVEL,
+        length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep,
+    );
     if exceeds(speed, stage.longest_move * f32(TICKS) / stage.time_step) {
         raise_fault(FAULT_TOO_FAST, poses[index].id);
     }
@@ -107,6 +114,10 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
         orientation = turn(orientation, share * push_turn, clock.dither);
         poses[index].swept += step.w + share * push_sweep;
     }
-    grains[index] = Grain(displace(grain.position, step.xyz + share * push, clock.dither), next_grains[index].velocity, next_grains[index].spin);
+    grains[index] = Grain(
+        displace(grain.position, step.xyz + share * push, clock.dither),
+        next_grains[index].velocity,
+        next_grains[index].spin,
+    );
     poses[index].orientation = orientation;
 }

@@ -76,7 +76,8 @@ fn judge_residual() {
         // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
         let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
         let calm_enough = !SHAPED || is_steady || clock.iteration >= MOST_CALMING;
-        let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough) || clock.iteration >= stage.max_iterations;
+        let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough)
+            || clock.iteration >= stage.max_iterations;
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
     }
     open_phase();

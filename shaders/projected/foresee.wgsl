@@ -16,7 +16,12 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
             dot(after.start - start, cross(after.end - after.start, end - start)),
         );
         let when = abs(sides.x) / max(abs(sides.x) + abs(sides.y), TINY);
-        let crossing = cross_segments(mix(before.start, after.start, when), mix(before.end, after.end, when), start, end);
+        let crossing = cross_segments(
+            mix(before.start, after.start, when),
+            mix(before.end, after.end, when),
+            start,
+            end,
+        );
         // Lines also change sides by becoming parallel, at any distance.
         let are_close = distance(crossing.first, crossing.second) < 0.25 * (before.radius + stored(feature.y).w);
         return sides.x * sides.y < 0.0 && are_close;
@@ -49,8 +54,9 @@ fn foresee(entry: u32, with_wall: bool) {
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
     if (feature.x & ANALYTIC) == 0u {
-        let path = array(query_segment(query_frames(before, feature.x), feature.x), query_segment(query_frames(after, feature.x), feature.x));
-        record.end_gap = select(record.end_gap, CROSSED, has_crossed(path[0], path[1], feature));
+        let first = query_segment(query_frames(before, feature.x), feature.x);
+        let last = query_segment(query_frames(after, feature.x), feature.x);
+        record.end_gap = select(record.end_gap, CROSSED, has_crossed(first, last, feature));
     }
 
     // An entry that did not count at the start, and ends up pressed in, takes part with the normal that it ends with.
@@ -58,8 +64,9 @@ fn foresee(entry: u32, with_wall: bool) {
     if record.weight == 0.0 && depth > 2.0 * margin_for(record.clearance) {
         record.weight = 1.0;
         if record.end_gap > -0.8 * record.clearance {
-            record.touch = Touch(end.touch.normal, end.touch.gap - dot(shift, end.touch.normal));
-            record.touch.gap -= dot(end.touch.normal, turn_of(before.own, after.own, end.own_arm) - turn_of(before.other, after.other, end.other_arm));
+            let moved = shift + turn_of(before.own, after.own, end.own_arm)
+                - turn_of(before.other, after.other, end.other_arm);
+            record.touch = Touch(end.touch.normal, end.touch.gap - dot(moved, end.touch.normal));
             record.own_arm = end.own_arm;
             record.other_arm = end.other_arm;
         }

@@ -50,7 +50,10 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         let twisting = clamp(dot(trial, normal), -row.limits.z * pressure, row.limits.z * pressure);
         let moment = twisting * normal + clamp_length(tangential(trial, normal), row.limits.y * pressure);
         let spin_miss = (moment - ahead_moment) / steps.z;
-        errors += vec2f(square(spin_miss * select(min(radii.x, radii.y), radii.x, radii.y == 0.0)), dot(spin_miss, moment));
+        errors += vec2f(
+            square(spin_miss * select(min(radii.x, radii.y), radii.x, radii.y == 0.0)),
+            dot(spin_miss, moment),
+        );
         next_moment = clock.gain * (moment + momentum * (moment - impulses[contact].angular.xyz));
         impulses[contact].angular = vec4f(clock.gain * moment, 0.0);
     }

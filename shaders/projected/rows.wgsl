@@ -56,7 +56,8 @@ fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let row = rows[contact];
     let arms = arms_of(contact, row);
-    let mobility = split_mobility(row.links.x, arms.a, row.normal.xyz) + split_mobility(row.links.y, arms.b, row.normal.xyz);
+    let mobility = split_mobility(row.links.x, arms.a, row.normal.xyz)
+        + split_mobility(row.links.y, arms.b, row.normal.xyz);
     let steps = vec3f(select(1.0, SHARED_SPIN, SHAPED), SHARED_SPIN, SHARED_SPIN) / mobility;
     rows[contact].links = vec4u(row.links.xy, side_places[contact]);
     rows[contact].arms_and_steps = vec4f(row.arms_and_steps.xy, steps.xy);
@@ -88,13 +89,23 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     if SHAPED || MOVING_WALLS {
         let record = pair.record;
-        levers[contact] = array(vec4f(record.own_arm, 0.0), vec4f(record.other_arm + record.drift, 0.0), vec4f(wall_spin, 0.0));
+        levers[contact] = array(
+            vec4f(record.own_arm, 0.0),
+            vec4f(record.other_arm + record.drift, 0.0),
+            vec4f(wall_spin, 0.0),
+        );
     }
 
     let law = law_between(material_of(a), material);
     let flags = flags_of(pair.word, pair.record);
     let start = approach_of(pair, a.velocity.xyz, a.spin.xyz, b.velocity.xyz, b.spin.xyz);
-    let unhindered = approach_of(pair, free[pair.a].linear.xyz, free[pair.a].angular.xyz, free[pair.b].linear.xyz, free[pair.b].angular.xyz);
+    let unhindered = approach_of(
+        pair,
+        free[pair.a].linear.xyz,
+        free[pair.a].angular.xyz,
+        free[pair.b].linear.xyz,
+        free[pair.b].angular.xyz,
+    );
     // A loaded contact counts as closed across a tiny gap. Closing that would shake a bed that is at rest.
     let gap = pair.gap - select(0.0, 0.2 * margin_for(pair.record.clearance), flags != 0u);
     let least = least_separation(gap, dot(start, pair.normal), dot(unhindered, pair.normal), law.restitution);
@@ -148,7 +159,8 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
         let normal = row.normal.xyz;
         let limit = 0.999 * row.limits.x * dot(impulse.linear.xyz, normal);
         let speed = length(tangential(contact_velocity(solved[row.links.x], solved[row.links.y], arms), normal));
-        let slides = length(tangential(impulse.linear.xyz, normal)) >= limit && speed > 0.01 * stage.acceleration * clock.dt;
+        let slides = length(tangential(impulse.linear.xyz, normal)) >= limit
+            && speed > 0.01 * stage.acceleration * clock.dt;
         flags |= select(0u, SLIDING, slides);
     }
     partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse.linear.xyz != vec3f()));
@@ -168,7 +180,8 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let row = rows[contact];
     let entry = candidates[contact];
-    let room = end_gap_of(entry, record_of(entry), moves[2u * row.links.x].xyz - moves[2u * row.links.y].xyz) + stage.slop;
+    let room = end_gap_of(entry, record_of(entry), moves[2u * row.links.x].xyz - moves[2u * row.links.y].xyz)
+        + stage.slop;
     if MOVING_WALLS && row.links.w == NONE {
         levers[contact][1] = vec4f();
     }

@@ -18,7 +18,13 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, free[pair.b][0].xyz, free[pair.b][1].xyz);
+    let motion = clock.dt * approach_of(
+        pair,
+        free[pair.a][0].xyz,
+        free[pair.a][1].xyz,
+        free[pair.b][0].xyz,
+        free[pair.b][1].xyz,
+    );
     let closing = max(-dot(motion, pair.normal), 0.0);
     // Either grain may be stopped or deflected by a third one.
     let margin = stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt + 0.3 * length(motion);

@@ -4,37 +4,31 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, I64Vec3};
-
 use super::clash::{clashes_with_surface, grains_clash};
 use super::fill::{Fill, Random};
 use super::{Builder, Seed, Wall};
 use crate::Result;
-use crate::shape::{Periods, Surface};
+use crate::shape::{Grid, Periods, Surface};
 
 /// The places that are tried for one grain before its region counts as full.
 const ATTEMPTS: usize = 20_000;
 
 /// The grains that are in place, in cells as wide as the widest pair.
 struct Cells<'a> {
-    grid: crate::shape::Grid<'a>,
+    grid: Grid<'a>,
     members: HashMap<[i64; 3], Vec<usize>>,
 }
 
 impl Cells<'_> {
-    fn cell_of(&self, point: DVec3) -> I64Vec3 {
-        self.grid.cell_of(point)
-    }
-
     fn add(&mut self, index: usize, seed: &Seed) {
-        self.members.entry(self.cell_of(seed.position).into()).or_default().push(index);
+        self.members.entry(self.grid.cell_of(seed.position).into()).or_default().push(index);
     }
 }
 
 impl Builder<'_> {
     pub(super) fn insert(&self, seeds: &mut [Seed], fills: &[Fill], walls: &[Wall], periods: &Periods) -> Result<()> {
         let widest = 2.0 * seeds.iter().map(|seed| seed.radius).fold(0.0, f64::max);
-        let mut cells = Cells { grid: crate::shape::Grid::new(widest, periods), members: HashMap::new() };
+        let mut cells = Cells { grid: Grid::new(widest, periods), members: HashMap::new() };
         let fill_of = |grain: usize| fills.iter().position(|fill| fill.grains.contains(&grain));
         let (mut waiting, placed): (Vec<_>, Vec<_>) = (0..seeds.len()).partition(|grain| fill_of(*grain).is_some());
         placed.into_iter().for_each(|grain| cells.add(grain, &seeds[grain]));
@@ -45,7 +39,7 @@ impl Builder<'_> {
 
         for (grain, fill) in waiting.into_iter().filter_map(|grain| Some((grain, fill_of(grain)?))) {
             let fits = |seed: &Seed| {
-                let around = cells.grid.around(cells.cell_of(seed.position));
+                let around = cells.grid.around(cells.grid.cell_of(seed.position));
                 let mut near: Vec<_> = around.iter().filter_map(|cell| cells.members.get(cell)).flatten().collect();
                 // The nearest are the likeliest to be in the way.
                 near.sort_by_cached_key(|it| periods.shortest(seeds[**it].position - seed.position).length().to_bits());

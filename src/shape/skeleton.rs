@@ -36,6 +36,9 @@ pub(crate) struct Ridge {
 pub(crate) struct Facet {
     pub corners: [DVec3; 3],
     pub radius: f64,
+    /// Whether the surface falls away at one of its edges, seen from the front and from the back. Where it does not,
+    /// the facet can be the nearest only to points straight above it.
+    pub exposed: [bool; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +51,16 @@ pub(crate) struct Skeleton {
     pub facet_tree: Tree,
     /// Whether the facets enclose a volume.
     pub closed: bool,
+}
+
+impl Facet {
+    /// Takes the direction in which the one other face at an edge leaves it, if there is just one.
+    fn note_edge(&mut self, neighbour: Option<DVec3>) {
+        let [a, b, c] = self.corners;
+        let rise = neighbour.zip((b - a).cross(c - a).try_normalize()).map(|(wing, normal)| wing.dot(normal));
+        self.exposed[0] |= rise.is_none_or(|rise| rise < -FLAT);
+        self.exposed[1] |= rise.is_none_or(|rise| rise > FLAT);
+    }
 }
 
 impl Skeleton {
@@ -65,20 +78,22 @@ impl Skeleton {
 
     pub(crate) fn of_spheres(spheres: &[(DVec3, f64)]) -> Self {
         let probes = spheres.iter().map(|&(point, radius)| Probe { point, radius, outward: DVec3::ZERO }).collect();
-        let facets = spheres.iter().map(|&(point, radius)| Facet { corners: [point; 3], radius }).collect();
+        let facets =
+            spheres.iter().map(|&(point, radius)| Facet { corners: [point; 3], radius, exposed: [true; 2] }).collect();
         Self::new(probes, Vec::new(), facets, false)
     }
 
     pub(crate) fn of_capsule([a, b]: [DVec3; 2], radius: f64) -> Self {
         let probes = [a, b].map(|point| Probe { point, radius, outward: DVec3::ZERO }).into();
         let ridges = vec![Ridge { ends: [a, b], radius, wings: [DVec3::ZERO; 2] }];
-        Self::new(probes, ridges, vec![Facet { corners: [a, b, b], radius }], false)
+        Self::new(probes, ridges, vec![Facet { corners: [a, b, b], radius, exposed: [true; 2] }], false)
     }
 
     /// A solid is touched from outside only, and any other mesh from both sides.
     pub(crate) fn of_mesh(mesh: &Mesh, radius: f64, is_solid: bool) -> Self {
         let mut ridges = Vec::new();
         let mut outward: Vec<Option<DVec3>> = vec![None; mesh.vertices.len()];
+        let mut facets: Vec<_> = mesh.corners().map(|corners| Facet { corners, radius, exposed: [false; 2] }).collect();
         let edges = mesh.edges();
         for (vertices, sides) in &edges {
             let ends = vertices.map(|index| mesh.vertices[index]);
@@ -87,6 +102,12 @@ impl Skeleton {
                 let corner_sum: DVec3 = mesh.triangles[*triangle].iter().map(|it| mesh.vertices[*it] - ends[0]).sum();
                 corner_sum.reject_from_normalized(along).try_normalize()
             };
+            for (index, (triangle, _)) in sides.iter().enumerate() {
+                // A face that folds back sharply is as good as a rim.
+                let neighbour = (sides.len() == 2).then(|| wing_of(&sides[1 - index])).flatten();
+                let own = wing_of(&sides[index]);
+                facets[*triangle].note_edge(neighbour.filter(|wing| own.is_some_and(|own| own.dot(*wing) < 0.9)));
+            }
             let Some(wings) = outermost(&sides.iter().filter_map(wing_of).collect::<Vec<_>>()) else { continue };
             let first_normal = wing_of(&sides[0]).map(|wing| along.cross(wing) * if sides[0].1 { 1.0 } else { -1.0 });
             if is_solid && first_normal.is_some_and(|normal| normal.dot(wings[0] + wings[1]) > 0.0) {
@@ -105,7 +126,6 @@ impl Skeleton {
             Some(Probe { point: *point, radius, outward: outward?.normalize_or_zero() })
         };
         let probes = mesh.vertices.iter().zip(outward).filter_map(probe).collect();
-        let facets = mesh.corners().map(|corners| Facet { corners, radius }).collect();
         Self::new(probes, ridges, facets, mesh.opening().is_none())
     }
 

@@ -5,7 +5,7 @@
 //! | node | low corner and the node after its descendants; high corner and its feature |
 //! | probe | point and radius; outward direction |
 //! | ridge | first end and radius; second end; two wings |
-//! | facet | three corners, each with a component of the normal; radius |
+//! | facet | three corners, each with a component of the normal; radius, and whether its front and back are exposed |
 
 use glam::{DVec3, DVec4};
 
@@ -61,8 +61,9 @@ impl Geometry {
         });
         let facets = skeleton.facets.iter().map(|it| {
             let [a, b, c] = it.corners.map(|corner| corner / unit);
+            let [front, back] = it.exposed.map(f64::from);
             let normal = (b - a).cross(c - a).normalize_or_zero();
-            [a.extend(normal.x), b.extend(normal.y), c.extend(normal.z), DVec4::splat(it.radius / unit)]
+            [a.extend(normal.x), b.extend(normal.y), c.extend(normal.z), DVec4::new(it.radius / unit, front, back, 0.0)]
         });
         Shape {
             probes: self.add_tree(&skeleton.probe_tree, probes, unit),

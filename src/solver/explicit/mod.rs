@@ -5,7 +5,7 @@ mod spheres;
 
 use super::{CLOCK, Clock, Solver, Stage, State};
 use crate::Result;
-use crate::contact::{Families, Grain, NEXT_GRAINS, Skin};
+use crate::contact::{ContactList, Families, Grain, NEXT_GRAINS, Skin};
 use crate::gpu::{Array, Dispatch, Plan};
 
 /// The force and torque that one entry puts on one body.
@@ -58,7 +58,7 @@ impl Explicit {
 }
 
 /// Adds the narrow phase and the contact law for the entries that are pairs of features.
-fn push_features(plan: &mut Plan<'_>, contacts: &crate::contact::ContactList, commit: bool) -> Result<()> {
+fn push_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
     contacts.find_feature_touches(plan)?;
     let kernel = if commit { "step_listed" } else { "peek_listed" };
     plan.run("explicit/forces", kernel, contacts.feature_entries().iter().sum::<usize>()).map(drop)
