@@ -235,7 +235,7 @@ impl Simulation {
 /// Uploads what a stage holds constant, and makes its solver. `speed` is that of the fastest grain.
 fn start_stage(model: &Arc<Model>, index: usize, scales: &Scales, state: &mut State, speed: f64) -> Result<Stepper> {
     let stage = &model.stages[index];
-    let mut constants = upload::stage(stage, scales);
+    let mut constants = upload::stage(model, stage, scales);
     let solver: Box<dyn Solver> = match stage.method {
         Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
         Method::Projected => {

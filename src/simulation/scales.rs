@@ -3,7 +3,6 @@
 use glam::DVec3;
 
 use crate::model::Model;
-use crate::solver::WIDEST_SKIN;
 
 /// Each field is the size of a GPU unit in the scene's units.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +20,7 @@ impl Scales {
     pub(super) fn new(model: &Model) -> Self {
         let (sizes, periods) = (&model.sizes, &model.periods);
         // Two listed grains can part by a skin more before the next rebuild. Their distance must fit 31 bits.
-        let furthest_pair = sizes.widest_pair + 2.0 * f64::from(WIDEST_SKIN) * sizes.diameter + bond_range(model);
+        let furthest_pair = sizes.widest_pair + 2.0 * widest_skin(model) * sizes.diameter + bond_range(model);
         Self {
             length: sizes.diameter,
             mass: sizes.mass,
@@ -50,6 +49,15 @@ impl Scales {
     pub(super) fn quanta(&self, length: DVec3) -> [i64; 3] {
         (length / self.quantum).round().as_i64vec3().into()
     }
+}
+
+/// The widest skin of either solver, in typical diameters. It also bounds the motion in a projected step.
+///
+/// The pairs of features within a skin grow with the square of both its width and the shapes' corners.
+pub(super) fn widest_skin(model: &Model) -> f64 {
+    let corners = model.grains.iter().map(|seed| model.shapes[seed.shape].form.skeleton.probes.len());
+    let mean_square = corners.map(|count| (count * count) as f64).sum::<f64>() / model.grains.len() as f64;
+    (12.0 / mean_square.sqrt()).clamp(0.03, 0.8)
 }
 
 /// The gap at which the most stretchable JKR bond breaks.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::scales::Scales;
+use super::scales::{Scales, widest_skin};
 use crate::contact::{self, Families};
 use crate::gpu::Library;
 use crate::model::{self, Model, limits};
@@ -119,7 +119,7 @@ pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grai
     (grain, pose)
 }
 
-pub(super) fn stage(stage: &model::Stage, scales: &Scales) -> solver::Stage {
+pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
     solver::Stage {
         gravity: scaled(stage.gravity, scales.acceleration()),
         time_step: (stage.time_step() / scales.time) as f32,
@@ -127,6 +127,7 @@ pub(super) fn stage(stage: &model::Stage, scales: &Scales) -> solver::Stage {
         local_damping: stage.local_damping as f32,
         wall_speed: (stage.wall_speed / scales.speed()) as f32,
         barrier: stage.barrier as f32,
+        widest_skin: widest_skin(model) as f32,
         theta: stage.theta as f32,
         tolerance: stage.tolerance as f32,
         max_iterations: stage.max_iterations,

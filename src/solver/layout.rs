@@ -68,7 +68,7 @@ gpu_struct! {
         time_step: f32,
         /// The largest that gravity and loads give.
         acceleration: f32,
-        unused: u32,
+        widest_skin: f32,
         local_damping: f32,
         theta: f32,
         tolerance: f32,

@@ -26,8 +26,6 @@ pub(crate) const LOADS: Array<Load> = Array::new("loads");
 const CLOCK: Array<Clock> = Array::new("clock");
 const REPORTS: Array<Report> = Array::new("reports");
 
-/// The widest skin of either solver, in typical diameters.
-pub(crate) const WIDEST_SKIN: f32 = 0.8;
 /// Keeps command buffers small however quick the steps are.
 const MOST_DISPATCHES: usize = 8192;
 

@@ -15,7 +15,7 @@
 //! A step that needs more blocks than a cycle holds goes on in the next cycle.
 
 use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
-use super::{CLOCK, Solver, Stage, State, WIDEST_SKIN};
+use super::{CLOCK, Solver, Stage, State};
 use crate::Result;
 use crate::contact::{ContactList, Families, GRAINS, Grain, Skin};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store, Threads};
@@ -25,7 +25,6 @@ const BLOCK: usize = 10;
 const PUSH_ITERATIONS: usize = 8;
 /// The skin aims to last this many steps.
 const STEPS_PER_LIST: f32 = 4.0;
-const NARROWEST_SKIN: f32 = 0.1;
 
 const EACH_CONTACT: Threads = Threads::PerItem(1);
 
@@ -62,7 +61,7 @@ impl Projected {
     /// Completes `stage` with the solver's own lengths. `smallest` is the diameter of the smallest grain.
     pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize) -> Self {
         stage.skin_share = 0.46;
-        stage.longest_move = stage.skin_share * WIDEST_SKIN / 1.15;
+        stage.longest_move = stage.skin_share * stage.widest_skin / 1.15;
         stage.margin = 0.01 * smallest.max(0.1);
         stage.slop = 2e-4 * smallest.max(0.1);
         let (opening, block, closing, pause) = Default::default();
@@ -97,7 +96,7 @@ impl Solver for Projected {
     fn choose_skin(&mut self, state: &State) -> Skin {
         let needed = 1.1 * state.clock.stride / self.stage.skin_share;
         // A rigid grain can take on any speed within one step.
-        let width = (STEPS_PER_LIST * needed).clamp(NARROWEST_SKIN, WIDEST_SKIN);
+        let width = (STEPS_PER_LIST * needed).clamp(self.stage.widest_skin / 8.0, self.stage.widest_skin);
         Skin::new(width, 1.0, self.stage.wall_speed, state.clock.dt)
     }
 

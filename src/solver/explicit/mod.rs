@@ -17,7 +17,7 @@ const SIDE_PLACES: Array<u32> = Array::new("side_places");
 const REBUILD_COST: f32 = 40.0;
 /// A grain at rest needs some leeway too, because it may be hit.
 const RESTING_SHARE: f32 = 0.15;
-const SKINS: (f32, f32) = (0.01, 0.6);
+const NARROWEST_SKIN: f32 = 0.01;
 
 /// How a step is dispatched, which differs between spheres and shaped grains.
 trait Stepping: Send {
@@ -72,7 +72,7 @@ impl Solver for Explicit {
             Some(steps) => 0.5 * state.contacts.skin() / steps as f32,
             None => state.clock.speed.max(self.stage.wall_speed) * self.stage.time_step,
         };
-        let width = (REBUILD_COST * travel).sqrt().clamp(SKINS.0, SKINS.1);
+        let width = (REBUILD_COST * travel).sqrt().clamp(NARROWEST_SKIN, 0.75 * self.stage.widest_skin);
         Skin::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
     }
 
