@@ -120,7 +120,8 @@ pub(super) fn read_plain(path: &Path, lines: &[Line<'_>], unnamed: Option<&[&str
     };
     let mut table = GrainTable::default();
     let mut header = Header::new(&lines[index], &headings)?;
-    header.decimal_comma = separator != Some(',');
+    // Beside decimal points, a comma would separate thousands.
+    header.decimal_comma = separator != Some(',') && !lines[first_row..].iter().any(|it| it.content().contains('.'));
     table.warnings.extend(header.check_units(&lines[index], &headings)?);
     let ignored: Vec<_> = headings.iter().filter(|it| !it.is_empty() && column_of(it).is_none()).cloned().collect();
     if !ignored.is_empty() {

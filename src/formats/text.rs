@@ -48,9 +48,11 @@ impl<'a> Line<'a> {
         Place::line(self.path, self.number, self.text)
     }
 
-    /// The text before any comment.
+    /// The text before any comment. A spreadsheet's error, such as `#DIV/0!`, is a bad value and no comment.
     pub(super) fn content(&self) -> &'a str {
-        self.text.split('#').next().unwrap_or_default().trim()
+        const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+        let is_comment = |at: &usize| !ERRORS.iter().any(|error| self.text[*at..].starts_with(error));
+        self.text[..self.text.match_indices('#').map(|it| it.0).find(is_comment).unwrap_or(self.text.len())].trim()
     }
 
     pub(super) fn words(&self) -> Vec<&'a str> {

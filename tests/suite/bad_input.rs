@@ -79,6 +79,8 @@ fn faults_in_a_table_name_its_line() {
         ("x,y,z\n0,0,1\n5,0,1\n0,0,1\n", 4, "coincide"),
         ("x,y,z,radius\n0,0,1,0.5\n2,0,1,-0.5\n", 3, "above zero"),
         ("x,y,z\n0,NaN,1\n", 2, "not a finite number"),
+        ("x,y,z\n0,0,1\n#DIV/0!,0,1\n", 3, "not a finite number"),
+        ("x y z\n0 0 1.5\n1,200 0 1\n", 3, "not a finite number"),
         ("x,y,z\n0,0,1\n2,0\n", 3, "has 2 values"),
         ("x,y,z\n0,0,-1\n", 2, "behind the wall `floor`"),
         ("0,0,1\n", 1, "no header"),

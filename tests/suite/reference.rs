@@ -42,6 +42,23 @@ fn a_small_column_spreads_and_loses_energy() {
 }
 
 #[test]
+fn a_few_cubes_are_packed_and_come_to_rest() {
+    let changes = [
+        ("parameters.grains", "40"),
+        ("parameters.half", "0.2"),
+        ("grains.0.region.max.2", "1.5"),
+        ("checks.1.min", "0.1"),
+    ];
+    assert_passes(&changed(Scene::built_in("cube_collapse").unwrap(), &changes));
+}
+
+#[test]
+fn the_scene_in_the_manual_runs() {
+    let text = include_str!("../../docs/scenes.md").split("```").nth(1).unwrap().trim_start_matches("toml");
+    assert!(Run::new(&Scene::from_toml(text).unwrap()).finish().value("floor.fz") < 0.0);
+}
+
+#[test]
 fn scenes_that_need_data_lack_only_their_file() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/with_data")).unwrap() {
         let error = Setup::new(&Scene::load(file.unwrap().path()).unwrap()).err().unwrap();
