@@ -20,22 +20,26 @@ fn signal_sizes() {
     atomicStore(&signals[SIGNAL_ENTRIES], starts[2u * list.grain_count]);
 }
 
-// The row of the new list in which an old entry belongs, and its partner's new index. The row is NONE if the entry
-// has no history to carry.
-fn heir_of(old: u32) -> vec2u {
-    if old >= list.old_entry_count || (old_partners[old] & HAS_HISTORY) == 0u {
-        return vec2u(NONE);
+// Where an old entry's history belongs. The row is NONE if it has none, or if its owner is gone.
+struct Heir {
+    row: u32,
+    partner: u32,
+    flags: u32,
+}
+
+fn heir_of(old: u32) -> Heir {
+    if old >= list.old_entry_count {
+        return Heir(NONE, 0u, 0u);
     }
-    let row = grain_places[old_owners[old]];
-    let partner = partner_index(old_partners[old]);
+    let word = old_partners[old];
+    let row = select(NONE, grain_places[old_owners[old]], (word & HAS_HISTORY) != 0u);
     if old < list.old_grain_entries {
-        return vec2u(row, grain_places[partner]);
+        return Heir(row, grain_places[partner_index(word)], word & FLAGS);
     }
-    return vec2u(select(row + list.grain_count, NONE, row == NONE), partner);
+    return Heir(select(row + list.grain_count, NONE, row == NONE), partner_index(word), word & FLAGS);
 }
 
 fn copy_history(old: u32, entry: u32) {
-    partners[entry] |= old_partners[old] & FLAGS;
     for (var part = 0u; part < HISTORY_STRIDE; part++) {
         history[HISTORY_STRIDE * entry + part] = old_history[HISTORY_STRIDE * old + part];
     }
@@ -46,15 +50,20 @@ fn copy_history(old: u32, entry: u32) {
 fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
     let heir = heir_of(old);
-    if heir.x == NONE {
+    if heir.row == NONE {
         return;
     }
-    let end = starts[heir.x + 1u];
-    var entry = starts[heir.x];
-    while entry < end && partner_index(partners[entry]) != heir.y {
-        entry++;
+    let end = starts[heir.row + 1u];
+    var entry = starts[heir.row];
+    var word = 0u;
+    for (; entry < end; entry++) {
+        word = partners[entry];
+        if partner_index(word) == heir.partner {
+            break;
+        }
     }
     if entry < end {
+        partners[entry] = word | heir.flags;
         copy_history(old, entry);
     }
 }
@@ -65,13 +74,13 @@ fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
     let heir = heir_of(old);
     var found = NONE;
-    if heir.x != NONE {
+    if heir.row != NONE {
         let is_plain = !SHAPED && old < list.old_grain_entries;
         let wanted = old_features[old].xy;
-        let end = starts[heir.x + 1u];
-        for (var entry = starts[heir.x]; entry < end && found == NONE;) {
+        let end = starts[heir.row + 1u];
+        for (var entry = starts[heir.row]; entry < end && found == NONE;) {
             let feature = features[entry];
-            let is_its_query = partner_index(partners[entry]) == heir.y && (is_plain || feature.x == wanted.x);
+            let is_its_query = partner_index(partners[entry]) == heir.partner && (is_plain || feature.x == wanted.x);
             found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));
             entry = select(feature.w, entry + 1u, is_plain || is_its_query);
         }
@@ -85,6 +94,7 @@ fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
 fn carry_matched_history(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
     if old < list.old_entry_count && old_owners[old] != NONE {
+        partners[old_owners[old]] |= old_partners[old] & FLAGS;
         copy_history(old, old_owners[old]);
     }
 }

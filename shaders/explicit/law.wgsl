@@ -170,7 +170,7 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     // The velocity lags by half a step. Extrapolating it keeps damping second-order.
     let earlier = dot(memory.stretch, normal);
     let has_past = memory.flags != 0u && dt > 0.0;
-    var speed = separation + select(0.0, 0.5 * (separation - earlier / stage.time_step), has_past);
+    var speed = separation + select(0.0, 0.5 * (separation - earlier * (1.0 / stage.time_step)), has_past);
     if LINEAR {
         speed *= select(1.0, share + 0.5, began);
     }

@@ -115,10 +115,11 @@ impl Builder<'_> {
         }
         // Relaxing bounding spheres is quick and gets dense. Only shapes that would not fit so are put in one by one.
         let is_shaped = placed.seeds.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere);
-        let has_room = fills.iter().all(|fill| fill.bounding_fraction(&placed.seeds) < 0.6);
-        match (is_shaped, (has_room || !is_shaped).then(|| self.separate(&mut placed.seeds, &fills, walls, periods))) {
-            (false, Some(relaxed)) | (true, Some(relaxed @ Ok(()))) => relaxed?,
-            _ => self.insert(&mut placed.seeds, &fills, walls, periods)?,
+        let may_fit = fills.iter().all(|fill| fill.bounding_fraction(&placed.seeds) < 0.6);
+        if !is_shaped {
+            self.separate(&mut placed.seeds, &fills, walls, periods)?;
+        } else if !may_fit || self.separate(&mut placed.seeds, &fills, walls, periods).is_err() {
+            self.insert(&mut placed.seeds, &fills, walls, periods)?;
         }
         Ok(placed)
     }

@@ -59,10 +59,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     let started = Instant::now();
-    world.detect_collisions(&(), &());
-    (0..(duration.parse::<f32>()? * STEPS_PER_SECOND).round() as usize).for_each(|_| world.step());
+    match (duration.parse::<f32>()? * STEPS_PER_SECOND).round() as usize {
+        0 => world.detect_collisions(&(), &()),
+        steps => (0..steps).for_each(|_| world.step()),
+    }
     let (seconds, depths) = (started.elapsed().as_secs_f64(), overlaps(&world));
-    let mean = depths.iter().sum::<f32>() / depths.len().max(1) as f32;
+    let mean = depths.iter().sum::<f32>().abs() / depths.len().max(1) as f32;
     println!("{seconds} {} {} {}", depths.len(), mean / edge, depths.iter().copied().fold(0.0, f32::max) / edge);
     Ok(())
 }
