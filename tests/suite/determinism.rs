@@ -32,7 +32,7 @@ fn batches_reading_and_growing_arrays_change_no_bit() {
 fn threads_and_output_intervals_change_no_bit() {
     let folder = folder_with(&[("pile.toml", PILE)]);
     for method in METHODS {
-        let results = [("1", "0.01"), ("2", "0.0037"), ("5", "1")].map(|(threads, every)| {
+        let results = [("0", "0.01"), ("2", "0.0037"), ("5", "1")].map(|(threads, every)| {
             let (method, every) = (format!("solver.method={method}"), format!("output.every={every}"));
             // Enough grains for several workgroups.
             let changes =

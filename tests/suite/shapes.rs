@@ -74,9 +74,10 @@ fn aligned_faces_and_parallel_edges_stack_without_jitter() {
     let grains = format!("[{}]", grains.join(", "));
     for method in METHODS {
         let mut run =
-            Run::new(&scene(SHAPES, &[("solver.method", method), ("grains", &grains), ("stages.0.duration", "1.5")]));
+            Run::new(&scene(SHAPES, &[("solver.method", method), ("grains", &grains), ("stages.0.duration", "2.5")]));
         let start = run.grains();
-        for row in 10..=15 {
+        // The overhang sets a tower of springs swaying. That dies away by a factor e in 0.65 s; jitter would not.
+        for row in 21..=25 {
             for (grain, start) in run.to(0.1 * f64::from(row)).grains().iter().zip(&start) {
                 assert!(vector(grain.velocity).length() < 1e-3, "{method}: {grain:?}");
                 assert!(vector(grain.position).distance(vector(start.position)) < 3e-3, "{method}: {grain:?}");
