@@ -136,8 +136,6 @@ impl Gpu {
         let bindings = used_variables(&module, &info, entry)
             .filter_map(|variable| Some((variable.binding.as_ref()?.binding, variable.name.clone()?)))
             .collect();
-        // The software driver compiles on its queue too, and is not safe against both at once.
-        self.wait()?;
         let compiled = self.guarded(&format!("the kernel {kernel}"), || self.compile(kernel, text))?;
         let pipeline = Arc::new(Pipeline { layout: compiled.get_bind_group_layout(0), compiled, bindings });
         self.pipelines().insert(key, Arc::clone(&pipeline));
