@@ -1,8 +1,11 @@
 // Describes a window of the contact list for the host; a thread is an entry.
+
+// Ahead of the includes, to be the first uniform buffer; see `Source::include`.
+var<uniform> first_entry: u32;
+
 #include "common/threads"
 #include "explicit/listed"
 
-var<uniform> first_entry: u32;
 var<storage, read_write> reports: array<Report>;
 
 @compute @workgroup_size(WORKGROUP)

@@ -1,8 +1,11 @@
 // Describes a window of the contact list for the host; a thread is an entry.
+
+// Ahead of the includes, to be the first uniform buffer; see `Source::include`.
+var<uniform> first_entry: u32;
+
 #include "common/threads"
 #include "projected/pair"
 
-var<uniform> first_entry: u32;
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> history: array<vec4f>;

@@ -120,12 +120,6 @@ impl Gpu {
         }
     }
 
-    pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
-        self.queue.submit([encoder.finish()]);
-        // Mesa's software driver can corrupt its heap when it is called while its queue runs.
-        if self.info.kind == "software" { self.wait() } else { Ok(()) }
-    }
-
     /// Waits for all submitted work.
     pub(super) fn wait(&self) -> Result<()> {
         let polled = self.device.poll(wgpu::PollType::wait_indefinitely());

@@ -213,6 +213,7 @@ impl Store {
         let mut pass = encoder.begin_compute_pass(&Default::default());
         dispatches.into_iter().for_each(|dispatch| dispatch.record(&mut pass));
         drop(pass);
-        self.gpu.submit(encoder)
+        self.gpu.queue.submit([encoder.finish()]);
+        Ok(())
     }
 }

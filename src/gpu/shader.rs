@@ -24,6 +24,8 @@ pub(crate) struct Library {
     pub switches: Vec<(&'static str, bool)>,
 }
 
+const FIRST_TABLE_BINDING: usize = 64;
+
 /// A compiled kernel, with the names of the buffers that it uses by binding number.
 pub(super) struct Pipeline {
     pub compiled: wgpu::ComputePipeline,
@@ -58,7 +60,11 @@ impl Source {
                 continue;
             }
             if line.starts_with("var<storage") || line.starts_with("var<uniform") {
-                self.text += &format!("@group(0) @binding({}) ", self.bindings);
+                // Mesa 22.3 writes out of bounds when it compiles a branch on a fixed field of a late uniform
+                // buffer. Tables are indexed at run time, so they take the late places.
+                let is_table = line.starts_with("var<uniform") && line.contains("array<");
+                let binding = self.bindings + if is_table { FIRST_TABLE_BINDING } else { 0 };
+                self.text += &format!("@group(0) @binding({binding}) ");
                 self.bindings += 1;
             }
             let code = line.split("//").next().unwrap_or_default();
@@ -136,6 +142,8 @@ impl Gpu {
         let bindings = used_variables(&module, &info, entry)
             .filter_map(|variable| Some((variable.binding.as_ref()?.binding, variable.name.clone()?)))
             .collect();
+        // The software driver compiles on its queue too, and is not safe against both at once.
+        self.wait()?;
         let compiled = self.guarded(&format!("the kernel {kernel}"), || self.compile(kernel, text))?;
         let pipeline = Arc::new(Pipeline { layout: compiled.get_bind_group_layout(0), compiled, bindings });
         self.pipelines().insert(key, Arc::clone(&pipeline));

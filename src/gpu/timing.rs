@@ -65,7 +65,7 @@ impl Store {
                 dispatch.record(&mut encoder.begin_compute_pass(&descriptor));
             }
             encoder.resolve_query_set(&timer.queries, 0..2 * chunk.len() as u32, &timer.resolved, 0);
-            self.gpu.submit(encoder)?;
+            self.gpu.queue.submit([encoder.finish()]);
             let stamps: Vec<[u64; 2]> = self.read_buffer(&timer.resolved, 0..chunk.len())?;
             for (dispatch, [start, end]) in chunk.iter().zip(stamps) {
                 let total = timer.totals.entry(dispatch.kernel).or_default();
