@@ -27,7 +27,7 @@ pub struct AdapterInfo {
 
 /// An open adapter. Clones share the device and its compiled kernels.
 ///
-/// Use it from one thread at a time. Mesa's software driver can crash otherwise.
+/// Use it from one thread at a time; nothing else is tested.
 #[derive(Clone)]
 pub struct Gpu {
     pub(super) device: wgpu::Device,
