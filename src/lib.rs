@@ -34,5 +34,5 @@ pub use gpu::{AdapterInfo, Gpu, KernelTime};
 pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, run};
 pub use scene::Scene;
 pub use shape_info::ShapeInfo;
-pub use simulation::{Contact, Grain, Partner, Setup, Simulation, StageInfo};
+pub use simulation::{Contact, Grain, Partner, QueryTime, Setup, Simulation, StageInfo, time_queries};
 pub use solver::Statistics;

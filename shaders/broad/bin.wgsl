@@ -33,7 +33,7 @@ fn site_position(pose: Pose) -> vec3i {
 }
 
 fn speed_of(grain: Grain, pose: Pose) -> f32 {
-    return length(grain.velocity.xyz) + sweep_of(grain, pose.orientation, grain.spin.xyz);
+    return length(grain.velocity.xyz) + sweep_of(grain, pose.semi_axes, pose.orientation, grain.spin.xyz);
 }
 
 fn level_of(grain: Grain) -> u32 {

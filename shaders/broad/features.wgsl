@@ -1,8 +1,8 @@
 // The second level below bodies. A query walks the other body's tree of facets or ridges, and each one within reach
 // becomes an entry of the contact list. `features` holds an entry's feature word, what it meets, and the range of
-// the entries of its query.
+// the entries of its query. An entry that keeps its normal has that in place of the range's start.
 #include "broad/finds"
-#include "narrow/pair"
+#include "narrow/oval"
 
 var<storage, read> queries: array<vec4u>;
 var<storage, read> query_starts: array<u32>;
@@ -13,48 +13,82 @@ var<storage, read_write> starts: array<u32>;
 var<storage, read_write> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
+// Lists the contacts that a probe or an ellipsoid can have with an analytic surface, and returns their number.
+fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
+    let probe = stored(feature & PLACE_MASK);
+    let touch = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale);
+    var gap = touch.gap;
+    var count = 1u;
+    if ELLIPSOIDS && (feature & OVAL) != 0u {
+        let is_flat = bodies.surface.kind == SURFACE_PLANE;
+        gap += select(0.0, bodies.own.scale - length(bodies.own.semi_axes * (touch.normal * bodies.own.axes)), is_flat);
+        count += u32(bodies.surface.kind == SURFACE_TUBE);
+    }
+    count = select(0u, count, gap < bodies.reach);
+    for (var contact = 0u; contact < count; contact++) {
+        append_find(vec4u(index, contact, contact, 0u));
+    }
+    return count;
+}
+
+// The least distance that the query's skeleton can have from the feature at `place`, in the other body's frame.
+fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within: f32) -> f32 {
+    let start = stored(place);
+    if is_lathe(bodies) && (feature & REVERSED) == 0u {
+        var band = Segment(start.xyz, stored(place + 1u).xyz, 0.0);
+        if (feature & (OVAL | OF_RIDGES)) != 0u {
+            band = unmirrored(band);
+        }
+        let middle = 0.5 * (segment.start + segment.end);
+        return length(away_from_band(band, middle)) - distance(middle, segment.end);
+    }
+    if (feature & OF_RIDGES) != 0u {
+        let crossing = cross_segments(segment.start, segment.end, start.xyz, stored(place + 1u).xyz);
+        return distance(crossing.first, crossing.second) - start.w;
+    }
+    let facet = facet_at(place);
+    let away = away_from_facet(facet, segment.start);
+    if ELLIPSOIDS && (feature & OVAL) != 0u {
+        let frames = query_frames(bodies, feature);
+        let height = length(frames[0].semi_axes * (frames[1].axes * direction_or(away, vec3f()) * frames[0].axes));
+        return length(away) - facet.radius + segment.radius - height / frames[1].scale;
+    }
+    // On a fine, smooth wall, this leaves the few facets that the probe can come to be straight above.
+    let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
+    let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
+    let is_lost = bodies.with_wall && (feature & REVERSED) == 0u && is_aside && !is_exposed;
+    return select(length(away) - facet.radius, within, is_lost);
+}
+
 fn search_query(index: u32, with_wall: bool) {
     let query = queries[index];
     let feature = query.z;
     let bodies = bodies_of(query.x, query.y, with_wall);
-    let frames = query_frames(bodies, feature);
     if with_wall && (feature & ANALYTIC) != 0u {
-        let probe = stored(feature & PLACE_MASK);
-        let touch = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale);
-        let is_near = touch.gap < bodies.reach;
-        if is_near {
-            append_find(vec4u(index, 0u, 0u, 0u));
-        }
-        feature_counts[index] = u32(is_near);
+        feature_counts[index] = search_surface(index, bodies, feature);
         return;
     }
 
+    let frames = query_frames(bodies, feature);
     let segment = query_segment(frames, feature);
     let within = segment.radius + bodies.reach / frames[1].scale;
-    let of_ridges = (feature & OF_RIDGES) != 0u;
     let facets = select(bodies.other_shape.facets, bodies.own_shape.facets, (feature & REVERSED) != 0u);
-    let tree = select(facets, bodies.other_shape.ridges, of_ridges);
+    let tree = select(facets, bodies.other_shape.ridges, (feature & OF_RIDGES) != 0u);
     var walk = Walk(tree.x, tree.y, 0u);
     var count = 0u;
     for (var place = next_leaf(&walk, segment.start, segment.end, within); place != NONE;) {
-        var gap: f32;
-        if of_ridges {
-            let start = stored(place);
-            let crossing = cross_segments(segment.start, segment.end, start.xyz, stored(place + 1u).xyz);
-            gap = distance(crossing.first, crossing.second) - start.w;
-        } else {
-            let facet = facet_at(place);
-            let away = away_from_facet(facet, segment.start);
-            gap = length(away) - facet.radius;
-            // On a fine, smooth wall, this leaves the few facets that the probe can come to be straight above.
-            let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
-            let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
-            if with_wall && (feature & REVERSED) == 0u && is_aside && !is_exposed {
-                gap = within;
-            }
+        var is_near = least_gap(bodies, feature, segment, place, within) < within;
+        var normal = 0u;
+        if !with_wall && keeps_normal(feature) && is_near {
+            let body = ellipsoid_of(frames[0]);
+            let other = round_of(frames, place);
+            let start = first_normal(body, other.body, other.centre);
+            let nearest = refine(body, other.body, other.radius, other.centre, start);
+            is_near = nearest.gap < bodies.reach;
+            normal = pack_normal(nearest.normal);
         }
-        if gap < within {
-            append_find(vec4u(index, count, place, 0u));
+        if is_near {
+            append_find(vec4u(index, count, place, normal));
             count++;
         }
         place = next_leaf(&walk, segment.start, segment.end, within);
@@ -92,7 +126,7 @@ fn place_features(@builtin(global_invocation_id) invocation: vec3u) {
         let range = list.first_feature + vec2u(feature_starts[find.x], feature_starts[find.x + 1u]);
         owners[range.x + find.y] = query.x;
         partners[range.x + find.y] = query.y;
-        features[range.x + find.y] = vec4u(query.z, find.z, range);
+        features[range.x + find.y] = vec4u(query.z, find.z, select(range.x, find.w, keeps_normal(query.z)), range.y);
     }
 }
 

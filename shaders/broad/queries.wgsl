@@ -14,13 +14,20 @@ fn search_pair(pair: u32, with_wall: bool) {
     let owner = pair_owners[pair];
     let word = pair_partners[pair];
     let bodies = bodies_of(owner, word, with_wall);
-    let analytic = with_wall && bodies.surface.kind != SURFACE_MESH;
-    // A set of spheres is found by its own probes, unless the other body is one too.
-    let own_edges = bodies.own_shape.has_edges != 0u;
-    let other_edges = bodies.other_shape.has_edges != 0u;
-    let wanted = vec3(analytic || other_edges || !own_edges, own_edges && !analytic, own_edges && other_edges);
+    let analytic = with_wall && bodies.surface.kind != SURFACE_MESH && !is_lathe(bodies);
+    let families = vec2u(bodies.own_shape.family, bodies.other_shape.family);
+    let edged = families == vec2u(FAMILY_EDGED);
+    let oval = families == vec2u(FAMILY_ELLIPSOID);
+    // An ellipsoid is always the query. A set of spheres is found by its own probes, unless the other body is one too.
+    let is_reversed = oval.y && !oval.x;
+    let wanted = vec3(
+        (analytic || edged.y || !edged.x) && !is_reversed,
+        (edged.x && !analytic) || is_reversed,
+        edged.x && edged.y,
+    );
     let trees = array(bodies.own_shape.probes, bodies.other_shape.probes, bodies.own_shape.ridges);
-    let kinds = vec3u(select(0u, ANALYTIC, analytic) | select(SOLITARY, 0u, other_edges), REVERSED, OF_RIDGES);
+    let probe_kinds = select(vec2u(), vec2u(OVAL), oval) | select(vec2u(SOLITARY), vec2u(), edged.yx);
+    let kinds = vec3u(select(0u, ANALYTIC, analytic) | probe_kinds.x, REVERSED | probe_kinds.y, OF_RIDGES);
 
     var count = 0u;
     var walk = Walk();

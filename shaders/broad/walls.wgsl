@@ -1,6 +1,6 @@
 // Lists the wall surfaces within reach of each grain; a thread is a grain.
 #include "common/threads"
-#include "narrow/skeleton"
+#include "narrow/lathe"
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
@@ -15,6 +15,18 @@ fn is_near(grain: Grain, centre: array<Wide, 3>, own_reach: f32, index: u32) -> 
     let surface = surfaces[index];
     let frame = surface_frame(surface, centre);
     let reach = own_reach + wall_leeway(surface, -frame.centre, radius_of(grain));
+    if LATHES && surface.kind == SURFACE_LATHE {
+        // Its bands are few, and their boxes hold all that is inside it.
+        var walk = Walk(shapes[SHAPES + index].facets.x, shapes[SHAPES + index].facets.y, 0u);
+        let point = to_frame(frame, vec3f());
+        var distance = VOID_GAP;
+        for (var place = next_leaf(&walk, point, point, radius_of(grain) + reach); place != NONE;) {
+            let band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
+            distance = min(distance, length(away_from_band(band, point)));
+            place = next_leaf(&walk, point, point, radius_of(grain) + reach);
+        }
+        return distance < radius_of(grain) + reach;
+    }
     if FEATURES {
         if surface.kind == SURFACE_MESH {
             var walk = Walk(shapes[SHAPES + index].facets.x, shapes[SHAPES + index].facets.y, 0u);

@@ -34,6 +34,12 @@ fn turn(orientation: vec4f, angles: vec3f, dither: f32) -> vec4f {
     return accumulate4(orientation, compose(vec4f(rotation.xyz, excess), orientation), dither);
 }
 
+// The inverse principal moments of inertia, from `Pose.semi_axes`.
+fn mobility_of(inverse_mass: f32, semi_axes: vec3f) -> vec3f {
+    let squares = semi_axes * semi_axes;
+    return 5.0 * inverse_mass / (squares.yzx + squares.zxy);
+}
+
 // The change of spin that an angular impulse causes. `mobility` holds the inverse principal moments.
 fn spin_from(impulse: vec3f, orientation: vec4f, mobility: vec3f) -> vec3f {
     return rotate(orientation, mobility * unrotate(orientation, impulse));

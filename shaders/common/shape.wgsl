@@ -15,10 +15,23 @@ fn bulk_of(grain: Grain) -> f32 {
     return radius_of(grain);
 }
 
-// A bound on how far a turn by a rotation vector moves the grain's skeleton.
-fn sweep_of(grain: Grain, orientation: vec4f, angles: vec3f) -> f32 {
+fn is_ellipsoid(grain: Grain) -> bool {
+    return ELLIPSOIDS && (ONLY_ELLIPSOIDS || shape_of(grain).family == FAMILY_ELLIPSOID);
+}
+
+// The thinnest layer between the grain's skeleton and its surface.
+fn clearance_of(grain: Grain, semi_axes: vec3f) -> f32 {
+    let shortest = min(semi_axes.x, min(semi_axes.y, semi_axes.z));
+    return select(shape_of(grain).clearance * radius_of(grain), shortest, is_ellipsoid(grain));
+}
+
+// A bound on how far a turn by a rotation vector moves the grain's skeleton, or an ellipsoid's surface.
+fn sweep_of(grain: Grain, semi_axes: vec3f, orientation: vec4f, angles: vec3f) -> f32 {
     if SHAPED {
-        return radius_of(grain) * min(length(angles), dot(abs(unrotate(orientation, angles)), shape_of(grain).sweep));
+        let uneven = abs(semi_axes.yzx - semi_axes.zxy);
+        let arms = select(radius_of(grain) * shape_of(grain).sweep, uneven, is_ellipsoid(grain));
+        let longest = select(radius_of(grain), max(uneven.x, max(uneven.y, uneven.z)), is_ellipsoid(grain));
+        return min(longest * length(angles), dot(abs(unrotate(orientation, angles)), arms));
     }
     return 0.0;
 }

@@ -1,11 +1,13 @@
-// Evaluates one entry of the contact list under the explicit solver's law, and keeps its history.
+// Evaluates one entry of the contact list under the explicit solver's law, and keeps its history. The
+// includer declares `grains`.
+
 #include "common/stage"
 #include "narrow/sphere"
 #include "narrow/surface"
 #include "explicit/law"
 
 var<uniform> clock: Clock;
-var<storage, read> grains: array<Grain>;
+
 var<storage, read_write> partners: array<u32>;
 var<storage, read_write> history: array<vec3f>;
 

@@ -2,7 +2,9 @@
 // the history as it is.
 #include "common/threads"
 #include "explicit/listed"
+#include "narrow/oval"
 
+var<storage, read_write> features: array<vec4u>;
 var<storage, read> side_places: array<vec2u>;
 var<storage, read_write> sides: array<Side>;
 
@@ -17,20 +19,35 @@ fn push_from_wall(index: u32, commit: bool) {
     }
 }
 
-fn push_listed(index: u32, commit: bool) {
-    let entry = list.first_feature + index;
-    if entry >= list.entry_count {
-        return;
-    }
-    let listed = evaluate_listed(entry, commit);
+fn write_sides(entry: u32, listed: Listed) {
     // Among spheres only walls are listed, and those entries are in the order of their grains already.
-    var places = vec2u(index, NONE);
+    var places = vec2u(entry - list.first_feature, NONE);
     if SHAPED {
         places = side_places[entry];
     }
     sides[places.x] = listed.own;
     if places.y != NONE {
         sides[places.y] = listed.other;
+    }
+}
+
+fn push_listed(index: u32, commit: bool) {
+    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + index;
+    if entry < list.entry_count {
+        write_sides(entry, evaluate_listed(entry, record_of(entry), commit));
+    }
+}
+
+// Two ellipsoids have one contact and no seams to merge, so its record need not be stored.
+fn push_ellipsoids(entry: u32, commit: bool) {
+    if entry < list.grain_entries {
+        let bodies = bodies_of(owners[entry], partners[entry], false);
+        var record = meet_ellipsoids(bodies, vec3u(0u, 0u, features[entry].z));
+        record.heritage = entry;
+        write_sides(entry, evaluate_listed(entry, record, commit));
+        if commit {
+            features[entry].z = kept_normal(0u, record);
+        }
     }
 }
 
@@ -52,4 +69,14 @@ fn step_listed(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn peek_listed(@builtin(global_invocation_id) invocation: vec3u) {
     push_listed(thread_index(invocation), false);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn step_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
+    push_ellipsoids(thread_index(invocation), true);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn peek_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
+    push_ellipsoids(thread_index(invocation), false);
 }

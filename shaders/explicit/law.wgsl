@@ -185,14 +185,15 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let twist = dt * dot(contact.mean_spin, normal);
     let stretched = memory.stretch - earlier * normal + twist * cross(normal, memory.stretch) + share * dt * sliding;
     let trial = -spring.shear_stiffness * stretched - law.shear_damping * dashpot * sliding;
-    var limit = law.friction * abs(load);
+    let cohesion = select(0.0, law.shear_cohesion, SHEAR_COHESION);
+    var limit = law.friction * abs(load) + cohesion;
     var slips = false;
     if STICK_SLIP {
         let was_sliding = (memory.flags & SLIDING) != 0u;
-        let held = select(limit, law.dynamic_friction * abs(load), was_sliding);
+        let held = select(limit, law.dynamic_friction * abs(load) + cohesion, was_sliding);
         // Where no time has passed, a sliding contact goes on sliding.
         slips = square(trial) > held * held || (was_sliding && dt == 0.0);
-        limit = select(held, law.dynamic_friction * abs(load), slips);
+        limit = select(held, law.dynamic_friction * abs(load) + cohesion, slips);
     }
     // Slipping shortens the spring along with the force, so it never adds energy.
     let kept = min(1.0, limit * inverseSqrt(max(square(trial), TINY)));

@@ -1,10 +1,10 @@
 // Evaluates an entry from the record that the narrow phase has written for it.
 #include "common/motion"
 #include "explicit/contact"
-#include "narrow/record"
+#include "narrow/pair"
 
 var<storage, read> owners: array<u32>;
-var<storage, read> poses: array<Pose>;
+
 
 // The force and torque on one body. The fourth components are the squared frequency and the rate of damping that
 // the contact gives it; a negative frequency reports a crushed contact.
@@ -22,17 +22,17 @@ struct Listed {
 // How readily a body gives way at an arm: along the normal, and at most across it.
 fn mobility_at(body: u32, grain: Grain, arm: vec3f, normal: vec3f) -> vec2f {
     if SHAPED {
-        return grain.velocity.w + turning_mobility(poses[body].orientation, poses[body].mobility, arm, normal);
+        let mobility = mobility_of(grain.velocity.w, poses[body].semi_axes);
+        return grain.velocity.w + turning_mobility(poses[body].orientation, mobility, arm, normal);
     }
     return vec2f(grain.velocity.w);
 }
 
-fn evaluate_listed(entry: u32, commit: bool) -> Listed {
-    let record = record_of(entry);
+fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
     let word = partners[entry];
     let normal = record.touch.normal;
     var listed = Listed();
-    listed.outcome.touch = Touch(normal, select(record.touch.gap, 1e9, record.weight == 0.0));
+    listed.outcome.touch = Touch(normal, select(record.touch.gap, VOID_GAP, record.weight == 0.0));
     listed.outcome.arm = record.own_arm;
     if record.weight == 0.0 || record.touch.gap > list.range {
         // Its history stays as it is, because another entry may be taking it over.

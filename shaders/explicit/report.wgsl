@@ -19,7 +19,7 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     var partner = partner_index(partners[entry]);
     var outcome: Outcome;
     if is_feature_entry(entry) {
-        outcome = evaluate_listed(entry, false).outcome;
+        outcome = evaluate_listed(entry, record_of(entry), false).outcome;
     } else if is_wall_entry(entry) {
         outcome = evaluate_surface(entry, grains[owner], poses[owner], false);
     } else {

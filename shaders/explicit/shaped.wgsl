@@ -46,15 +46,10 @@ fn propose(index: u32) -> f32 {
         force += sides[side][0];
         torque += sides[side][1];
     }
-    var next = kicked(
-        grain,
-        force.xyz,
-        spin_from(torque.xyz, pose.orientation, pose.mobility),
-        clock.kick,
-        clock.dither,
-    );
-    let sweep = sweep_of(grain, pose.orientation, clock.dt * next.spin.xyz);
-    let tumbled = tumble(pose.orientation, next.spin.xyz, pose.mobility, clock.dt, clock.dither);
+    let mobility = mobility_of(grain.velocity.w, pose.semi_axes);
+    var next = kicked(grain, force.xyz, spin_from(torque.xyz, pose.orientation, mobility), clock.kick, clock.dither);
+    let sweep = sweep_of(grain, pose.semi_axes, pose.orientation, clock.dt * next.spin.xyz);
+    let tumbled = tumble(pose.orientation, next.spin.xyz, mobility, clock.dt, clock.dither);
     next.position = displace(grain.position, clock.dt * next.velocity.xyz, clock.dither);
     next.spin = vec4f(tumbled.spin, grain.spin.w);
     next_grains[index] = next;
@@ -62,7 +57,7 @@ fn propose(index: u32) -> f32 {
     next_poses[index].swept = pose.swept + sweep;
 
     // Features that are not listed are at least their clearance apart, and must not cross either.
-    let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (0.4 * shape_of(grain).clearance * radius_of(grain));
+    let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (0.4 * clearance_of(grain, pose.semi_axes));
     return max(motion, clock.dt * max(sqrt(force.w), 1.5 * torque.w));
 }
 
@@ -99,7 +94,7 @@ fn velocity_at(body: u32, arm: vec3f) -> vec3f {
 // A thread is an entry. Two skeletons may close a fifth of their distance in a step.
 @compute @workgroup_size(WORKGROUP)
 fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = thread_index(invocation);
+    let entry = select(0u, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
     if entry >= list.entry_count {
         return;
     }

@@ -8,6 +8,7 @@
 #include "explicit/contact"
 #include "explicit/kick"
 
+var<storage, read> grains: array<Grain>;
 var<storage, read> tasks: array<vec4u>;
 var<storage, read_write> poses: array<Pose>;
 var<storage, read_write> next_grains: array<Grain>;

@@ -1,10 +1,20 @@
 // The narrow phase for skeletons; a thread is an entry.
 #include "narrow/meet"
 
+var<storage, read> owners: array<u32>;
+var<storage, read> partners: array<u32>;
+var<storage, read_write> features: array<vec4u>;
+// Zero if the touches are only for output, which must not change where later searches start.
+var<uniform> is_step: u32;
+
 fn touch(entry: u32, with_wall: bool) {
-    var record = meet(bodies_of(owners[entry], partners[entry], with_wall), features[entry].xy);
+    let feature = features[entry].xyz;
+    var record = meet(bodies_of(owners[entry], partners[entry], with_wall), feature);
     record.heritage = entry;
     write_record(entry, record);
+    if !with_wall && keeps_normal(feature.x) && is_step != 0u {
+        features[entry].z = kept_normal(feature.x, record);
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -23,6 +33,21 @@ fn touch_walls(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
+// Whether the further of two entries of one query has its point on or behind the tangent plane of the nearer.
+fn is_hidden(word: u32, record: Record, sibling: u32) -> bool {
+    let touch = touches[TOUCH_STRIDE * sibling];
+    if ELLIPSOIDS && (word & OVAL) != 0u {
+        let apart = touches[TOUCH_STRIDE * sibling + 1u].xyz - record.own_arm;
+        let side = select(1.0, -1.0, (word & REVERSED) != 0u);
+        let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);
+        let height = select(dot(between, record.touch.normal), -dot(between, touch.xyz), touch.w < record.touch.gap);
+        return height <= 3e-4 * record.clearance + 2e-5;
+    }
+    let distances = vec2f(record.touch.gap, touch.w) + record.clearance;
+    let near = min(distances.x, distances.y);
+    return near - max(distances.x, distances.y) * dot(touch.xyz, record.touch.normal) <= 3e-4 * near + 2e-5;
+}
+
 // A probe meets every facet near it, but is in contact only where the surface as a whole is nearest. A facet's
 // nearest point is no such place if it lies on or behind the tangent plane of a nearer one. That leaves one contact
 // on a seam or a convex edge and two in a concave corner, and needs no knowledge of which facets are neighbours.
@@ -30,7 +55,7 @@ fn touch_walls(@builtin(global_invocation_id) invocation: vec3u) {
 // As the probe moves on, the contact passes from facet to facet, and takes its history along.
 @compute @workgroup_size(WORKGROUP)
 fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = list.first_feature + thread_index(invocation);
+    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
     if entry >= list.entry_count {
         return;
     }
@@ -39,13 +64,10 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     var record = record_of(entry);
-    let own = record.touch.gap + record.clearance;
     for (var sibling = feature.z; sibling < feature.w && record.weight > 0.0; sibling++) {
-        let touch = touches[TOUCH_STRIDE * sibling];
-        let other = touch.w + record.clearance;
-        let is_nearer = touch.w < record.touch.gap || (touch.w == record.touch.gap && sibling < entry);
-        let near = min(own, other);
-        let hides = near - max(own, other) * dot(touch.xyz, record.touch.normal) <= 3e-4 * near + 2e-5;
+        let gap = touches[TOUCH_STRIDE * sibling].w;
+        let is_nearer = gap < record.touch.gap || (gap == record.touch.gap && sibling < entry);
+        let hides = is_hidden(feature.x, record, sibling);
         if hides && is_nearer {
             record.weight = 0.0;
         } else if hides && sibling != entry && (partners[sibling] & HAS_HISTORY) != 0u {

@@ -1,10 +1,5 @@
 // The contact of one pair of features (Gay Neto and Wriggers, section 2.4.2).
-#include "narrow/pair"
-#include "narrow/record"
-
-var<storage, read> owners: array<u32>;
-var<storage, read> partners: array<u32>;
-var<storage, read> features: array<vec4u>;
+#include "narrow/oval"
 
 // A ridge takes part while the normal leans over one of its faces by less than this.
 const LEANING = 0.05;
@@ -35,6 +30,13 @@ fn leaves_wedge(direction: vec3f, first: vec3f, second: vec3f) -> bool {
     return max(leanings.x, leanings.y) <= LEANING && (leanings.x + leanings.y <= 0.0 || dot(first, second) > -0.99);
 }
 
+// The ends of two ridges are contacts of their own. Leaving their overlap to them lets the contact between the
+// ridges come and go without a jump in force.
+fn share_beside_ends(clearance: f32, away: vec3f, at_ends: vec3f) -> f32 {
+    let overlaps = max(clearance - vec2f(length(away), length(at_ends)), vec2f());
+    return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
+}
+
 fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     let start = stored(place);
     let end = stored(place + 1u).xyz;
@@ -45,8 +47,6 @@ fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         && leaves_wedge(-normal, wings[0], wings[1])
         && leaves_wedge(normal, stored(place + 2u).xyz, stored(place + 3u).xyz);
 
-    // The ends of the ridges are contacts of their own. Leaving their overlap to them lets this one come and go
-    // without a jump in force.
     let at_own_ends = nearer(
         ridge.start - on_segment(start.xyz, end, ridge.start),
         ridge.end - on_segment(start.xyz, end, ridge.end),
@@ -56,13 +56,46 @@ fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         end - on_segment(ridge.start, ridge.end, end),
     );
     let radii = vec2f(ridge.radius, start.w);
-    let overlaps = max(radii.x + radii.y - vec2f(length(away), length(nearer(at_own_ends, at_other_ends))), vec2f());
-    let weight = select(0.0, max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6), counts);
+    let weight = select(0.0, share_beside_ends(radii.x + radii.y, away, nearer(at_own_ends, at_other_ends)), counts);
     return Meeting(crossing.first, away, radii, select(sqrt(radii.x * radii.y), radii.x, radii.y == 0.0), weight);
 }
 
-// `feature` holds the feature word, and the place of what it meets.
-fn meet(bodies: Bodies, feature: vec2u) -> Record {
+fn meet_band(probe: Segment, place: u32) -> Meeting {
+    let band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
+    let away = section_through(probe.start) * away_from_band(band, probe.start);
+    return Meeting(probe.start, away, vec2f(probe.radius, 0.0), probe.radius, 1.0);
+}
+
+// An edge meets a rim, which is a band of no length, or the outside of a band between its rims.
+fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
+    let either = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
+    let passage = edge_past_band(ridge, either);
+    let band = unmirrored(either);
+    let flat = away_from_band(band, passage.point);
+    let away = section_through(passage.point) * flat;
+    var at_ends = nearer(away_from_band(band, ridge.start), away_from_band(band, ridge.end));
+    var is_exposed = leaves_wedge(direction_or(flat, vec3f()), stored(place + 2u).xyz, stored(place + 3u).xyz);
+    if any(band.start != band.end) {
+        let to_rims = mat2x3f(in_section(passage.point) - band.start, in_section(passage.point) - band.end);
+        let along = (band.end - band.start) * to_rims;
+        is_exposed = flat.x > 0.0 && along.x > 0.0 && along.y < 0.0;
+        at_ends = nearer(at_ends, nearer(to_rims[0], to_rims[1]));
+    }
+    let counts = passage.exists && is_exposed && leaves_wedge(-direction_or(away, vec3f()), wings[0], wings[1]);
+    return Meeting(
+        passage.point,
+        select(vec3f(0.0, 0.0, VOID_GAP), away, passage.exists),
+        vec2f(ridge.radius, 0.0),
+        ridge.radius,
+        select(0.0, share_beside_ends(ridge.radius, away, at_ends), counts),
+    );
+}
+
+// `feature` holds the feature word, the place of what it meets, and for some the normal of the last step.
+fn meet(bodies: Bodies, feature: vec3u) -> Record {
+    if ELLIPSOIDS && (ONLY_ELLIPSOIDS || (feature.x & OVAL) != 0u) {
+        return meet_oval(bodies, feature);
+    }
     let place = feature.x & PLACE_MASK;
     var record = Record();
     var point: vec3f;
@@ -80,14 +113,21 @@ fn meet(bodies: Bodies, feature: vec2u) -> Record {
         let turn = transpose(frames[1].axes) * frames[0].axes;
         var meeting: Meeting;
         if (feature.x & OF_RIDGES) != 0u {
-            meeting = meet_ridge(
-                segment,
-                mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz),
-                feature.y,
-            );
+            let wings = mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz);
+            if is_lathe(bodies) {
+                meeting = meet_revolved_ridge(segment, wings, feature.y);
+            } else {
+                meeting = meet_ridge(segment, wings, feature.y);
+            }
+        } else if is_lathe(bodies) && (feature.x & REVERSED) == 0u {
+            meeting = meet_band(segment, feature.y);
         } else {
-            meeting = meet_facet(segment, turn * stored(place + 1u).xyz, facet_at(feature.y));
+            let facet = facet_at(feature.y);
+            meeting = meet_facet(segment, turn * stored(place + 1u).xyz, facet);
+            // The points on a rim stand in for it only against faces.
+            meeting.weight *= f32(!is_lathe(bodies) || is_over(facet, segment.start));
         }
+
         let scale = frames[1].scale;
         let normal = frames[1].axes * direction_or(meeting.away, vec3f(0.0, 0.0, 1.0));
         record.clearance = scale * (meeting.radii.x + meeting.radii.y);
@@ -106,11 +146,5 @@ fn meet(bodies: Bodies, feature: vec2u) -> Record {
         point = centre - (scale * meeting.radii.x + 0.5 * record.touch.gap) * normal;
     }
 
-    record.own_arm = point - bodies.own.centre;
-    if bodies.with_wall {
-        record.drift = surface_velocity(bodies.surface, point - bodies.other.centre, record.touch.normal);
-    } else {
-        record.other_arm = point - bodies.other.centre;
-    }
-    return record;
+    return with_arms(record, bodies, point);
 }

@@ -1,5 +1,9 @@
 // Two bodies whose features may touch.
+
+#include "narrow/record"
 #include "narrow/skeleton"
+
+
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
@@ -18,12 +22,20 @@ struct Bodies {
     reach: f32,
 }
 
+fn frame_of(centre: vec3f, grain: Grain, pose: Pose) -> Frame {
+    return Frame(centre, axes_of(pose.orientation), radius_of(grain), select(vec3f(), pose.semi_axes, is_ellipsoid(grain)));
+}
+
+fn is_lathe(bodies: Bodies) -> bool {
+    return LATHES && bodies.with_wall && bodies.surface.kind == SURFACE_LATHE;
+}
+
 fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
     let grain = grains[owner];
     let pose = poses[owner];
     var bodies: Bodies;
     bodies.with_wall = with_wall;
-    bodies.own = Frame(vec3f(), axes_of(pose.orientation), radius_of(grain));
+    bodies.own = frame_of(vec3f(), grain, pose);
     bodies.own_shape = shape_of(grain);
     bodies.position = wide_position(grain.position.xyz, pose);
     bodies.reach = f32(pose.anchor.w) * list.quantum * 1.0001 + list.range;
@@ -36,7 +48,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
         let partner = partner_index(word);
         let other = grains[partner];
         let centre = offset_between(grain.position.xyz, partner_position(other.position.xyz, word));
-        bodies.other = Frame(centre, axes_of(poses[partner].orientation), radius_of(other));
+        bodies.other = frame_of(centre, other, poses[partner]);
         bodies.other_shape = shape_of(other);
         bodies.reach += f32(poses[partner].anchor.w) * list.quantum;
     }
@@ -63,12 +75,6 @@ fn query_frames(bodies: Bodies, feature: u32) -> array<Frame, 2> {
 }
 
 // A probe or ridge as a segment with a radius, in the frame of the other body.
-struct Segment {
-    start: vec3f,
-    end: vec3f,
-    radius: f32,
-}
-
 fn query_segment(frames: array<Frame, 2>, feature: u32) -> Segment {
     let start = stored(feature & PLACE_MASK);
     let end = stored((feature & PLACE_MASK) + u32((feature & OF_RIDGES) != 0u));
@@ -77,4 +83,16 @@ fn query_segment(frames: array<Frame, 2>, feature: u32) -> Segment {
         to_frame(frames[1], to_world(frames[0], end.xyz)),
         start.w * frames[0].scale / frames[1].scale,
     );
+}
+
+// Completes a record with the arms to its contact point, and a wall's velocity there.
+fn with_arms(touched: Record, bodies: Bodies, point: vec3f) -> Record {
+    var record = touched;
+    record.own_arm = point - bodies.own.centre;
+    if bodies.with_wall {
+        record.drift = surface_velocity(bodies.surface, point - bodies.other.centre, record.touch.normal);
+    } else {
+        record.other_arm = point - bodies.other.centre;
+    }
+    return record;
 }

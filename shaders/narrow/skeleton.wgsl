@@ -8,7 +8,7 @@
 var<storage, read> geometry: array<vec4u>;
 
 // A feature word holds a place, and what kind of query it is.
-const PLACE_MASK = (1u << 28u) - 1u;
+const PLACE_MASK = (1u << 26u) - 1u;
 // The probe is the partner's, and the facets are the owner's.
 const REVERSED = 1u << 31u;
 const OF_RIDGES = 1u << 30u;
@@ -16,6 +16,22 @@ const OF_RIDGES = 1u << 30u;
 const ANALYTIC = 1u << 29u;
 // The facets are separate spheres, each of which is a contact of its own.
 const SOLITARY = 1u << 28u;
+// The probe is a whole ellipsoid.
+const OVAL = 1u << 27u;
+
+// The gap of an entry that has no contact to offer.
+const VOID_GAP = 1e9;
+
+// Whether an entry's search starts from the normal of the last step.
+fn keeps_normal(word: u32) -> bool {
+    return ELLIPSOIDS && (word & (OVAL | SOLITARY | ANALYTIC)) == (OVAL | SOLITARY);
+}
+
+struct Segment {
+    start: vec3f,
+    end: vec3f,
+    radius: f32,
+}
 
 fn stored(place: u32) -> vec4f {
     return bitcast<vec4f>(geometry[place]);
@@ -26,6 +42,8 @@ struct Frame {
     centre: vec3f,
     axes: mat3x3f,
     scale: f32,
+    // Zero, unless the body is an ellipsoid.
+    semi_axes: vec3f,
 }
 
 fn to_world(frame: Frame, point: vec3f) -> vec3f {
@@ -43,7 +61,7 @@ fn axes_of(q: vec4f) -> mat3x3f {
 fn surface_frame(surface: Surface, owner: array<Wide, 3>) -> Frame {
     let offset = from_origin(owner, surface);
     let centre = -list.quantum * vec3f(wide_to_float(offset[0]), wide_to_float(offset[1]), wide_to_float(offset[2]));
-    return Frame(centre, surface_axes(surface), 1.0);
+    return Frame(centre, surface_axes(surface), 1.0, vec3f());
 }
 
 // A stretch of a tree of boxes that is still to be walked.

@@ -8,7 +8,7 @@ var<storage, read> keys: array<u32>;
 var<storage, read> starts: array<u32>;
 var<storage, read_write> bucket_sizes: array<atomic<u32>>;
 var<storage, read_write> bucket_items: array<u32>;
-var<storage, read_write> places: array<u32>;
+var<storage, read_write> sorted: array<u32>;
 
 fn bucket_of(item: u32) -> u32 {
     if item >= item_count {
@@ -35,9 +35,7 @@ fn scatter_items(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn rank_items(@builtin(global_invocation_id) invocation: vec3u) {
-    let item = thread_index(invocation);
+fn place_of(item: u32) -> u32 {
     let bucket = bucket_of(item);
     var place = NONE;
     if bucket < bucket_count {
@@ -47,7 +45,22 @@ fn rank_items(@builtin(global_invocation_id) invocation: vec3u) {
             place += u32(bucket_items[other] < item);
         }
     }
+    return place;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn rank_items(@builtin(global_invocation_id) invocation: vec3u) {
+    let item = thread_index(invocation);
     if item < item_count {
-        places[item] = place;
+        sorted[item] = place_of(item);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn order_items(@builtin(global_invocation_id) invocation: vec3u) {
+    let item = thread_index(invocation);
+    let place = place_of(item);
+    if place != NONE {
+        sorted[place] = item;
     }
 }

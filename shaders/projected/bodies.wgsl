@@ -26,12 +26,13 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
         let mobility = 2.5 * grain.velocity.w / (bulk_of(grain) * bulk_of(grain));
         var spin_rate = mobility * load.torque;
         if SHAPED {
-            spin_rate = spin_from(load.torque, orientation, poses[index].mobility);
+            spin_rate = spin_from(load.torque, orientation, mobility_of(grain.velocity.w, poses[index].semi_axes));
         }
         free[index] = Velocity(
             grain.velocity + clock.dt * vec4f(gravity_on(grain) + grain.velocity.w * load.force, 0.0),
             vec4f(grain.spin.xyz + clock.dt * spin_rate, mobility),
         );
+        solved[index].linear.w = radius_of(grain);
     } else if index == list.grain_count {
         free[index] = Velocity();
         solved[index] = Velocity();
@@ -58,19 +59,23 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     if SHAPED {
         // The gyroscopic term: the grain tumbles freely over the step, and keeps the angular momentum that was solved
         // for.
-        turned = tumble(pose.orientation, spin, pose.mobility, clock.dt, clock.dither);
-        let rest = spin_from(end.angular.xyz - spin, pose.orientation, 1.0 / max(pose.mobility, vec3f(TINY)));
-        turned.spin += spin_from(rest, turned.orientation, pose.mobility);
+        let mobility = mobility_of(grain.velocity.w, pose.semi_axes);
+        turned = tumble(pose.orientation, spin, mobility, clock.dt, clock.dither);
+        let rest = spin_from(end.angular.xyz - spin, pose.orientation, 1.0 / max(mobility, vec3f(TINY)));
+        turned.spin += spin_from(rest, turned.orientation, mobility);
     }
-    let sweep = sweep_of(grain, pose.orientation, clock.dt * spin);
+    let sweep = sweep_of(grain, pose.semi_axes, pose.orientation, clock.dt * spin);
     moves[2u * index] = vec4f(shift, sweep);
     moves[2u * index + 1u] = turned.orientation;
     next_grains[index].velocity = vec4f(end.linear.xyz, grain.velocity.w);
     next_grains[index].spin = vec4f(turned.spin, grain.spin.w);
-    solved[index] = Velocity();
+    solved[index] = Velocity(vec4f(vec3f(), end.linear.w), vec4f());
+    if side_starts[index + 1u] - side_starts[index] > TURN_BUDGET {
+        raise_fault(FAULT_CROWDED, pose.id);
+    }
 
     let speed = max(
-        length(end.linear.xyz) + sweep_of(grain, turned.orientation, turned.spin),
+        length(end.linear.xyz) + sweep_of(grain, pose.semi_axes, turned.orientation, turned.spin),
         (length(shift) + sweep) / clock.dt,
     );
     raise_float(SIGNAL_SPEED, speed);
@@ -103,11 +108,11 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
     var orientation = moves[2u * index + 1u];
     let push = clock.dt * solved[index].linear.xyz;
     let push_turn = clock.dt * solved[index].angular.xyz;
-    let push_sweep = sweep_of(grain, orientation, push_turn);
+    let push_sweep = sweep_of(grain, poses[index].semi_axes, orientation, push_turn);
     // The push is not verified, so it must stay within the list, and well within the clearance.
     var furthest = (0.5 - stage.skin_share) * list.skin;
     if SHAPED {
-        furthest = min(furthest, 0.2 * shape_of(grain).clearance * radius_of(grain));
+        furthest = min(furthest, 0.2 * clearance_of(grain, poses[index].semi_axes));
     }
     let share = min(1.0, furthest / max(length(push) + push_sweep, TINY));
     if SHAPED {

@@ -1,63 +1,95 @@
 // One contact's unknowns, and where the kernels keep them.
 //
-// `rows` holds what is constant during a step, and `impulses` the projected iterate. `sides` holds the extrapolated
-// iterate as an impulse and an angular impulse on each of the two bodies, sorted by body so that a body's sum is a
-// plain run. `free` and `solved` hold each body's velocity and spin, without and with its contacts.
-#include "common/vectors"
+// `links` and `rows` hold what is constant during a step; a row has only the parts that the scene needs. `impulses`
+// holds the projected iterate and `aheads` the extrapolated one. `free` and `solved` hold each body's velocity and
+// spin, without and with its contacts.
+#include "common/entry"
 
-struct Row {
-    // The two bodies, and their two places in `sides`.
-    links: vec4u,
-    // The normal, and the least speed of separation along it.
-    normal: vec4f,
-    // The two radii, which for spheres are the lever arms, and the step sizes of the normal and the tangential impulse.
-    arms_and_steps: vec4f,
-    // The limits of friction, rolling and twisting for a unit normal impulse, and the step size of the moment.
-    limits: vec4f,
+struct Link {
+    a: u32,
+    // A partner word. A wall is a body after the last grain.
+    b: u32,
+    // The step sizes of the normal and the tangential impulse.
+    steps: u32,
+    friction: f32,
 }
 
-struct Impulse {
-    linear: vec4f,
-    angular: vec4f,
-}
-
+// The fourth components are the inverse mass and inertia in `free`, and a sphere's radius in `solved`.
 struct Velocity {
     linear: vec4f,
     angular: vec4f,
 }
 
-var<storage, read_write> rows: array<Row>;
-// The two lever arms where grains are not spheres. A wall has its velocity in place of its arm, and then its spin.
-var<storage, read_write> levers: array<array<vec4f, 3>>;
+struct Impulse {
+    value: vec3f,
+    // A term of the residual.
+    error: f32,
+}
+
+// The parts of a row. The first is the normal, and the least speed of separation along it.
+// The limits of rolling and twisting for a unit normal impulse, the step size of the moment, and the smaller radius.
+const ROW_TURNING = 1u;
+// The lever arms of the two bodies.
+const ROW_ARMS = ROW_TURNING + u32(ROLLING);
+// A wall's velocity, and if rolling is resisted its spin.
+const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
+// The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
+const ROW_LAW = ROW_DRIFT + u32(MOVING_WALLS) * HISTORY_STRIDE;
+// The tangential impulse that the contact's spring holds as the step starts.
+const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
+const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
+
+var<storage, read_write> links: array<Link>;
+var<storage, read_write> rows: array<vec4f>;
+// Like the history, these have a moment after each impulse if rolling is resisted.
 var<storage, read_write> impulses: array<Impulse>;
-var<storage, read_write> sides: array<Impulse>;
+var<storage, read_write> aheads: array<Impulse>;
 
-struct Arms {
-    a: vec3f,
-    b: vec3f,
-    drift: vec3f,
+fn row(contact: u32, part: u32) -> vec4f {
+    return rows[ROW_STRIDE * contact + part];
 }
 
-fn arms_of(contact: u32, row: Row) -> Arms {
-    var arms = Arms(-row.arms_and_steps.x * row.normal.xyz, row.arms_and_steps.y * row.normal.xyz, vec3f());
+fn set_row(contact: u32, part: u32, value: vec4f) {
+    rows[ROW_STRIDE * contact + part] = value;
+}
+
+// Step sizes need few digits, and rounding them down is safe.
+fn pack_steps(steps: vec2f) -> u32 {
+    let bits = bitcast<vec2u>(steps);
+    return (bits.x & 0xffff0000u) | (bits.y >> 16u);
+}
+
+fn unpack_steps(word: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(word & 0xffff0000u, word << 16u));
+}
+
+fn arms_of(contact: u32, normal: vec3f, radii: vec2f) -> mat2x3f {
     if SHAPED {
-        arms.a = levers[contact][0].xyz;
-        arms.b = levers[contact][1].xyz;
+        return mat2x3f(row(contact, ROW_ARMS).xyz, row(contact, ROW_ARMS + 1u).xyz);
     }
+    return mat2x3f(-radii.x * normal, radii.y * normal);
+}
+
+fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
+    let arms = arms_of(contact, normal, vec2f(a.linear.w, b.linear.w));
+    var velocity = a.linear.xyz + cross(a.angular.xyz, arms[0]) - b.linear.xyz - cross(b.angular.xyz, arms[1]);
     if MOVING_WALLS {
-        arms.drift = select(vec3f(), levers[contact][1].xyz, row.links.w == NONE);
+        velocity -= row(contact, ROW_DRIFT).xyz;
     }
-    return arms;
+    return velocity;
 }
 
-fn contact_velocity(a: Velocity, b: Velocity, arms: Arms) -> vec3f {
-    return a.linear.xyz + cross(a.angular.xyz, arms.a) - b.linear.xyz - cross(b.angular.xyz, arms.b) - arms.drift;
+// Sets both iterates.
+fn restart_from(contact: u32, impulse: vec3f, moment: vec3f) {
+    impulses[HISTORY_STRIDE * contact].value = impulse;
+    aheads[HISTORY_STRIDE * contact].value = impulse;
+    if ROLLING {
+        impulses[HISTORY_STRIDE * contact + 1u].value = moment;
+        aheads[HISTORY_STRIDE * contact + 1u].value = moment;
+    }
 }
 
-// `errors` ride along to the owner, for the residual.
-fn write_sides(row: Row, arms: Arms, impulse: vec3f, moment: vec3f, errors: vec2f) {
-    sides[row.links.z] = Impulse(vec4f(impulse, errors.x), vec4f(cross(arms.a, impulse) + moment, errors.y));
-    if row.links.w != NONE {
-        sides[row.links.w] = Impulse(vec4f(-impulse, 0.0), vec4f(-cross(arms.b, impulse) - moment, 0.0));
-    }
+// The speed at which a contact must close over the step for its spring to give this normal impulse.
+fn yielding_speed(law: vec4f, pressure: f32) -> f32 {
+    return min(law.x * select(pow(max(pressure, TINY), 2.0 / 3.0), pressure, LINEAR), law.y);
 }

@@ -72,7 +72,7 @@ fn judge_residual() {
         // Scaling all impulses keeps them in their cones, and makes up the shortfall at once.
         clock.gain = 1.0 + clamp(shortfall, -0.1, 0.1);
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
-        let stiff_enough = f32(clock.iteration) >= STIFFENING * sqrt(bitcast<f32>(take_signal(SIGNAL_LOAD)));
+        let stiff_enough = f32(clock.iteration) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
         // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
         let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
         let calm_enough = !SHAPED || is_steady || clock.iteration >= MOST_CALMING;

@@ -5,6 +5,9 @@
 
 var<uniform> clock: Clock;
 var<storage, read> moves: array<vec4f>;
+var<storage, read> owners: array<u32>;
+var<storage, read> partners: array<u32>;
+var<storage, read> features: array<vec4u>;
 
 // Whether the query's feature has passed through what it meets, on its way between two places in that body's frame.
 fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
@@ -29,13 +32,14 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
     let facet = facet_at(feature.y);
     let heights = vec2f(dot(before.start - facet.a, facet.normal), dot(after.start - facet.a, facet.normal));
     let point = mix(before.start, after.start, abs(heights.x) / max(abs(heights.x) + abs(heights.y), TINY));
-    return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < 0.25 * (before.radius + facet.radius);
+    let core = select(0.25, 0.025, (feature.x & OVAL) != 0u) * (before.radius + facet.radius);
+    return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < core;
 }
 
 fn foresee(entry: u32, with_wall: bool) {
     let owner = owners[entry];
     let word = partners[entry];
-    let feature = features[entry].xy;
+    let feature = features[entry].xyz;
     var record = record_of(entry);
     let before = bodies_of(owner, word, with_wall);
     var after = before;
@@ -49,14 +53,20 @@ fn foresee(entry: u32, with_wall: bool) {
     } else {
         shift -= clock.dt * record.drift;
     }
-    after.own = Frame(shift, axes_of(moves[2u * owner + 1u]), before.own.scale);
+    after.own.centre = shift;
+    after.own.axes = axes_of(moves[2u * owner + 1u]);
 
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
-    if (feature.x & ANALYTIC) == 0u {
+    if is_lathe(before) {
+        // A feature that has passed through a band sees it from the other side.
+        let is_reversed = dot(record.touch.normal, end.touch.normal) < -0.5 && min(record.weight, end.weight) > 0.0;
+        let is_near = record.touch.gap + end.touch.gap < 2.0 * length(shift + turn_of(before.own, after.own, end.own_arm));
+        record.end_gap = select(record.end_gap, CROSSED, is_reversed && is_near);
+    } else if (feature.x & ANALYTIC) == 0u && !keeps_normal(feature.x) {
         let first = query_segment(query_frames(before, feature.x), feature.x);
         let last = query_segment(query_frames(after, feature.x), feature.x);
-        record.end_gap = select(record.end_gap, CROSSED, has_crossed(first, last, feature));
+        record.end_gap = select(record.end_gap, CROSSED, has_crossed(first, last, feature.xy));
     }
 
     // An entry that did not count at the start, and ends up pressed in, takes part with the normal that it ends with.

@@ -1,11 +1,13 @@
-// The body half of an iteration; a thread is a grain. It sums its sides in a fixed order.
+// The body half of an iteration; a thread is a grain. It sums the impulses of its contacts in a fixed order.
 #include "common/threads"
 #include "common/motion"
 #include "common/signals"
 #include "projected/cone"
 
 var<storage, read_write> clock: Clock;
+// Each body's run of sides. A side is twice a contact, plus one for its partner.
 var<storage, read> side_starts: array<u32>;
+var<storage, read> side_order: array<u32>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
@@ -14,7 +16,50 @@ var<storage, read_write> residual_terms: array<vec4f>;
 // Momentum without a cap blows up in steps that are far from converged.
 const MOST_MOMENTUM = 0.98;
 
-fn count_iteration(body: u32) {
+fn gather(body: u32) {
+    var linear = vec3f();
+    var angular = vec3f();
+    var moment = vec3f();
+    let end = side_starts[body + 1u];
+    for (var place = side_starts[body]; place < end; place++) {
+        let side = side_order[place];
+        let contact = side / 2u;
+        let sign = select(1.0, -1.0, side % 2u == 1u);
+        let impulse = aheads[HISTORY_STRIDE * contact].value;
+        linear += sign * impulse;
+        if SHAPED {
+            moment += sign * cross(row(contact, ROW_ARMS + side % 2u).xyz, impulse);
+        } else {
+            angular += cross(impulse, row(contact, 0u).xyz);
+        }
+        if ROLLING {
+            moment += sign * aheads[HISTORY_STRIDE * contact + 1u].value;
+        }
+    }
+    let start = free[body];
+    let radius = solved[body].linear.w;
+    var spin_change = start.angular.w * (radius * angular + moment);
+    if SHAPED {
+        spin_change = spin_from(moment, poses[body].orientation, mobility_of(start.linear.w, poses[body].semi_axes));
+    }
+    solved[body].linear = vec4f(start.linear.xyz + start.linear.w * linear, radius);
+    solved[body].angular = vec4f(start.angular.xyz + spin_change, 0.0);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn apply_impulses(@builtin(global_invocation_id) invocation: vec3u) {
+    let body = thread_index(invocation);
+    if body < list.grain_count {
+        gather(body);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
+    let body = thread_index(invocation);
+    if body < list.grain_count {
+        gather(body);
+    }
     if body == 0u {
         let done = f32(clock.iteration + 1u);
         clock.iteration++;
@@ -23,61 +68,31 @@ fn count_iteration(body: u32) {
     }
 }
 
-// Returns the terms of the residual: the squared misses and their scale, then the work of the misses and its scale.
-fn gather(body: u32, measure: bool) -> vec4f {
+// Writes the terms of the residual: the squared misses and their scale, then the work of the misses and its scale.
+@compute @workgroup_size(WORKGROUP)
+fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
+    let body = thread_index(invocation);
+    if body >= list.grain_count {
+        return;
+    }
     let first = side_starts[body];
     let end = side_starts[body + 1u];
-    var linear = vec4f();
-    var angular = vec4f();
+    var total = vec3f();
     var squares = 0.0;
-    for (var side = first; side < end; side++) {
-        let impulse = sides[side];
-        linear += impulse.linear;
-        angular += impulse.angular;
-        squares += square(impulse.linear.xyz);
+    var errors = vec2f();
+    for (var place = first; place < end; place++) {
+        let side = side_order[place];
+        let ahead = aheads[HISTORY_STRIDE * (side / 2u)];
+        total += select(ahead.value, -ahead.value, side % 2u == 1u);
+        squares += square(ahead.value);
+        errors += select(vec2f(ahead.error, impulses[HISTORY_STRIDE * (side / 2u)].error), vec2f(), side % 2u == 1u);
     }
     let start = free[body];
-    let change = start.linear.w * linear.xyz;
-    var spin_change = start.angular.w * angular.xyz;
-    if SHAPED {
-        spin_change = spin_from(angular.xyz, poses[body].orientation, poses[body].mobility);
-    }
-    solved[body] = Velocity(vec4f(start.linear.xyz + change, 0.0), vec4f(start.angular.xyz + spin_change, 0.0));
+    let inverse_mass = start.linear.w;
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
-    let scale = square(change) + 1e-6 * (square(start.linear.xyz) + squares * start.linear.w * start.linear.w);
-    let energy = select(0.0, scale / max(start.linear.w, TINY), start.linear.w > 0.0 && end > first);
-    if measure {
-        if end - first > TURN_BUDGET {
-            raise_fault(FAULT_CROWDED, poses[body].id);
-        }
-        // How far the grain's load would move it in a step, with its mass split, in its own diameters.
-        raise_float(SIGNAL_LOAD, f32(end - first) * clock.dt * sqrt(0.1 * squares * start.linear.w * start.angular.w));
-    }
-    return vec4f(linear.w, 0.5 * f32(end - first) * scale, angular.w, energy);
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn apply_impulses(@builtin(global_invocation_id) invocation: vec3u) {
-    let body = thread_index(invocation);
-    if body < list.grain_count {
-        gather(body, false);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
-    let body = thread_index(invocation);
-    if body < list.grain_count {
-        gather(body, false);
-        count_iteration(body);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn gather_with_residual(@builtin(global_invocation_id) invocation: vec3u) {
-    let body = thread_index(invocation);
-    if body < list.grain_count {
-        residual_terms[body] = gather(body, true);
-        count_iteration(body);
-    }
+    let scale = (square(total) + 1e-6 * squares) * inverse_mass * inverse_mass + 1e-6 * square(start.linear.xyz);
+    let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && end > first);
+    residual_terms[body] = vec4f(errors.x, 0.5 * f32(end - first) * scale, errors.y, energy);
+    // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.
+    raise_float(SIGNAL_LOAD, f32(end - first) * sqrt(0.1 * squares * inverse_mass * start.angular.w));
 }

@@ -4,12 +4,27 @@
 var<uniform> first_entry: u32;
 
 #include "common/threads"
+#include "common/stage"
 #include "projected/pair"
 
+var<uniform> surfaces: array<Surface, SURFACES>;
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> history: array<vec4f>;
 var<storage, read_write> reports: array<Report>;
+
+// The energy of springs that hold this force at this overlap.
+fn stored_energy(entry: u32, pair: Pair, force: vec3f, overlap: f32) -> f32 {
+    var material = surfaces[partner_index(pair.word) % SURFACES].material;
+    if !is_wall_entry(entry) {
+        material = material_of(grains[pair.b]);
+    }
+    let law = law_between(material_of(grains[pair.a]), material);
+    let pressure = dot(force, pair.normal);
+    let shear_over_secant = select(6.0, 1.0, LINEAR) * law.shear_stiffness / max(law.normal_stiffness, TINY);
+    let shear = 0.5 * square(tangential(force, pair.normal)) / max(shear_over_secant * pressure, TINY);
+    return select(0.0, overlap * (select(0.4, 0.5, LINEAR) * pressure + shear), overlap > 0.0 && pressure > 0.0);
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
@@ -33,6 +48,9 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     }
     if (pair.word & HAS_HISTORY) != 0u {
         report.force = history[HISTORY_STRIDE * entry].xyz;
+        if ELASTIC {
+            report.energy = stored_energy(entry, pair, report.force, history[HISTORY_STRIDE * entry].w);
+        }
         if ROLLING {
             report.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
         }

@@ -8,7 +8,7 @@
 var<uniform> clock: Clock;
 var<uniform> surfaces: array<Surface, SURFACES>;
 var<storage, read> candidates: array<u32>;
-var<storage, read> side_places: array<vec2u>;
+
 var<storage, read> side_starts: array<u32>;
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
@@ -42,8 +42,9 @@ fn split_mobility(body: u32, arm: vec3f, normal: vec3f) -> vec3f {
     }
     var turning = free[body].angular.w * vec3f(0.0, square(arm), 1.0);
     if SHAPED {
-        let mobility = poses[body].mobility;
-        turning = vec3f(turning_mobility(poses[body].orientation, mobility, arm, normal), mobility.x);
+        let mobility = mobility_of(free[body].linear.w, poses[body].semi_axes);
+        let most = max(mobility.x, max(mobility.y, mobility.z));
+        turning = vec3f(turning_mobility(poses[body].orientation, mobility, arm, normal), most);
     }
     return f32(side_starts[body + 1u] - side_starts[body]) * (turning + vec3f(vec2f(free[body].linear.w), 0.0));
 }
@@ -54,14 +55,26 @@ fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
     if contact >= clock.contacts {
         return;
     }
-    let row = rows[contact];
-    let arms = arms_of(contact, row);
-    let mobility = split_mobility(row.links.x, arms.a, row.normal.xyz)
-        + split_mobility(row.links.y, arms.b, row.normal.xyz);
+    let bodies = vec2u(links[contact].a, partner_index(links[contact].b));
+    let normal = row(contact, 0u).xyz;
+    let arms = arms_of(contact, normal, vec2f(solved[bodies.x].linear.w, solved[bodies.y].linear.w));
+    let mobility = split_mobility(bodies.x, arms[0], normal) + split_mobility(bodies.y, arms[1], normal);
     let steps = vec3f(select(1.0, SHARED_SPIN, SHAPED), SHARED_SPIN, SHARED_SPIN) / mobility;
-    rows[contact].links = vec4u(row.links.xy, side_places[contact]);
-    rows[contact].arms_and_steps = vec4f(row.arms_and_steps.xy, steps.xy);
-    rows[contact].limits.w = steps.z;
+    links[contact].steps = pack_steps(steps.xy);
+    if ROLLING {
+        rows[ROW_STRIDE * contact + ROW_TURNING].z = steps.z;
+    }
+}
+
+// The row's `ROW_LAW`, in terms of impulses and speeds. A spring stops at half of the clearance.
+fn law_row(law: Law, curvature_radius: f32, clearance: f32, is_elastic: bool, is_closed: bool) -> vec4f {
+    var compliance = 1.0 / max(law.normal_stiffness * clock.dt, TINY);
+    if !LINEAR {
+        compliance = pow(0.75 * compliance / sqrt(max(curvature_radius, 1e-12)), 2.0 / 3.0);
+    }
+    let ratio = select(4.0, 1.0, LINEAR) * law.shear_stiffness / max(law.normal_stiffness, TINY);
+    let springs = select(vec3f(0.0, 0.0, 1.0), vec3f(compliance / clock.dt, 0.5 * clearance / clock.dt, ratio), is_elastic);
+    return vec4f(springs, select(0.0, law.shear_cohesion * clock.dt, is_closed));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -74,8 +87,8 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     let pair = pair_of(entry);
     let a = grains[pair.a];
     var b = Grain();
-    var radii = vec2f(bulk_of(a), 0.0);
-    var smaller = radii.x;
+    var smaller = bulk_of(a);
+    var reduced = smaller;
     var material: u32;
     var wall_spin = vec3f();
     if is_wall_entry(entry) {
@@ -83,17 +96,9 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
         wall_spin = surfaces[partner_index(pair.word)].spin;
     } else {
         b = grains[pair.b];
-        radii.y = bulk_of(b);
-        smaller = min(radii.x, radii.y);
+        reduced *= bulk_of(b) / (smaller + bulk_of(b));
+        smaller = min(smaller, bulk_of(b));
         material = material_of(b);
-    }
-    if SHAPED || MOVING_WALLS {
-        let record = pair.record;
-        levers[contact] = array(
-            vec4f(record.own_arm, 0.0),
-            vec4f(record.other_arm + record.drift, 0.0),
-            vec4f(wall_spin, 0.0),
-        );
     }
 
     let law = law_between(material_of(a), material);
@@ -107,15 +112,33 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
         free[pair.b].angular.xyz,
     );
     // A loaded contact counts as closed across a tiny gap. Closing that would shake a bed that is at rest.
-    let gap = pair.gap - select(0.0, 0.2 * margin_for(pair.record.clearance), flags != 0u);
-    let least = least_separation(gap, dot(start, pair.normal), dot(unhindered, pair.normal), law.restitution);
-    let friction = select(law.friction, law.dynamic_friction, (flags & SLIDING) != 0u);
-    rows[contact] = Row(
-        vec4u(pair.a, pair.b, 0u, 0u),
-        vec4f(pair.normal, least),
-        vec4f(radii, 0.0, 0.0),
-        vec4f(friction, law.rolling_friction * smaller, law.twisting_friction * smaller, 0.0),
-    );
+    let hair = 0.2 * margin_for(pair.record.clearance);
+    let gap = pair.gap - select(0.0, hair, flags != 0u);
+    // A spring that is being pressed further is no impact.
+    let has_spring = ELASTIC && law.normal_stiffness > 0.0;
+    let restitution = select(law.restitution, 0.0, has_spring && flags != 0u && pair.gap < -stage.slop);
+    let least = least_separation(gap, dot(start, pair.normal), dot(unhindered, pair.normal), restitution);
+
+    links[contact] = Link(pair.a, pair.b, 0u, select(law.friction, law.dynamic_friction, (flags & SLIDING) != 0u));
+    set_row(contact, 0u, vec4f(pair.normal, least));
+    if ROLLING {
+        set_row(contact, ROW_TURNING, smaller * vec4f(law.rolling_friction, law.twisting_friction, 0.0, 1.0));
+    }
+    if SHAPED {
+        set_row(contact, ROW_ARMS, vec4f(pair.record.own_arm, 0.0));
+        set_row(contact, ROW_ARMS + 1u, vec4f(pair.record.other_arm, 0.0));
+    }
+    if MOVING_WALLS {
+        set_row(contact, ROW_DRIFT, vec4f(pair.record.drift, 0.0));
+        if ROLLING {
+            set_row(contact, ROW_DRIFT + 1u, vec4f(wall_spin, 0.0));
+        }
+    }
+    if ELASTIC || SHEAR_COHESION {
+        let sizes = vec2f(pair.record.curvature_radius, pair.record.clearance);
+        let used = select(vec2f(reduced, smaller), sizes, is_feature_entry(entry));
+        set_row(contact, ROW_LAW, law_row(law, used.x, used.y, has_spring && least <= 0.0, pair.gap < hair));
+    }
 }
 
 // Starts from the last step's force. A pair that is parting starts from nothing: its force was an impact.
@@ -128,20 +151,26 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = candidates[contact];
     let word = partners[entry];
     let record = record_of(entry);
-    let row = rows[contact];
-    var impulse = Impulse();
-    if flags_of(word, record) != 0u && row.normal.w * clock.dt > -stage.margin {
+    let first = row(contact, 0u);
+    var force = vec4f();
+    var moment = vec3f();
+    if flags_of(word, record) != 0u && first.w * clock.dt > -stage.margin {
         let source = HISTORY_STRIDE * select(entry, record.heritage, (word & FLAGS) == 0u);
-        impulse.linear = clock.dt * history[source];
+        force = history[source];
         if ROLLING {
-            impulse.angular = clock.dt * history[source + 1u];
+            moment = history[source + 1u].xyz;
         }
     }
-    impulses[contact] = impulse;
-    write_sides(row, arms_of(contact, row), impulse.linear.xyz, impulse.angular.xyz, vec2f());
+    restart_from(contact, clock.dt * force.xyz, clock.dt * moment);
+    if ELASTIC {
+        // An overlap far beyond that of the last force is an error. The push removes it, and leaves no speed.
+        let pressed = select(0.0, clamp(-record.touch.gap, 0.0, 2.0 * force.w), row(contact, ROW_LAW).x > 0.0);
+        set_row(contact, 0u, vec4f(first.xyz, first.w + pressed / clock.dt));
+        set_row(contact, ROW_SPRING, vec4f(clock.dt * tangential(force.xyz, first.xyz), 0.0));
+    }
 }
 
-// Takes the projected iterate as the solution, and keeps its force as history.
+// Takes the projected iterate as the solution. Its force becomes the history, with the overlap of its spring.
 @compute @workgroup_size(WORKGROUP)
 fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
@@ -149,28 +178,32 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let entry = candidates[contact];
-    let impulse = impulses[contact];
-    let row = rows[contact];
-    let arms = arms_of(contact, row);
-    write_sides(row, arms, impulse.linear.xyz, impulse.angular.xyz, vec2f());
+    let impulse = impulses[HISTORY_STRIDE * contact].value;
+    let normal = row(contact, 0u).xyz;
+    aheads[HISTORY_STRIDE * contact].value = impulse;
     var flags = HAS_HISTORY;
     if STICK_SLIP {
         // A contact slides if it is at its limit, and moves by more than the iteration's error.
-        let normal = row.normal.xyz;
-        let limit = 0.999 * row.limits.x * dot(impulse.linear.xyz, normal);
-        let speed = length(tangential(contact_velocity(solved[row.links.x], solved[row.links.y], arms), normal));
-        let slides = length(tangential(impulse.linear.xyz, normal)) >= limit
-            && speed > 0.01 * stage.acceleration * clock.dt;
+        let link = links[contact];
+        let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
+        let slides = length(tangential(impulse, normal)) >= 0.999 * link.friction * dot(impulse, normal)
+            && length(tangential(velocity, normal)) > 0.01 * stage.acceleration * clock.dt;
         flags |= select(0u, SLIDING, slides);
     }
-    partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse.linear.xyz != vec3f()));
-    history[HISTORY_STRIDE * entry] = impulse.linear / clock.dt;
+    partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse != vec3f()));
+    var overlap = 0.0;
+    if ELASTIC {
+        overlap = clock.dt * yielding_speed(row(contact, ROW_LAW), dot(impulse, normal));
+    }
+    history[HISTORY_STRIDE * entry] = vec4f(impulse / clock.dt, overlap);
     if ROLLING {
-        history[HISTORY_STRIDE * entry + 1u] = impulse.angular / clock.dt;
+        let moment = impulses[HISTORY_STRIDE * contact + 1u].value;
+        aheads[HISTORY_STRIDE * contact + 1u].value = moment;
+        history[HISTORY_STRIDE * entry + 1u] = vec4f(moment / clock.dt, 0.0);
     }
 }
 
-// Turns the rows into a second, frictionless problem that moves grains out of overlaps. Its solution shifts
+// Turns the rows into a second, rigid and frictionless problem that moves grains out of overlaps. Its solution shifts
 // positions only, so that it leaves no velocity behind.
 @compute @workgroup_size(WORKGROUP)
 fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
@@ -178,15 +211,24 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     if contact >= clock.contacts {
         return;
     }
-    let row = rows[contact];
+    let link = links[contact];
     let entry = candidates[contact];
-    let room = end_gap_of(entry, record_of(entry), moves[2u * row.links.x].xyz - moves[2u * row.links.y].xyz)
-        + stage.slop;
-    if MOVING_WALLS && row.links.w == NONE {
-        levers[contact][1] = vec4f();
+    let shift = moves[2u * link.a].xyz - moves[2u * partner_index(link.b)].xyz;
+    var room = end_gap_of(entry, record_of(entry), shift) + stage.slop;
+    if ELASTIC {
+        let pressure = dot(impulses[HISTORY_STRIDE * contact].value, row(contact, 0u).xyz);
+        room += 2.0 * clock.dt * yielding_speed(row(contact, ROW_LAW), pressure);
     }
-    rows[contact].normal.w = -max(room, RELAXATION * room) / clock.dt;
-    rows[contact].limits = vec4f(0.0, 0.0, 0.0, row.limits.w);
-    impulses[contact] = Impulse();
-    write_sides(row, Arms(), vec3f(), vec3f(), vec2f());
+    if ELASTIC || SHEAR_COHESION {
+        set_row(contact, ROW_LAW, vec4f(0.0, 0.0, 1.0, 0.0));
+    }
+    if MOVING_WALLS {
+        set_row(contact, ROW_DRIFT, vec4f());
+    }
+    if ROLLING {
+        set_row(contact, ROW_TURNING, row(contact, ROW_TURNING) * vec4f(0.0, 0.0, 1.0, 1.0));
+    }
+    rows[ROW_STRIDE * contact].w = -max(room, RELAXATION * room) / clock.dt;
+    links[contact].friction = 0.0;
+    restart_from(contact, vec3f(), vec3f());
 }

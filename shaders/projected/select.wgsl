@@ -8,6 +8,7 @@
 var<uniform> clock: Clock;
 var<storage, read> free: array<array<vec4f, 2>>;
 var<storage, read> moves: array<vec4f>;
+var<storage, read> history: array<vec4f>;
 var<storage, read> poses: array<Pose>;
 var<storage, read_write> marks: array<u32>;
 
@@ -53,7 +54,11 @@ fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         raise(SIGNAL_MISSED, u32(gap < -margin));
         return;
     }
-    raise(SIGNAL_OVERLAP, u32(gap < -2.0 * stage.slop));
+    var allowed = stage.slop;
+    if ELASTIC {
+        allowed += history[HISTORY_STRIDE * entry].w;
+    }
+    raise(SIGNAL_OVERLAP, u32(gap < -2.0 * allowed));
     // Skeletons that come this near, although the contact was solved for, need a shorter step.
     let distances = vec2f(pair.gap, gap) + pair.record.clearance;
     if is_feature_entry(entry) && distances.y < min(0.3 * pair.record.clearance, 0.8 * distances.x) {

@@ -21,6 +21,9 @@ pub(super) struct Arguments {
     /// Time only the cases whose name contains this
     #[arg(long, value_name = "TEXT")]
     case: Option<String>,
+    /// Instead, time closest-point queries on ellipsoids
+    #[arg(long)]
+    queries: bool,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -105,7 +108,34 @@ fn print(record: &Record) {
     }
 }
 
+fn run_queries(arguments: &Arguments) -> Outcome {
+    let gpu = arguments.adapter.open()?;
+    let times = scree::time_queries(&gpu)?;
+    if arguments.json {
+        say!(
+            "{:#}",
+            serde_json::json!({ "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info(), "queries": times })
+        );
+        return Ok(());
+    }
+    say!("Timing on {}, driver {}", gpu.info().name, gpu.info().driver);
+    say!("  {:<14} {:>18} {:>12} {:>14}", "query", "queries per second", "SAGI rounds", "Newton rounds");
+    for it in times {
+        say!(
+            "  {:<14} {:>18} {:>12.2} {:>14.2}",
+            it.name,
+            number(it.queries_per_second),
+            it.sagi_rounds,
+            it.newton_rounds
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    if arguments.queries {
+        return run_queries(arguments);
+    }
     let mut cases = arguments.changes.load(&arguments.scene)?.cases(arguments.case.is_some())?;
     cases.retain(|case| case.name().contains(arguments.case.as_deref().unwrap_or_default()));
     if cases.is_empty() {

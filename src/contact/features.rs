@@ -1,6 +1,6 @@
 //! The levels of the search below bodies. Pairs of bodies give queries, and queries give pairs of features.
 
-use super::{ContactList, Families, LIST, SIGNALS, signal};
+use super::{ContactList, LIST, SIGNALS, signal};
 use crate::Result;
 use crate::gpu::{Array, Binding, Store};
 
@@ -16,7 +16,7 @@ const FEATURE_STARTS: Array<u32> = Array::new("feature_starts");
 impl ContactList {
     /// Turns the counted pairs of bodies into counted pairs of features, and signals the new sizes.
     pub(super) fn count_features(&mut self, store: &mut Store) -> Result<()> {
-        let (grains, is_shaped) = (self.grain_count(), self.families == Families::Shaped);
+        let (grains, is_shaped) = (self.grain_count(), self.families.is_shaped());
         (self.list.grain_pairs, self.list.pair_count) = (self.list.grain_entries, self.list.entry_count);
         self.list.first_feature = if is_shaped { 0 } else { self.list.grain_pairs };
         let pairs = (self.list.pair_count - self.list.first_feature) as usize;
@@ -56,7 +56,7 @@ impl ContactList {
     }
 
     pub(super) fn list_features(&self, store: &mut Store) -> Result<()> {
-        let plain_rows = if self.families == Families::Shaped { 0 } else { self.grain_count() };
+        let plain_rows = if self.families.is_shaped() { 0 } else { self.grain_count() };
         let old_entries = self.list.old_entry_count as usize;
         store
             .plan()

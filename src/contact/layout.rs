@@ -26,8 +26,8 @@ gpu_struct! {
         orientation: [f32; 4],
         anchor_high: [u32; 3],
         id: u32,
-        /// The inverse principal moments of inertia.
-        mobility: [f32; 3],
+        /// Of the solid ellipsoid with the same mass and moments of inertia. For an ellipsoid they are its own.
+semi_axes: [f32; 3],
         /// How far turning has moved its skeleton since the last rebuild, at most.
         swept: f32,
     }
@@ -80,8 +80,7 @@ gpu_struct! {
         probes: [u32; 2],
         ridges: [u32; 2],
         facets: [u32; 2],
-        /// Whether it is more than a set of spheres.
-        has_edges: u32,
+        family: u32,
         /// The radius of a sphere of the same volume.
         fullness: f32,
         /// The skeleton's largest distance from each principal axis, and the thinnest layer around it.
@@ -175,7 +174,12 @@ shared_constants! {
 
 shared_constants! {
     /// The kinds of [`Surface`]. The table ends at the first `END`.
-    mod surface: u32, "SURFACE_" { END = 0, REMOVED = 6, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4, MESH = 5 }
+    mod surface: u32, "SURFACE_" { END = 0, REMOVED = 6, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4, MESH = 5, LATHE = 7 }
+}
+
+shared_constants! {
+    /// What a [`Shape`] is made of. An analytic surface has no skeleton, and counts as an empty set of spheres.
+    mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2 }
 }
 
 /// A fault is signalled as `id * FAULTS + cause`.
@@ -198,6 +202,7 @@ pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Grain::DECLARATION, &Pose::DECLARATION, &Surface::DECLARATION]);
     library.structs.extend([&List::DECLARATION, &Level::DECLARATION, &Grid::DECLARATION]);
     library.structs.extend([&Motion::DECLARATION, &Shape::DECLARATION]);
-    library.constants.extend([signal::ALL, fault::ALL, surface::ALL].concat());
+    library.structs.extend([&super::trial::Trial::DECLARATION, &super::trial::Answer::DECLARATION]);
+    library.constants.extend([signal::ALL, fault::ALL, surface::ALL, family::ALL].concat());
     library.constants.extend([("FAULTS", FAULTS), ("LEVELS", super::levels::MOST as u32)]);
 }

@@ -5,11 +5,12 @@
 mod features;
 mod layout;
 mod levels;
+pub(crate) mod trial;
 
 pub(crate) use layout::*;
 
 use crate::Result;
-use crate::gpu::{Array, Binding, Plan, Sort, Store};
+use crate::gpu::{Array, Binding, Plan, Sort, Sorted, Store};
 
 pub(crate) const GRAINS: Array<Grain> = Array::new("grains");
 /// Where a step or a reordering writes the grains.
@@ -67,6 +68,14 @@ pub(crate) enum Families {
     SpheresOnFeatures,
     /// All.
     Shaped,
+    /// All, and every grain is an ellipsoid, so that each pair of them has one entry at most.
+    Ellipsoids,
+}
+
+impl Families {
+    pub(crate) fn is_shaped(self) -> bool {
+        matches!(self, Self::Shaped | Self::Ellipsoids)
+    }
 }
 
 /// A Verlet list: the pairs whose gap was below a skin when it was built, with their history.
@@ -140,7 +149,7 @@ impl ContactList {
         match self.families {
             Families::Spheres => [0, 0],
             Families::SpheresOnFeatures => [0, self.wall_entries()],
-            Families::Shaped => [self.grain_entries(), self.wall_entries()],
+            Families::Shaped | Families::Ellipsoids => [self.grain_entries(), self.wall_entries()],
         }
     }
 
@@ -236,7 +245,7 @@ impl ContactList {
             buckets: self.buckets,
             capacity: grains,
             items: (grains.into(), Binding::Value(grains as u32)),
-            places: GRAIN_PLACES,
+            sorted: Sorted::Places(GRAIN_PLACES),
             starts: CELL_STARTS,
         };
         store
@@ -274,25 +283,25 @@ impl ContactList {
         store.reserve(TOUCHES, self.entry_count())
     }
 
-    /// Adds the narrow phase to a plan. It writes the record of each entry.
-    pub(crate) fn find_touches(&self, plan: &mut Plan<'_>) -> Result<()> {
-        let (spheres, surfaces) = match self.families {
-            Families::Spheres => (self.grain_entries(), self.wall_entries()),
-            Families::SpheresOnFeatures => (self.grain_entries(), 0),
-            Families::Shaped => (0, 0),
-        };
-        plan.run("narrow/touches", "touch_spheres", spheres)?.run("narrow/touches", "touch_surfaces", surfaces)?;
-        self.find_feature_touches(plan)
+    /// Adds the narrow phase to a plan. It writes the record of each entry. Unless it `is_step`, it changes nothing else.
+    pub(crate) fn find_touches(&self, plan: &mut Plan<'_>, is_step: bool) -> Result<()> {
+        let [between_grains, with_walls] = self.feature_entries();
+        plan.run("narrow/touches", "touch_spheres", self.grain_entries() - between_grains)?;
+        plan.run("narrow/touches", "touch_surfaces", self.wall_entries() - with_walls)?;
+        self.find_feature_touches(plan, between_grains, is_step)
     }
 
-    /// Like [`find_touches`](Self::find_touches), for the pairs of features only.
-    pub(crate) fn find_feature_touches(&self, plan: &mut Plan<'_>) -> Result<()> {
+    /// Like [`find_touches`](Self::find_touches), for the features of walls and so many entries between grains.
+    pub(crate) fn find_feature_touches(&self, plan: &mut Plan<'_>, between_grains: usize, is_step: bool) -> Result<()> {
+        let (with_walls, purpose) = (self.feature_entries()[1], [("is_step", Binding::Value(is_step.into()))]);
+        plan.run_with("narrow/features", "touch_grains", between_grains, &purpose)?;
+        plan.run_with("narrow/features", "touch_walls", with_walls, &purpose)?;
+        plan.run("narrow/features", "merge_seams", self.seamed_entries()).map(drop)
+    }
+
+    /// The last entries, which are pairs of features that may stand for each other.
+    pub(crate) fn seamed_entries(&self) -> usize {
         let [between_grains, with_walls] = self.feature_entries();
-        plan.run("narrow/features", "touch_grains", between_grains)?.run(
-            "narrow/features",
-            "touch_walls",
-            with_walls,
-        )?;
-        plan.run("narrow/features", "merge_seams", between_grains + with_walls).map(drop)
+        with_walls + if self.families == Families::Ellipsoids { 0 } else { between_grains }
     }
 }

@@ -15,6 +15,7 @@ pub(crate) struct GrainRow {
     pub line: usize,
     pub position: DVec3,
     pub radius: Option<f64>,
+    pub semi_axes: Option<DVec3>,
     pub orientation: Option<DQuat>,
     pub velocity: Option<DVec3>,
     pub spin: Option<DVec3>,
@@ -34,12 +35,15 @@ pub(crate) struct GrainTable {
 }
 
 /// Each column, with the other names that it goes by. Names are compared in lower case, with letters and digits only.
-const COLUMNS: [(&str, &[&str]); 23] = [
+const COLUMNS: [(&str, &[&str]); 26] = [
     ("x", &["posx", "positionx", "xu", "points0"]),
     ("y", &["posy", "positiony", "yu", "points1"]),
     ("z", &["posz", "positionz", "zu", "points2"]),
     ("radius", &["r", "rad"]),
     ("diameter", &["d"]),
+    ("semix", &["shapex"]),
+    ("semiy", &["shapey"]),
+    ("semiz", &["shapez"]),
     ("vx", &["velx", "velocityx"]),
     ("vy", &["vely", "velocityy"]),
     ("vz", &["velz", "velocityz"]),
@@ -150,7 +154,7 @@ impl Header {
         if let Some(twice) = columns.iter().flatten().find(|column| count(column) > 1) {
             return Err(line.place().error(format!("two columns give `{twice}`"), "remove or rename one of them"));
         }
-        for set in [&["x", "y", "z"][..], &["qw", "qx", "qy", "qz"]] {
+        for set in [&["x", "y", "z"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"]] {
             if let Some(missing) = set.iter().find(|it| count(it) == 0 && set.iter().any(|other| count(other) > 0)) {
                 return Err(line.place().error(format!("there is no column `{missing}`"), "add it to the header"));
             }
@@ -201,6 +205,11 @@ impl Header {
             }
             _ => None,
         };
+        // Other shapes have zeros there.
+        let semi_axes = vector(["semix", "semiy", "semiz"])?.filter(|it| *it != DVec3::ZERO);
+        if let Some(semi_axes) = semi_axes.filter(|it| it.min_element() <= 0.0) {
+            return Err(line.place().error(format!("the semi-axes are {semi_axes}"), "give three numbers above zero"));
+        }
         let fixed = match cell("fixed").map(str::to_lowercase).as_deref() {
             Some("true") => Some(true),
             Some("false") => Some(false),
@@ -211,6 +220,7 @@ impl Header {
             position: vector(["x", "y", "z"])?.unwrap_or_default(),
             radius: positive("radius")?.or(positive("diameter")?.map(|diameter| diameter / 2.0)),
             orientation,
+            semi_axes,
             velocity: vector(["vx", "vy", "vz"])?,
             spin: vector(["wx", "wy", "wz"])?,
             mass: positive("mass")?,

@@ -12,7 +12,7 @@ pub use device::{AdapterInfo, Gpu};
 pub(crate) use layout::{Declaration, Field, gpu_struct};
 use plan::Kernel;
 pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
-pub(crate) use primitives::Sort;
+pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::Library;
 pub(crate) use store::{Array, Store};
 pub use timing::KernelTime;

@@ -24,10 +24,18 @@ pub(crate) struct Sort {
     pub capacity: usize,
     /// One thread per item, and the number of items.
     pub items: (Threads, Binding),
-    /// Output: the place of each item in sorted order, or `NONE` for one that was left out.
-    pub places: Array<u32>,
+    pub sorted: Sorted,
     /// Output: where each bucket begins, and after the last the number of items sorted.
     pub starts: Array<u32>,
+}
+
+/// How a [`Sort`] gives its result.
+#[derive(Clone, Copy)]
+pub(crate) enum Sorted {
+    /// The place of each item in sorted order, or `NONE` for one that was left out.
+    Places(Array<u32>),
+    /// The item at each place.
+    Order(Array<u32>),
 }
 
 impl Plan<'_> {
@@ -81,11 +89,15 @@ impl Plan<'_> {
     pub(crate) fn sort(&mut self, sort: &Sort) -> Result<&mut Self> {
         self.store.reserve(BUCKET_SIZES, sort.buckets)?;
         self.store.reserve(BUCKET_ITEMS, sort.capacity)?;
-        self.store.reserve(sort.places, sort.capacity)?;
+        let (sorted, last_kernel) = match sort.sorted {
+            Sorted::Places(array) => (array, "rank_items"),
+            Sorted::Order(array) => (array, "order_items"),
+        };
+        self.store.reserve(sorted, sort.capacity)?;
         let (threads, item_count) = sort.items;
         let bindings = [
             ("keys", Binding::Array(sort.keys.name)),
-            ("places", Binding::Array(sort.places.name)),
+            ("sorted", Binding::Array(sorted.name)),
             ("starts", Binding::Array(sort.starts.name)),
             ("bucket_count", Binding::Value(sort.buckets as u32)),
             ("item_count", item_count),
@@ -93,6 +105,6 @@ impl Plan<'_> {
         self.run_with("primitives/sort", "count_items", threads, &bindings)?
             .scan(BUCKET_SIZES, sort.starts, sort.buckets)?
             .run_with("primitives/sort", "scatter_items", threads, &bindings)?
-            .run_with("primitives/sort", "rank_items", threads, &bindings)
+            .run_with("primitives/sort", last_kernel, threads, &bindings)
     }
 }

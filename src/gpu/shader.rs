@@ -24,6 +24,12 @@ pub(crate) struct Library {
     pub switches: Vec<(&'static str, bool)>,
 }
 
+impl Library {
+    pub(crate) fn is_on(&self, switch: &str) -> bool {
+        self.switches.contains(&(switch, true))
+    }
+}
+
 const FIRST_TABLE_BINDING: usize = 64;
 
 /// A compiled kernel, with the names of the buffers that it uses by binding number.

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::shader::{SHADERS, Source, used_variables};
-use super::{Array, Binding, Gpu, Library, Sort, Store};
+use super::{Array, Binding, Gpu, Library, Sort, Sorted, Store};
 
 pub(crate) static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
 
@@ -50,7 +50,7 @@ proptest! {
         let mut store = Store::new(&GPU).unwrap();
         store.write(INPUT, &keys).unwrap();
         let items = (keys.len().into(), Binding::Value(keys.len() as u32));
-        let sort = Sort { keys: INPUT, buckets, capacity: keys.len(), items, places: OUTPUT, starts: STARTS };
+        let sort = Sort { keys: INPUT, buckets, capacity: keys.len(), items, sorted: Sorted::Places(OUTPUT), starts: STARTS };
         // The second sort relies on the first having cleaned up.
         store.plan().sort(&sort).unwrap().sort(&sort).unwrap().submit().unwrap();
 

@@ -5,10 +5,20 @@
 use glam::{DAffine3, DVec3};
 
 use super::{Seed, Shape};
-use crate::shape::{Periods, Surface};
+use crate::shape::{Ellipsoid, Periods, Surface};
 
 fn placement(seed: &Seed, shapes: &[Shape]) -> DAffine3 {
     shapes[seed.shape].form.placement(seed.position, seed.orientation, seed.radius)
+}
+
+/// The grain, if it is an ellipsoid, less the part of its clearance that it need not keep.
+fn ellipsoid(seed: &Seed, shapes: &[Shape], share: f64) -> Option<Ellipsoid> {
+    let semi_axes = seed.semi_axes - 0.5 * (1.0 - share) * seed.semi_axes.min_element();
+    shapes[seed.shape].form.is_ellipsoid().then_some(Ellipsoid {
+        centre: seed.position,
+        orientation: seed.orientation,
+        semi_axes,
+    })
 }
 
 pub(super) fn grains_clash(a: &Seed, b: &Seed, shapes: &[Shape], periods: &Periods, share: f64) -> bool {
@@ -16,8 +26,17 @@ pub(super) fn grains_clash(a: &Seed, b: &Seed, shapes: &[Shape], periods: &Perio
     if apart.length() >= a.radius + b.radius {
         return false;
     }
-    let b_in_a =
-        placement(a, shapes).inverse() * placement(&Seed { position: a.position + apart, ..b.clone() }, shapes);
+    let b = &Seed { position: a.position + apart, ..b.clone() };
+    match ((ellipsoid(a, shapes, share), b), (ellipsoid(b, shapes, share), a)) {
+        ((Some(a), _), (Some(b), _)) => return a.overlaps(&b),
+        ((Some(oval), other), _) | (_, (Some(oval), other)) => {
+            let (skeleton, placed) = (&shapes[other.shape].form.skeleton, placement(other, shapes));
+            return oval.cuts_facets(skeleton, placed, share)
+                || skeleton.encloses(placed.inverse().transform_point3(oval.centre));
+        }
+        _ => {}
+    }
+    let b_in_a = placement(a, shapes).inverse() * placement(b, shapes);
     let (a, b) = (&shapes[a.shape].form.skeleton, &shapes[b.shape].form.skeleton);
     [(a, b, b_in_a), (b, a, b_in_a.inverse())].into_iter().any(|(own, other, placed)| {
         own.is_pierced_by(other, placed, share) || own.encloses(placed.transform_point3(other.probes[0].point))
@@ -27,6 +46,14 @@ pub(super) fn grains_clash(a: &Seed, b: &Seed, shapes: &[Shape], periods: &Perio
 pub(super) fn clashes_with_surface(seed: &Seed, shapes: &[Shape], surface: &Surface, share: f64) -> bool {
     if surface.distance_within(seed.position, seed.radius).is_none() {
         return false;
+    }
+    match (ellipsoid(seed, shapes, share), surface) {
+        (Some(oval), Surface::Mesh(shell)) => {
+            let is_behind = surface.distance_within(seed.position, 0.0).is_some();
+            return is_behind || oval.cuts_facets(&shell.skeleton, DAffine3::from_translation(shell.centre), share);
+        }
+        (Some(oval), _) => return oval.cuts_surface(surface),
+        (None, _) => {}
     }
     let (skeleton, placed) = (&shapes[seed.shape].form.skeleton, placement(seed, shapes));
     let is_too_near = |point: DVec3, radius: f64| {
@@ -39,6 +66,18 @@ pub(super) fn clashes_with_surface(seed: &Seed, shapes: &[Shape], surface: &Surf
                 shell.skeleton.is_pierced_by(skeleton, placed, share)
                     || skeleton.is_pierced_by(&shell.skeleton, placed.inverse(), share)
             }
+            // A rim can cut an edge between its ends.
+            Surface::Lathe(_) => skeleton.ridges.iter().any(|ridge| {
+                let step = |point: DVec3| {
+                    point
+                        + (surface.distance(placed.transform_point3(point)).0 / seed.radius).max(0.5 * ridge.radius)
+                            * (ridge.ends[1] - ridge.ends[0]).normalize()
+                };
+                let along = std::iter::successors(Some(ridge.ends[0]), |point| Some(step(*point)));
+                let mut within =
+                    along.take_while(|point| point.distance(ridge.ends[0]) < ridge.ends[0].distance(ridge.ends[1]));
+                within.any(|point| is_too_near(point, ridge.radius.max(0.3 * ridge.radius / share)))
+            }),
             _ => false,
         }
 }

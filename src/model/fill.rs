@@ -10,27 +10,27 @@ use super::{Builder, Seed, Wall, limits};
 use crate::formats::grain_table::GrainRow;
 use crate::scene::spec;
 use crate::scene::values::Scale;
-use crate::shape::{Form, Periods, Solid, Surface, sphere_volume};
+use crate::shape::{Body, Form, Periods, Solid, Surface};
 use crate::{Error, Result};
 
 /// No packing is worth trying beyond this share of solid.
 const HOPELESS: f64 = 0.9;
 
 /// A stream of random numbers for each group of grains, so that changing one group leaves the others' sizes alone.
-pub(super) struct Random(rand_pcg::Pcg64);
+pub(crate) struct Random(rand_pcg::Pcg64);
 
 impl Random {
-    pub(super) fn new(seed: u64, group: usize) -> Self {
+    pub(crate) fn new(seed: u64, group: usize) -> Self {
         Self(rand_pcg::Pcg64::seed_from_u64(seed ^ (group as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
     }
 
     /// Evenly spread over [0, 1).
-    pub(super) fn unit(&mut self) -> f64 {
+    pub(crate) fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
     /// Evenly spread over all rotations.
-    pub(super) fn orientation(&mut self) -> DQuat {
+    pub(crate) fn orientation(&mut self) -> DQuat {
         let share = self.unit();
         let [a, b] = [share, 1.0 - share].map(|part| part.sqrt() * DVec2::from_angle(TAU * self.unit()));
         DQuat::from_xyzw(a.x, a.y, b.x, b.y)
@@ -40,7 +40,18 @@ impl Random {
         region.point_at(DVec3::new(self.unit(), self.unit(), self.unit()))
     }
 
-    pub(super) fn scale(&mut self, scale: Option<&Scale>) -> f64 {
+    /// The semi-axes of a grain, if it is an ellipsoid.
+    pub(super) fn semi_axes(&mut self, form: &Form) -> Option<DVec3> {
+        form.semi_axes.map(|[low, high]| low + (high - low) * DVec3::new(self.unit(), self.unit(), self.unit()))
+    }
+
+    /// The size of a grain of this shape.
+    pub(super) fn body(&mut self, form: &Form, scale: Option<&Scale>) -> Body {
+        let proportions = self.semi_axes(form);
+        form.body(proportions.map_or(form.radius, DVec3::max_element) * self.scale(scale), proportions)
+    }
+
+    fn scale(&mut self, scale: Option<&Scale>) -> f64 {
         match scale {
             None => 1.0,
             Some(Scale::Uniform(low, high)) => low + (high - low) * self.unit(),
@@ -129,29 +140,30 @@ impl Builder<'_> {
             }
         };
 
-        let (mut radii, mut solid) = (Vec::new(), 0.0);
-        while radii.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
-            let radius = form.radius * random.scale(group.scale.as_ref());
-            solid += sphere_volume(radius * form.fullness());
-            radii.push(radius);
-            if radii.len() > limits::GRAINS {
-                self.check_count(&fill.key, "or more grains", radii.len(), limits::GRAINS)?;
+        let (mut bodies, mut solid) = (Vec::new(), 0.0);
+        while bodies.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
+            let body = random.body(form, group.scale.as_ref());
+            solid += body.volume;
+            bodies.push(body);
+            if bodies.len() > limits::GRAINS {
+                self.check_count(&fill.key, "or more grains", bodies.len(), limits::GRAINS)?;
             }
         }
-        let asked = group.count.map_or(radii.len(), |_| count);
+        let asked = group.count.map_or(bodies.len(), |_| count);
         fill.grains.end += asked;
-        fill.solid_fraction = solid / room * asked as f64 / radii.len().max(1) as f64;
+        fill.solid_fraction = solid / room * asked as f64 / bodies.len().max(1) as f64;
         if solid > HOPELESS * room {
             return Err(self.overfull(fill));
         }
         fill.turns_grains = !form.is_sphere && group.orientation.is_none();
-        let row = |radius| GrainRow {
+        let row = |body: Body| GrainRow {
             position: std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default(),
             orientation: fill.turns_grains.then(|| random.orientation()),
-            radius: Some(radius),
+            radius: Some(body.radius),
+            semi_axes: form.is_ellipsoid().then_some(body.semi_axes),
             ..GrainRow::default()
         };
-        Ok(radii.into_iter().map(row).collect())
+        Ok(bodies.into_iter().map(row).collect())
     }
 
     pub(super) fn overfull(&self, fill: &Fill) -> Error {

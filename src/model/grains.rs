@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec3, Vec3Swizzles};
 
 use super::fill::{Fill, Random};
+use super::shapes::check_axis_ratio;
 use super::{Builder, Wall, limits};
 use crate::Result;
 use crate::error::{Place, suggest};
 use crate::formats::grain_table::{self, GrainRow};
 use crate::scene::spec;
-use crate::shape::{Periods, sphere_volume};
+use crate::shape::{Body, Periods};
 
 /// A grain as the run starts.
 #[derive(Clone, Debug)]
@@ -23,12 +24,20 @@ pub(crate) struct Seed {
     pub radius: f64,
     pub bulk: f64,
     pub mass: f64,
-    /// The principal moments of inertia.
-    pub inertia: DVec3,
+    /// Of the solid ellipsoid with the same mass and principal moments.
+    pub semi_axes: DVec3,
     pub material: usize,
     pub shape: usize,
     pub group: Option<usize>,
     pub fixed: bool,
+}
+
+impl Seed {
+    /// The principal moments.
+    pub(crate) fn inertia(&self) -> DVec3 {
+        let squares = self.semi_axes * self.semi_axes;
+        self.mass / 5.0 * (squares.yzx() + squares.zxy())
+    }
 }
 
 /// What the grains are like as a whole, at the start.
@@ -110,6 +119,7 @@ impl Builder<'_> {
                 let seed = self.seed(&key, &row, group, (shape, material), &mut random);
                 let mut seed = seed.map_err(|error| error.or_at(self.origin_of(&placed, placed.seeds.len())))?;
                 (seed.group, seed.position) = (named, periods.wrap(seed.position));
+                self.shapes[seed.shape].is_used = true;
                 placed.seeds.push(seed);
             }
         }
@@ -180,15 +190,18 @@ impl Builder<'_> {
             let cause = format!("grains are made of `{name}`, which has no density");
             return Err(self.scene.at(format!("materials.{name}")).error(cause, "add `density`"));
         };
-        if row.radius.is_some() && group.file.is_some() && group.scale.is_some() {
+        if (row.radius.is_some() || row.semi_axes.is_some()) && group.file.is_some() && group.scale.is_some() {
             let cause = "both the table and `scale` give the grains' sizes";
             return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
         }
         let form = &self.shapes[shape].form;
-        let radius = row.radius.unwrap_or_else(|| form.radius * random.scale(group.scale.as_ref()));
-        let bulk = radius * form.fullness();
-        let mass = density.0 * sphere_volume(bulk);
-        let inertia = form.moments * (mass / form.mass.volume * (radius / form.radius).powi(2));
+        let Body { radius, bulk, volume, semi_axes } = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius)
+        {
+            (Some(given), _) => check_axis_ratio(given, given).map(|()| form.body(given.max_element(), Some(given)))?,
+            (None, Some(radius)) => form.body(radius, random.semi_axes(form)),
+            (None, None) => random.body(form, group.scale.as_ref()),
+        };
+        let mass = density.0 * volume;
         let ratios = [row.mass.map(|stated| stated / mass), row.density.map(|stated| stated / density.0)];
         if ratios.into_iter().flatten().any(|ratio| (ratio - 1.0).abs() > 1e-3) {
             self.warn(&format!("{key}.file"), "the file's masses differ from the material's density, which is used");
@@ -204,7 +217,7 @@ impl Builder<'_> {
             orientation: row.orientation.or(group.orientation.map(|it| it.0)).unwrap_or_default(),
             velocity: motion(row.velocity, group.velocity),
             spin: motion(row.spin, group.angular_velocity),
-            inertia,
+            semi_axes,
             bulk,
             group: None,
             radius,

@@ -24,6 +24,8 @@ pub(crate) struct Law {
     /// JKR's work of adhesion, twice the surface energy.
     pub adhesion: f64,
     pub cohesion: f64,
+    /// The tangential force that a closed contact can bear without load.
+    pub shear_cohesion: f64,
 }
 
 /// The place of an unordered pair of materials in a table of laws.
@@ -109,10 +111,16 @@ impl Builder<'_> {
             restitution: meeting.least(|it| it.restitution),
             adhesion: 2.0 * meeting.least(|it| it.surface_energy),
             cohesion: meeting.least(|it| it.cohesion_energy_density),
+            shear_cohesion: meeting.least(|it| it.shear_cohesion),
             ..Law::default()
         };
         let coefficient = meeting.given(|it| it.damping, f64::max);
         let ratio = meeting.given(|it| it.damping_ratio, f64::max);
+        let spring = solver.law.unwrap_or_default();
+        let (stiffness, needed, shear_over_normal) = match spring {
+            Spring::HertzMindlin => (meeting.moduli(), "young", 4.0),
+            Spring::Linear => (meeting.spring_constants(), "normal_stiffness", 1.0),
+        };
         if solver.method.unwrap_or_default() == Method::Projected {
             let ignored = [
                 ("surface_energy", law.adhesion > 0.0),
@@ -123,14 +131,11 @@ impl Builder<'_> {
             for (name, _) in ignored.into_iter().filter(|it| it.1) {
                 self.warn(&key, format!("the projected solver ignores `{name}` {between}"));
             }
-            return Ok(law);
+            let (normal_stiffness, shear_stiffness) =
+                stiffness.filter(|_| solver.rigid != Some(true)).unwrap_or_default();
+            return Ok(Law { normal_stiffness, shear_stiffness, adhesion: 0.0, cohesion: 0.0, ..law });
         }
 
-        let spring = solver.law.unwrap_or_default();
-        let (stiffness, needed, shear_over_normal) = match spring {
-            Spring::HertzMindlin => (meeting.moduli(), "young", 4.0),
-            Spring::Linear => (meeting.spring_constants(), "normal_stiffness", 1.0),
-        };
         (law.normal_stiffness, law.shear_stiffness) = stiffness.ok_or_else(|| {
             let cause = format!("the explicit solver needs a stiffness {between}");
             self.scene.at(&key).error(cause, format!("give `{needed}` for at least one of them"))

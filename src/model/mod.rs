@@ -22,6 +22,7 @@ mod walls;
 use glam::DVec3;
 
 pub(crate) use checks::Check;
+pub(crate) use fill::Random;
 pub(crate) use grains::{Seed, Sizes};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
@@ -32,7 +33,7 @@ pub(crate) use walls::Wall;
 
 use crate::scene::spec::{self, Spec};
 use crate::scene::values::{Interval, or};
-use crate::shape::{Periods, Solid};
+use crate::shape::{Form, Periods, Solid, Surface};
 use crate::{Result, Scene};
 
 /// The sizes of the GPU's tables, and of the fields that index them.
@@ -44,6 +45,8 @@ pub(crate) mod limits {
     pub(crate) const GROUPS: usize = (1 << 24) / (MATERIALS * SHAPES) - 1;
     pub(crate) const LOADS: usize = 64;
     pub(crate) const GRAINS: usize = 1 << 25;
+    /// The ratio of an ellipsoid's longest axis to its shortest.
+    pub(crate) const AXIS_RATIO: f64 = 10.0;
     /// The ratio of the largest radius to the smallest.
     pub(crate) const SIZE_RATIO: f64 = 1e5;
     /// The distance of a grain from the middle of all, in radii of the smallest.
@@ -131,9 +134,18 @@ impl Model {
         })
     }
 
+    /// The shapes that grains have.
+    pub(crate) fn forms(&self) -> impl Iterator<Item = &Form> {
+        self.shapes.iter().filter(|shape| shape.is_used).map(|shape| &shape.form)
+    }
+
+    pub(crate) fn surfaces(&self) -> impl Iterator<Item = &Surface> {
+        self.walls.iter().flat_map(|wall| &wall.surfaces)
+    }
+
     /// Whether any grain is not a sphere.
     pub(crate) fn is_shaped(&self) -> bool {
-        self.grains.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere)
+        self.forms().any(|form| !form.is_sphere)
     }
 
     pub(crate) fn duration(&self) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 
 use super::{Builder, limits};
 use crate::error::Place;
@@ -15,6 +15,8 @@ use crate::{Error, Result};
 pub(crate) struct Shape {
     pub name: String,
     pub form: Form,
+    /// Whether any grain has it.
+    pub is_used: bool,
 }
 
 /// Why a mesh cannot be a grain, if it cannot.
@@ -28,6 +30,18 @@ pub(crate) fn refuse_as_grain(mesh: &Mesh) -> Option<Error> {
     (!is_solid).then(|| Error::input("the mesh encloses no volume", remedy))
 }
 
+/// Refuses ranges of semi-axes from which too slender an ellipsoid could be drawn.
+pub(super) fn check_axis_ratio(low: DVec3, high: DVec3) -> Result<()> {
+    let ratio = (high / low.yzx().min(low.zxy())).max_element();
+    if ratio <= limits::AXIS_RATIO * (1.0 + 1e-9) {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!("the longest axis of this ellipsoid can be {ratio:.2} times its shortest"),
+        format!("keep that ratio within {}; a capsule or a box can be more slender", limits::AXIS_RATIO),
+    ))
+}
+
 impl Builder<'_> {
     pub(super) fn shapes(&self) -> Result<Vec<Shape>> {
         self.check_count("shapes", "shapes", self.spec.shapes.len(), limits::SHAPES)?;
@@ -39,7 +53,7 @@ impl Builder<'_> {
             if !(form.radius.is_finite() && form.moments.is_finite() && form.moments.x > 0.0) {
                 return Err(self.scene.at(&key).error("this shape is too small or too large", "check its sizes"));
             }
-            Ok(Shape { name: name.clone(), form })
+            Ok(Shape { name: name.clone(), form, is_used: false })
         });
         shapes.collect()
     }
@@ -83,6 +97,11 @@ impl Builder<'_> {
         Ok(match shape {
             spec::Shape::Sphere { radius } => Outline::Sphere(radius.0),
             spec::Shape::Capsule { radius, length } => Outline::Capsule { radius: radius.0, length: length.0 },
+            spec::Shape::Ellipsoid { semi_axes } => {
+                check_axis_ratio(semi_axes.low, semi_axes.high)
+                    .map_err(|it| it.or_at(self.scene.at(format!("{key}.semi_axes"))))?;
+                Outline::Ellipsoid([semi_axes.low, semi_axes.high])
+            }
             spec::Shape::Box { size, radius, skin } => {
                 if size.0.min_element() <= 0.0 {
                     return Err(self

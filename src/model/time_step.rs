@@ -67,9 +67,12 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
         let Some(grain) = lightest else { continue };
         let law = &stage.laws[pair_index(a, b)];
         let column = grain.mass * stage.gravity.length() * height / grain.bulk;
-        let corner = grain.radius * conditions.shapes[grain.shape].form.clearance();
+        let form = &conditions.shapes[grain.shape].form;
+        let corner = grain.radius * form.clearance();
+        // An ellipsoid is stiffest where it is flattest.
+        let flattest = if form.is_ellipsoid() { grain.radius.powi(2) / grain.semi_axes.min_element() } else { corner };
         let impact =
-            shortest_impact(stage.spring, law, (grain.mass, corner), speed, load + column, conditions.sizes.overlap);
+            shortest_impact(stage.spring, law, (grain.mass, flattest), speed, load + column, conditions.sizes.overlap);
         let wave = match stage.spring {
             Spring::HertzMindlin => rayleigh_time(grain, &conditions.materials[grain.material]),
             Spring::Linear => f64::INFINITY,

@@ -4,9 +4,9 @@ use glam::DVec3;
 
 use super::{Builder, limits};
 use crate::Result;
-use crate::scene::spec::{self, Side};
+use crate::scene::spec::{self, Ends, Side};
 use crate::scene::values::or;
-use crate::shape::{Mesh, Periods, Shell, Solid, Surface};
+use crate::shape::{Lathe, Mesh, Periods, Shell, Solid, Surface};
 
 pub(crate) struct Wall {
     pub name: String,
@@ -23,6 +23,11 @@ fn surfaces_of(solid: Solid, side: Side) -> Vec<Surface> {
     }
 }
 
+fn lathe(point: DVec3, axis: DVec3, radii: [f64; 2], length: f64, open: Option<Ends>, side: Side) -> Surface {
+    let capped = [Ends::Base, Ends::Top].map(|end| open != Some(end) && open != Some(Ends::Both));
+    Surface::Lathe(Lathe::cone(point, axis, radii, length, capped, side == Side::Inside).into())
+}
+
 impl Builder<'_> {
     pub(super) fn walls(&self, periods: &Periods) -> Result<Vec<Wall>> {
         let walls = self.spec.walls.iter().map(|(name, wall)| self.wall(name, wall, periods));
@@ -32,13 +37,26 @@ impl Builder<'_> {
         Ok(walls)
     }
 
-    fn as_mesh(&self, key: &str, surface: &Surface) -> Result<Surface> {
-        let Surface::Obstacle(solid) = surface else { return Ok(surface.clone()) };
-        if solid.half.z > 1e100 {
-            let cause = "grains with edges cannot meet an endless cylinder from outside";
-            return Err(self.scene.at(key).error(cause, "give it a `length`"));
-        }
-        Ok(Surface::Mesh(Shell::new(Mesh::weld(&solid.triangles(true)), Some(false)).into()))
+    /// An edge or an ellipsoid can touch a solid anywhere, so the solid needs features of its own.
+    fn with_features(&self, key: &str, surface: &Surface) -> Result<Surface> {
+        let has_edges = self.shapes.iter().any(|shape| shape.form.has_edges());
+        let is_needed = has_edges || self.shapes.iter().any(|shape| shape.form.is_ellipsoid());
+        Ok(match surface {
+            Surface::Obstacle(solid) if solid.half.z > 1e100 => match has_edges {
+                true => {
+                    let cause = "grains with edges cannot meet an endless cylinder from outside";
+                    return Err(self.scene.at(key).error(cause, "give it a `length`"));
+                }
+                false => surface.clone(),
+            },
+            Surface::Obstacle(Solid { centre, axes, half, round: true }) if is_needed => {
+                lathe(*centre - half.z * axes.z_axis, axes.z_axis, [half.x; 2], 2.0 * half.z, None, Side::Outside)
+            }
+            Surface::Obstacle(solid) if is_needed => {
+                Surface::Mesh(Shell::new(Mesh::weld(&solid.triangles(true)), Some(false)).into())
+            }
+            _ => surface.clone(),
+        })
     }
 
     fn wall(&self, name: &str, wall: &spec::Wall, periods: &Periods) -> Result<Wall> {
@@ -50,6 +68,24 @@ impl Builder<'_> {
             }
             spec::Wall::Box { min, max, side, .. } => {
                 (min.0.midpoint(max.0), surfaces_of(self.cuboid(&key, min.0, max.0)?, *side))
+            }
+            spec::Wall::Cylinder { point, axis, radius, length, side, open: open @ Some(_), .. } => {
+                let Some(length) = length else {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.open"))
+                        .error("an endless cylinder has no ends", "give it a `length`"));
+                };
+                (point.0, vec![lathe(point.0, axis.0, [radius.0; 2], length.0, *open, *side)])
+            }
+            spec::Wall::Cone { point, axis, radius, top_radius, length, side, open, .. } => {
+                if radius.0 + top_radius.0 == 0.0 {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.radius"))
+                        .error("this cone has no width", "give a radius above zero"));
+                }
+                (point.0, vec![lathe(point.0, axis.0, [radius.0, top_radius.0], length.0, *open, *side)])
             }
             spec::Wall::Cylinder { point, axis, radius, length, side, .. } => {
                 let (point, axis, radius) = (point.0, axis.0, radius.0);
@@ -74,11 +110,8 @@ impl Builder<'_> {
                 (position.0, vec![Surface::Mesh(Shell::new(mesh, side.map(|side| side == Side::Inside)).into())])
             }
         };
-        // An edge can touch a solid away from its ends, which only a mesh can tell.
-        if self.shapes.iter().any(|shape| !shape.form.skeleton.ridges.is_empty()) {
-            for surface in &mut surfaces {
-                *surface = self.as_mesh(&key, surface)?;
-            }
+        for surface in &mut surfaces {
+            *surface = self.with_features(&key, surface)?;
         }
         let cuts_period = |surface: &Surface| match surface {
             Surface::Plane { normal, .. } => (*normal * periods.length).length() > 1e-9 * periods.length.length(),

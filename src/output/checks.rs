@@ -61,10 +61,15 @@ fn statistic(statistic: Statistic, rows: &[(f64, f64)]) -> Option<f64> {
         Statistic::Min => rows.iter().map(|row| row.1).fold(first, f64::min),
         Statistic::Max => highest.1,
         Statistic::TimeOfMax => highest.0,
-        Statistic::Change | Statistic::Slope | Statistic::TimePositive if rows.len() < 2 => return None,
+        Statistic::Change | Statistic::Slope | Statistic::TimePositive | Statistic::Rise if rows.len() < 2 => {
+            return None;
+        }
         Statistic::Change | Statistic::Slope => {
             let (time, value) = (mean(&|row| row.0), mean(&|row| row.1));
             mean(&|row| (row.0 - time) * (row.1 - value)) / mean(&|row| (row.0 - time).powi(2))
+        }
+        Statistic::Rise => {
+            rows.iter().fold((first, 0.0f64), |(least, rise), row| (least.min(row.1), rise.max(row.1 - least))).1
         }
         Statistic::TimePositive => rows.windows(2).map(|pair| time_positive(pair[0], pair[1])).sum(),
     })
@@ -94,7 +99,7 @@ mod tests {
             (Slope, 1.0),
             (TimeOfMax, 1.0),
         ];
-        for (kind, value) in expected.into_iter().chain([(TimePositive, 1.75)]) {
+        for (kind, value) in expected.into_iter().chain([(TimePositive, 1.75), (Rise, 4.0)]) {
             assert_eq!(statistic(kind, &rows), Some(value), "{kind:?}");
         }
     }

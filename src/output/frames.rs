@@ -25,6 +25,7 @@ pub(super) fn grains(model: &Model, grains: &[Grain]) -> PolyData {
         .field("material", each().map(|grain| [grain.material as i32]))
         .field("shape", each().map(|grain| [grain.shape as i32]))
         .field("scale", each().map(|grain| [(grain.radius / model.shapes[grain.shape].form.radius) as f32]))
+        .field("semi_axes", each().map(|grain| single(grain.semi_axes.unwrap_or([grain.radius; 3]))))
         .field("velocity", each().map(|grain| single(grain.velocity)))
         .field("angular_velocity", each().map(|grain| single(grain.angular_velocity)))
         .field("orientation", each().map(|grain| single(grain.orientation)));

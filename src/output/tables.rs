@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use crate::formats::lammps::DumpHeader;
 use crate::model::Model;
+use crate::shape::Form;
 use crate::{Grain, Simulation};
 
 fn number(value: f64) -> String {
@@ -26,12 +27,16 @@ pub(super) fn write_row(out: &mut impl Write, row: &[f64]) -> io::Result<()> {
 }
 
 pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]) -> io::Result<()> {
-    writeln!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
+    let has_axes = model.forms().any(Form::is_ellipsoid);
+    write!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
+    writeln!(out, "{}", if has_axes { ",semi_x,semi_y,semi_z" } else { "" })?;
     grains.iter().try_for_each(|grain| {
         let seed = &model.grains[grain.id];
         let (material, shape, fixed) =
             (&model.materials[seed.material], &model.shapes[seed.shape].name, u8::from(seed.fixed));
-        writeln!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))
+        write!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))?;
+        let axes = has_axes.then(|| format!(",{}", joined(grain.semi_axes.unwrap_or_default(), ",")));
+        writeln!(out, "{}", axes.unwrap_or_default())
     })
 }
 
@@ -60,8 +65,11 @@ pub(super) fn write_dump(
             DVec3::select(periodic.into(), periods.low + periods.length, high),
         ),
         periodic,
-        columns: "id type x y z quatw quati quatj quatk vx vy vz omegax omegay omegaz radius mass",
+        columns: "id type x y z quatw quati quatj quatk vx vy vz omegax omegay omegaz radius mass shapex shapey shapez",
     }
     .write(out)?;
-    grains.iter().try_for_each(|it| writeln!(out, "{} {} {}", it.id + 1, it.material + 1, joined(values_of(it), " ")))
+    grains.iter().try_for_each(|it| {
+        let values = values_of(it).chain(it.semi_axes.unwrap_or_default());
+        writeln!(out, "{} {} {}", it.id + 1, it.material + 1, joined(values, " "))
+    })
 }

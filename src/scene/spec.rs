@@ -7,7 +7,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::values::{
-    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, Theta, Vector,
+    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, SemiAxes, Theta,
+    Vector,
 };
 
 /// The version of the scene format.
@@ -60,6 +61,7 @@ with_contact_keys! {
     tangential_stiffness: Positive,
     surface_energy: NotNegative,
     cohesion_energy_density: NotNegative,
+    shear_cohesion: NotNegative,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -133,6 +135,7 @@ changeable! {
         tolerance: Positive,
         max_iterations: NonZeroU32,
         law: Spring,
+        rigid: bool,
         clamp_damping: bool,
         local_damping: Fraction,
         barrier: Barrier,
@@ -148,6 +151,9 @@ pub(crate) enum Shape {
     Capsule {
         radius: Positive,
         length: Positive,
+    },
+    Ellipsoid {
+        semi_axes: SemiAxes,
     },
     Box {
         size: Vector,
@@ -217,6 +223,15 @@ pub(crate) enum Region {
     },
 }
 
+/// The ends of a cylinder or cone that have no cap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Ends {
+    Base,
+    Top,
+    Both,
+}
+
 /// The side of a closed wall on which the grains are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -258,6 +273,22 @@ pub(crate) enum Wall {
         length: Option<Positive>,
         #[serde(default)]
         side: Side,
+        open: Option<Ends>,
+    },
+    Cone {
+        material: String,
+        #[serde(default)]
+        motion: Motion,
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+        radius: NotNegative,
+        top_radius: NotNegative,
+        length: Positive,
+        #[serde(default)]
+        side: Side,
+        open: Option<Ends>,
     },
     Mesh {
         material: String,
@@ -281,6 +312,7 @@ impl Wall {
         let (Self::Plane { material, .. }
         | Self::Box { material, .. }
         | Self::Cylinder { material, .. }
+        | Self::Cone { material, .. }
         | Self::Mesh { material, .. }) = self;
         material
     }
@@ -289,6 +321,7 @@ impl Wall {
         let (Self::Plane { motion, .. }
         | Self::Box { motion, .. }
         | Self::Cylinder { motion, .. }
+        | Self::Cone { motion, .. }
         | Self::Mesh { motion, .. }) = self;
         motion
     }
@@ -387,6 +420,7 @@ pub(crate) enum Statistic {
     Slope,
     TimeOfMax,
     TimePositive,
+    Rise,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -107,6 +107,27 @@ impl TryFrom<Vec<f64>> for Ball {
     }
 }
 
+/// An ellipsoid's three semi-axes. Each is a number, or a range from which each grain draws its own.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<toml::Value>")]
+pub(crate) struct SemiAxes {
+    pub low: DVec3,
+    pub high: DVec3,
+}
+
+impl TryFrom<Vec<toml::Value>> for SemiAxes {
+    type Error = &'static str;
+
+    fn try_from(values: Vec<toml::Value>) -> Result<Self, Self::Error> {
+        match values.into_iter().map(Scale::try_from).collect::<Result<Vec<_>, _>>().as_deref() {
+            Ok(&[Scale::Uniform(a, x), Scale::Uniform(b, y), Scale::Uniform(c, z)]) => {
+                Ok(Self { low: DVec3::new(a, b, c), high: DVec3::new(x, y, z) })
+            }
+            _ => Err("these are no semi-axes; give three, each a number above zero or a range [low, high]"),
+        }
+    }
+}
+
 /// `[low, high]`, with `low < high`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "Vec<f64>")]

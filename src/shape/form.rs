@@ -17,6 +17,8 @@ pub(crate) enum Outline {
         length: f64,
     },
     Clump(Vec<(DVec3, f64)>),
+    /// The least and the largest semi-axes that its grains can have.
+    Ellipsoid([DVec3; 2]),
     Box {
         size: DVec3,
         coat: Coat,
@@ -39,6 +41,9 @@ pub(crate) struct Coat {
 #[derive(Clone, Debug)]
 pub(crate) struct Form {
     pub is_sphere: bool,
+    /// For an ellipsoid, the range of its semi-axes. The other fields are those of the middle of that range, and its
+    /// skeleton is its bounding sphere.
+    pub semi_axes: Option<[DVec3; 2]>,
     /// About the centroid, along the principal axes, and scaled to a bounding radius of one.
     pub skeleton: Skeleton,
     /// From the centroid to the furthest point of the surface that touches.
@@ -52,11 +57,22 @@ pub(crate) struct Form {
     pub picture: Vec<[DVec3; 3]>,
 }
 
+/// The size of one grain.
+pub(crate) struct Body {
+    /// The radius of the bounding sphere, and that of a sphere of the same volume.
+    pub radius: f64,
+    pub bulk: f64,
+    pub volume: f64,
+    /// Of the solid ellipsoid with the same mass and principal moments.
+    pub semi_axes: DVec3,
+}
+
 impl Outline {
     fn mass(&self) -> MassProperties {
         match self {
             Self::Sphere(radius) => MassProperties::of_rounded_box(DVec3::ZERO, *radius),
             Self::Capsule { radius, length } => MassProperties::of_rounded_box(DVec3::Z * *length / 2.0, *radius),
+            Self::Ellipsoid([low, high]) => MassProperties::of_ellipsoid(low.midpoint(*high)),
             Self::Clump(spheres) => union::mass_properties(&Skeleton::of_spheres(spheres)),
             Self::Box { size, coat } => MassProperties::of_rounded_box(*size / 2.0, coat.radius),
             Self::Polyhedron { mesh, coat } if coat.radius == 0.0 => MassProperties::of_mesh(mesh),
@@ -81,6 +97,9 @@ impl Outline {
             Self::Clump(spheres) => {
                 Skeleton::of_spheres(&spheres.iter().map(|it| (place(it.0), scale * it.1)).collect::<Vec<_>>())
             }
+            Self::Ellipsoid([low, high]) => {
+                Skeleton::of_spheres(&[(DVec3::ZERO, scale * low.midpoint(*high).max_element())])
+            }
             Self::Box { size, coat } => coated(&box_mesh(*size), coat),
             Self::Polyhedron { mesh, coat } => coated(mesh, coat),
         }
@@ -92,6 +111,10 @@ impl Outline {
             Self::Sphere(radius) => capsule_triangles(DVec3::ZERO, *radius, 0.0),
             Self::Capsule { radius, length } => capsule_triangles(DVec3::ZERO, *radius, *length),
             Self::Clump(spheres) => spheres.iter().flat_map(|it| capsule_triangles(it.0, it.1, 0.0)).collect(),
+            Self::Ellipsoid([low, high]) => capsule_triangles(DVec3::ZERO, 1.0, 0.0)
+                .iter()
+                .map(|it| it.map(|it| it * low.midpoint(*high)))
+                .collect(),
             Self::Box { size, coat } => box_mesh(*size + 2.0 * coat.radius).corners().collect(),
             Self::Polyhedron { mesh, .. } => mesh.corners().collect(),
         }
@@ -120,7 +143,9 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
 impl Form {
     pub(crate) fn new(outline: &Outline) -> Self {
         let mass = outline.mass();
-        let (moments, principal) = mass.principal();
+        let semi_axes = if let Outline::Ellipsoid(range) = outline { Some(*range) } else { None };
+        let (moments, principal) =
+            if semi_axes.is_some() { (mass.inertia().diagonal(), DQuat::IDENTITY) } else { mass.principal() };
         // The thinnest extent bounds the rounding too, so that a plate keeps a core.
         let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
         let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
@@ -129,6 +154,7 @@ impl Form {
         let radius = probes.iter().map(|probe| probe.point.length() + probe.radius).fold(0.0, f64::max);
         Self {
             is_sphere: matches!(outline, Outline::Sphere(_)),
+            semi_axes,
             skeleton: outline.skeleton(corner, DAffine3::from_scale(DVec3::splat(radius.recip())) * centred),
             picture: outline.picture().iter().map(|corners| corners.map(|corner| corner - mass.centroid)).collect(),
             radius,
@@ -136,6 +162,26 @@ impl Form {
             moments,
             principal,
         }
+    }
+
+    pub(crate) fn is_ellipsoid(&self) -> bool {
+        self.semi_axes.is_some()
+    }
+
+    pub(crate) fn has_edges(&self) -> bool {
+        self.skeleton.has_edges()
+    }
+
+    /// A grain of this bounding radius. An ellipsoid may have `proportions` of its own.
+    pub(crate) fn body(&self, radius: f64, proportions: Option<DVec3>) -> Body {
+        if let Some(semi_axes) = proportions.map(|it| it * (radius / it.max_element())) {
+            let volume = sphere_volume(1.0) * semi_axes.element_product();
+            return Body { radius, bulk: semi_axes.element_product().cbrt(), volume, semi_axes };
+        }
+        let squares = 2.5 * (self.moments.element_sum() - 2.0 * self.moments) / self.mass.volume;
+        let (bulk, semi_axes) =
+            (radius * self.fullness(), squares.max(DVec3::ZERO).map(f64::sqrt) * (radius / self.radius));
+        Body { radius, bulk, volume: sphere_volume(bulk), semi_axes }
     }
 
     /// Takes the skeleton to a grain of this bounding radius.
@@ -150,6 +196,9 @@ impl Form {
 
     /// The thinnest layer between the skeleton and the surface, as a share of the bounding radius.
     pub(crate) fn clearance(&self) -> f64 {
-        self.skeleton.probes.iter().map(|probe| probe.radius).fold(1.0, f64::min)
+        match self.semi_axes {
+            Some([low, high]) => low.min_element() / high.max_element(),
+            None => self.skeleton.probes.iter().map(|probe| probe.radius).fold(1.0, f64::min),
+        }
     }
 }

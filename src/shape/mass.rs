@@ -36,6 +36,11 @@ impl MassProperties {
         Self::from_integrals(origin, volume, first, second)
     }
 
+    pub(super) fn of_ellipsoid(semi_axes: DVec3) -> Self {
+        let volume = sphere_volume(1.0) * semi_axes.element_product();
+        Self { volume, centroid: DVec3::ZERO, spread: DMat3::from_diagonal(semi_axes * semi_axes * volume / 5.0) }
+    }
+
     /// A box of these half sizes, grown by a radius. With no size it is a sphere, and with one a capsule.
     pub(crate) fn of_rounded_box(half: DVec3, radius: f64) -> Self {
         let (mut volume, mut spread) = (0.0, DVec3::ZERO);

@@ -1,7 +1,9 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
 mod closest;
+mod ellipsoid;
 mod form;
+mod lathe;
 mod mass;
 mod mesh;
 mod motion;
@@ -14,7 +16,9 @@ mod union;
 
 use std::f64::consts::PI;
 
-pub(crate) use form::{Coat, Form, Outline};
+pub(crate) use ellipsoid::Ellipsoid;
+pub(crate) use form::{Body, Coat, Form, Outline};
+pub(crate) use lathe::Lathe;
 pub(crate) use mass::MassProperties;
 pub(crate) use mesh::{Mesh, bounds};
 pub(crate) use motion::Motion;

@@ -54,6 +54,10 @@ pub(crate) struct Skeleton {
 }
 
 impl Facet {
+    pub(super) fn of_segment([a, b]: [DVec3; 2], radius: f64) -> Self {
+        Self { corners: [a, b, b], radius, exposed: [true; 2] }
+    }
+
     /// Takes the direction in which the one other face at an edge leaves it, if there is just one.
     fn note_edge(&mut self, neighbour: Option<DVec3>) {
         let [a, b, c] = self.corners;
@@ -64,7 +68,7 @@ impl Facet {
 }
 
 impl Skeleton {
-    fn new(probes: Vec<Probe>, ridges: Vec<Ridge>, facets: Vec<Facet>, closed: bool) -> Self {
+    pub(super) fn new(probes: Vec<Probe>, ridges: Vec<Ridge>, facets: Vec<Facet>, closed: bool) -> Self {
         Self {
             probe_tree: Tree::new(probes.iter().map(|it| ([it.point], it.radius))),
             ridge_tree: Tree::new(ridges.iter().map(|it| (it.ends, it.radius))),
@@ -78,15 +82,14 @@ impl Skeleton {
 
     pub(crate) fn of_spheres(spheres: &[(DVec3, f64)]) -> Self {
         let probes = spheres.iter().map(|&(point, radius)| Probe { point, radius, outward: DVec3::ZERO }).collect();
-        let facets =
-            spheres.iter().map(|&(point, radius)| Facet { corners: [point; 3], radius, exposed: [true; 2] }).collect();
+        let facets = spheres.iter().map(|&(point, radius)| Facet::of_segment([point; 2], radius)).collect();
         Self::new(probes, Vec::new(), facets, false)
     }
 
     pub(crate) fn of_capsule([a, b]: [DVec3; 2], radius: f64) -> Self {
         let probes = [a, b].map(|point| Probe { point, radius, outward: DVec3::ZERO }).into();
         let ridges = vec![Ridge { ends: [a, b], radius, wings: [DVec3::ZERO; 2] }];
-        Self::new(probes, ridges, vec![Facet { corners: [a, b, b], radius, exposed: [true; 2] }], false)
+        Self::new(probes, ridges, vec![Facet::of_segment([a, b], radius)], false)
     }
 
     /// A solid is touched from outside only, and any other mesh from both sides.
@@ -127,6 +130,11 @@ impl Skeleton {
         };
         let probes = mesh.vertices.iter().zip(outward).filter_map(probe).collect();
         Self::new(probes, ridges, facets, mesh.opening().is_none())
+    }
+
+    /// Whether it is more than a set of spheres.
+    pub(crate) fn has_edges(&self) -> bool {
+        self.facets.iter().any(|it| it.corners[0] != it.corners[1])
     }
 
     /// The distance from a point to the nearest facet, less its radius, and the direction in which that grows.

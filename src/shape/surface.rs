@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DMat3, DVec3};
 
 use super::solid::axes_around;
-use super::{Mesh, Skeleton, Solid, bounds};
+use super::{Lathe, Mesh, Skeleton, Solid, bounds};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
@@ -23,6 +23,7 @@ pub(crate) enum Surface {
     /// The outside of a solid.
     Obstacle(Solid),
     Mesh(Arc<Shell>),
+    Lathe(Arc<Lathe>),
 }
 
 /// A mesh wall. Grains can touch it from both sides.
@@ -59,6 +60,7 @@ impl Surface {
                 (radius - radial.length(), -radial.normalize_or(axis.any_orthonormal_vector()))
             }
             Self::Obstacle(solid) => solid.distance(from),
+            Self::Lathe(lathe) => lathe.distance(from),
             Self::Mesh(shell) => {
                 let (distance, direction) = shell.skeleton.distance(from - shell.centre);
                 if shell.is_behind(from) { (-distance, -direction) } else { (distance, direction) }
@@ -84,6 +86,7 @@ impl Surface {
                 (*point + (near - *point).project_onto_normalized(*axis), axes_around(*axis), DVec3::splat(*radius))
             }
             Self::Obstacle(solid) => (solid.centre, solid.axes, solid.half),
+            Self::Lathe(lathe) => (lathe.base, lathe.axes, DVec3::ZERO),
             Self::Mesh(shell) => (shell.centre, DMat3::IDENTITY, DVec3::ZERO),
         }
     }
@@ -100,6 +103,7 @@ impl Surface {
             Self::Mesh(shell) => {
                 shell.skeleton.facets.iter().map(|it| it.corners.map(|corner| corner + centre)).collect()
             }
+            Self::Lathe(lathe) => lathe.triangles(),
             Self::Tube { .. } => Solid { centre, axes, half: half.with_z(reach), round: true }.triangles(false),
             Self::Obstacle(solid) => {
                 Solid { half: solid.half.with_z(solid.half.z.min(1e3 * reach)), ..solid.clone() }.triangles(true)

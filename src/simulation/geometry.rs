@@ -10,9 +10,12 @@
 use glam::{DVec3, DVec4};
 
 use super::scales::Scales;
-use crate::contact::Shape;
+use crate::contact::{Shape, family};
 use crate::model::{Model, limits};
 use crate::shape::{Skeleton, Surface, Tree};
+
+/// A face touches a rim at points, between which the rim bulges by this share of the smallest diameter.
+const RIM_SAGITTA: f64 = 5e-4;
 
 #[derive(Default)]
 pub(super) struct Geometry {
@@ -33,19 +36,25 @@ impl Geometry {
                 let distances = form.skeleton.probes.iter().map(|it| it.point.cross(DVec3::AXES[axis]).length());
                 distances.fold(0.0, f64::max) as f32
             };
+            let skeleton = geometry.add(&form.skeleton, 1.0);
             let shape = Shape {
+                family: if form.is_ellipsoid() { family::ELLIPSOID } else { skeleton.family },
                 fullness: form.fullness() as f32,
                 sweep: [0, 1, 2].map(from_axis),
                 clearance: form.clearance() as f32,
                 principal: form.principal.as_quat().into(),
-                ..geometry.add(&form.skeleton, 1.0)
+                ..skeleton
             };
             geometry.shapes.push(shape);
         }
         geometry.shapes.resize(limits::SHAPES, Shape::default());
-        for surface in model.walls.iter().flat_map(|wall| &wall.surfaces) {
+        // Only faces need points along a rim.
+        let has_faces = model.forms().any(|form| form.skeleton.closed);
+        let sagitta = has_faces.then_some(RIM_SAGITTA * 2.0 * model.sizes.smallest_radius);
+        for surface in model.surfaces() {
             let shape = match surface {
                 Surface::Mesh(shell) => geometry.add(&shell.skeleton, scales.length),
+                Surface::Lathe(lathe) => geometry.add(&lathe.skeleton(sagitta), scales.length),
                 _ => Shape::default(),
             };
             geometry.shapes.push(shape);
@@ -69,7 +78,7 @@ impl Geometry {
             probes: self.add_tree(&skeleton.probe_tree, probes, unit),
             ridges: self.add_tree(&skeleton.ridge_tree, ridges, unit),
             facets: self.add_tree(&skeleton.facet_tree, facets, unit),
-            has_edges: skeleton.facets.iter().any(|it| it.corners[0] != it.corners[1]).into(),
+            family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
             ..Shape::default()
         }
     }

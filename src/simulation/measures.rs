@@ -29,6 +29,10 @@ pub(super) fn evaluate(measure: &Measure, model: &Model, grains: &[Grain], earli
 }
 
 fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
+    if let Some(semi_axes) = grain.semi_axes {
+        return DVec3::from(grain.position).dot(axis)
+            + (DVec3::from(semi_axes) * (grain.rotation().inverse() * axis)).length();
+    }
     let form = &model.shapes[grain.shape].form;
     let placed = form.placement(grain.position.into(), grain.rotation(), grain.radius);
     let tops =

@@ -3,6 +3,7 @@
 mod faults;
 mod geometry;
 mod measures;
+mod queries;
 mod readback;
 mod scales;
 mod series;
@@ -14,10 +15,11 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+pub use queries::{QueryTime, time_queries};
 pub use readback::{Contact, Grain, Partner};
 pub use setup::{Setup, StageInfo};
 
-use crate::contact::{self, ContactList, Families, Fault};
+use crate::contact::{self, ContactList, Fault};
 use crate::gpu::{KernelTime, Store};
 use crate::model::{self, Model, limits};
 use crate::scene::spec::Method;
@@ -208,7 +210,7 @@ impl Simulation {
         let walls = self.model.walls.iter().enumerate();
         let wall_of: Vec<usize> = walls.flat_map(|(index, wall)| wall.surfaces.iter().map(move |_| index)).collect();
         let listed_twice =
-            self.present_stage().method == Method::Explicit && self.state.contacts.families() != Families::Shaped;
+            self.present_stage().method == Method::Explicit && !self.state.contacts.families().is_shaped();
         let mut contacts = Vec::new();
         self.stepper.report(&mut self.state, |report, with_wall| {
             let is_repeat = listed_twice && !with_wall && report.partner < report.owner;
@@ -236,17 +238,18 @@ impl Simulation {
 fn start_stage(model: &Arc<Model>, index: usize, scales: &Scales, state: &mut State, speed: f64) -> Result<Stepper> {
     let stage = &model.stages[index];
     let mut constants = upload::stage(model, stage, scales);
+    let library = upload::library(model, stage);
     let solver: Box<dyn Solver> = match stage.method {
         Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
         Method::Projected => {
             let capacity = or(model.tuning.contacts_per_grain, CANDIDATES_PER_GRAIN).min(100.0);
             let capacity = (capacity * state.contacts.grain_count() as f64) as usize;
             let smallest = 2.0 * model.sizes.smallest_radius / scales.length;
-            Box::new(Projected::new(&mut constants, smallest as f32, capacity))
+            Box::new(Projected::new(&mut constants, smallest as f32, capacity, &library))
         }
     };
     let store = &mut state.store;
-    store.specialise(upload::library(model, stage));
+    store.specialise(library);
     store.write(solver::STAGE, &[constants])?;
     let (laws, material) = (upload::laws(stage, scales), model.grains[0].material);
     store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;

@@ -22,6 +22,8 @@ pub struct Grain {
     pub angular_velocity: [f64; 3],
     /// The radius of the smallest sphere about the centre of mass that holds it.
     pub radius: f64,
+    /// An ellipsoid's semi-axes, along its own x, y and z.
+    pub semi_axes: Option<[f64; 3]>,
     /// The mass, which a fixed grain has too.
     pub mass: f64,
     /// The material's place among the scene's, from zero.
@@ -93,6 +95,7 @@ pub(super) fn grain(
         velocity: vector(Vec4::from(grain.velocity).truncate().into(), scales.speed()).into(),
         angular_velocity: vector(Vec4::from(grain.spin).truncate().into(), scales.time.recip()).into(),
         radius: seed.radius,
+        semi_axes: model.shapes[seed.shape].form.is_ellipsoid().then_some(seed.semi_axes.into()),
         mass: seed.mass,
         material: seed.material,
         shape: seed.shape,

@@ -29,7 +29,7 @@ fn totals(
     let rotational = sum(&|grain| {
         let spin = (grain.rotation() * model.shapes[grain.shape].form.principal).inverse()
             * DVec3::from(grain.angular_velocity);
-        0.5 * model.grains[grain.id].inertia.dot(spin * spin)
+        0.5 * model.grains[grain.id].inertia().dot(spin * spin)
     });
     let mean_diameter = sum(&|grain| 2.0 * model.grains[grain.id].bulk) / mobile().count().max(1) as f64;
     let overlaps = || contacts.iter().map(|contact| (-contact.gap).max(0.0) / mean_diameter);

@@ -7,7 +7,7 @@ use crate::contact::{self, Families};
 use crate::gpu::Library;
 use crate::model::{self, Model, limits};
 use crate::scene::spec::{Method, Spring};
-use crate::shape::Surface;
+use crate::shape::{Form, Surface};
 use crate::solver;
 
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
@@ -22,7 +22,7 @@ pub(super) fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
     (vector / unit).as_vec3().into()
 }
 
-/// What the shaders need declared, with each switch off.
+/// What the shaders need declared, but for the switches.
 pub(super) fn declarations() -> Library {
     let mut library = Library::default();
     contact::declare(&mut library);
@@ -44,9 +44,10 @@ pub(super) fn resists_rolling(model: &Model) -> bool {
 }
 
 pub(super) fn families(model: &Model) -> Families {
-    let has_mesh = model.walls.iter().flat_map(|wall| &wall.surfaces).any(|it| matches!(it, Surface::Mesh(_)));
+    let has_mesh = model.surfaces().any(|it| matches!(it, Surface::Mesh(_) | Surface::Lathe(_)));
     let moves = model.stages.iter().flat_map(|stage| &stage.motions).any(|motion| !motion.is_still());
     match model.is_shaped() {
+        true if model.forms().all(Form::is_ellipsoid) => Families::Ellipsoids,
         true => Families::Shaped,
         false if has_mesh || moves => Families::SpheresOnFeatures,
         false => Families::Spheres,
@@ -58,22 +59,21 @@ pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
     let switches = vec![
         ("PERIODIC", model.periods.any()),
         ("ROLLING", resists_rolling(model)),
-        (
-            "ONLY_PLANES",
-            model
-                .walls
-                .iter()
-                .flat_map(|it| &it.surfaces)
-                .all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_))),
-        ),
+        ("ONLY_PLANES", model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_)))),
         ("LOADED", !model.loads.is_empty()),
         ("ONE_GRAIN_MATERIAL", grains().all(|seed| seed.material == model.grains[0].material)),
         ("SHAPED", model.is_shaped()),
+        ("ELLIPSOIDS", model.forms().any(Form::is_ellipsoid)),
+        ("ONLY_ELLIPSOIDS", families(model) == Families::Ellipsoids),
+        ("LATHES", model.surfaces().any(|it| matches!(it, Surface::Lathe(_)))),
+        ("FACETS", model.forms().any(Form::has_edges) || model.surfaces().any(|it| matches!(it, Surface::Mesh(_)))),
         ("FEATURES", families(model) != Families::Spheres),
         ("MOVING_WALLS", stage.motions.iter().any(|motion| !motion.is_still())),
         ("BOTH_WAYS", stage.method == Method::Explicit && !model.is_shaped()),
         ("LINEAR", stage.spring == Spring::Linear),
         ("STICK_SLIP", stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
+        ("ELASTIC", stage.method == Method::Projected && stage.laws.iter().any(|law| law.normal_stiffness > 0.0)),
+        ("SHEAR_COHESION", stage.laws.iter().any(|law| law.shear_cohesion > 0.0)),
         ("JKR", stage.laws.iter().any(|law| law.adhesion > 0.0)),
         ("COHESIVE", stage.laws.iter().any(|law| law.cohesion > 0.0)),
         ("DAMPING_PULLS", !stage.clamp_damping),
@@ -113,7 +113,7 @@ pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grai
         anchor_high: high_words(position),
         id: id as u32,
         orientation: (seed.orientation * model.shapes[seed.shape].form.principal).as_quat().into(),
-        mobility: (mobile * scales.mass * scales.length.powi(2) / seed.inertia).as_vec3().into(),
+        semi_axes: scaled(seed.semi_axes, scales.length),
         swept: 0.0,
     };
     (grain, pose)
@@ -152,6 +152,8 @@ pub(super) fn laws(stage: &model::Stage, scales: &Scales) -> Vec<solver::Law> {
         shear_damping: law.shear_damping as f32,
         adhesion: (law.adhesion / per_length) as f32,
         cohesion: (law.cohesion / stress) as f32,
+        shear_cohesion: (law.shear_cohesion / scales.force()) as f32,
+        ..Default::default()
     };
     stage.laws.iter().map(convert).collect()
 }

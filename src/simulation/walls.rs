@@ -43,6 +43,7 @@ fn convert(piece: &Surface, motion: &Motion, scales: &Scales, time: f64) -> (con
             Surface::Obstacle(solid) if solid.round => surface::CYLINDER,
             Surface::Obstacle(_) => surface::BOX,
             Surface::Mesh(_) => surface::MESH,
+            Surface::Lathe(_) => surface::LATHE,
         },
         origin: low_words(origin),
         origin_high: high_words(origin),

@@ -103,6 +103,10 @@ gpu_struct! {
         shear_damping: f32,
         adhesion: f32,
         cohesion: f32,
+        shear_cohesion: f32,
+        unused_a: u32,
+        unused_b: u32,
+        unused_c: u32,
     }
 }
 

@@ -17,8 +17,8 @@
 use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State};
 use crate::Result;
-use crate::contact::{ContactList, Families, GRAINS, Grain, Skin};
-use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store, Threads};
+use crate::contact::{ContactList, GRAINS, Grain, Skin};
+use crate::gpu::{Array, Binding, Dispatch, Library, Plan, Sort, Sorted, Store, Threads};
 
 /// Iterations between two looks at the residual.
 const BLOCK: usize = 10;
@@ -32,21 +32,36 @@ type Pair = [[f32; 4]; 2];
 const MARKS: Array<u32> = Array::new("marks");
 const RANKS: Array<u32> = Array::new("ranks");
 const CANDIDATES: Array<u32> = Array::new("candidates");
-const ROWS: Array<[Pair; 2]> = Array::new("rows");
-const LEVERS: Array<[[f32; 4]; 3]> = Array::new("levers");
-const IMPULSES: Array<Pair> = Array::new("impulses");
-const SIDES: Array<Pair> = Array::new("sides");
+const LINKS: Array<[u32; 4]> = Array::new("links");
+const ROWS: Array<[f32; 4]> = Array::new("rows");
+const ITERATES: [Array<[f32; 4]>; 2] = [Array::new("impulses"), Array::new("aheads")];
 const SIDE_COUNT: Array<u32> = Array::new("side_count");
 const SIDE_BODIES: Array<u32> = Array::new("side_bodies");
-const SIDE_PLACES: Array<u32> = Array::new("side_places");
+const SIDE_ORDER: Array<u32> = Array::new("side_order");
 const SIDE_STARTS: Array<u32> = Array::new("side_starts");
 const BODY_ARRAYS: [Array<Pair>; 3] = [Array::new("free"), Array::new("solved"), Array::new("moves")];
 const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("residual_terms");
 const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
 
+/// The vectors that a contact takes in its arrays; `shaders/projected/cone.wgsl` names them.
+struct Strides {
+    row: usize,
+    impulse: usize,
+}
+
+impl Strides {
+    fn new(library: &Library) -> Self {
+        let on = |switch| usize::from(library.is_on(switch));
+        let impulse = 1 + on("ROLLING");
+        let law = on("ELASTIC") + on("ELASTIC").max(on("SHEAR_COHESION"));
+        Self { row: impulse + 2 * on("SHAPED") + on("MOVING_WALLS") * impulse + law, impulse }
+    }
+}
+
 pub(crate) struct Projected {
     stage: Stage,
     capacity: usize,
+    strides: Strides,
     /// A cycle is `opening`, `block` several times, and `closing`. `pause` ends a batch.
     opening: Vec<Dispatch>,
     block: Vec<Dispatch>,
@@ -59,24 +74,33 @@ pub(crate) struct Projected {
 
 impl Projected {
     /// Completes `stage` with the solver's own lengths. `smallest` is the diameter of the smallest grain.
-    pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize) -> Self {
+    pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize, library: &Library) -> Self {
         stage.skin_share = 0.46;
         stage.longest_move = stage.skin_share * stage.widest_skin / 1.15;
         stage.margin = 0.01 * smallest.max(0.1);
         stage.slop = 2e-4 * smallest.max(0.1);
         let (opening, block, closing, pause) = Default::default();
-        Self { stage: *stage, capacity, opening, block, closing, pause, blocks_per_cycle: 2, cycles_per_batch: 1 }
+        Self {
+            stage: *stage,
+            capacity,
+            strides: Strides::new(library),
+            opening,
+            block,
+            closing,
+            pause,
+            blocks_per_cycle: 2,
+            cycles_per_batch: 1,
+        }
     }
 
     fn reserve(&self, store: &mut Store, contacts: &ContactList) -> Result<()> {
         let (grains, entries) = (contacts.grain_count(), contacts.entry_count());
         contacts.reserve_touches(store)?;
-        store.reserve(LEVERS, if contacts.families() == Families::Spheres { 0 } else { self.capacity })?;
+        store.reserve(LINKS, self.capacity)?;
         store.reserve(MARKS, entries)?;
         store.reserve(CANDIDATES, self.capacity)?;
-        store.reserve(ROWS, self.capacity)?;
-        store.reserve(IMPULSES, self.capacity)?;
-        store.reserve(SIDES, 2 * self.capacity)?;
+        store.reserve(ROWS, self.strides.row * self.capacity)?;
+        ITERATES.into_iter().try_for_each(|array| store.reserve(array, self.strides.impulse * self.capacity))?;
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
         store.reserve(RESIDUAL_TERMS, grains)?;
@@ -84,8 +108,8 @@ impl Projected {
     }
 }
 
-fn iterate(plan: &mut Plan<'_>, gather: &'static str, grains: usize) -> Result<Vec<Dispatch>> {
-    Ok(plan.run("projected/iterate", "project_contacts", EACH_CONTACT)?.run("projected/gather", gather, grains)?.take())
+fn iterate(plan: &mut Plan<'_>, project: &'static str, grains: usize) -> Result<Vec<Dispatch>> {
+    Ok(plan.run("projected/iterate", project, EACH_CONTACT)?.run("projected/gather", "gather_impulses", grains)?.take())
 }
 
 fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Dispatch> {
@@ -112,7 +136,7 @@ impl Solver for Projected {
             buckets: grains,
             capacity: 2 * self.capacity,
             items: (Threads::PerItem(2), Binding::Array(SIDE_COUNT.name)),
-            places: SIDE_PLACES,
+            sorted: Sorted::Order(SIDE_ORDER),
             starts: SIDE_STARTS,
         };
 
@@ -120,7 +144,7 @@ impl Solver for Projected {
         self.pause = plan.control("projected/control", "begin_step")?.take();
         plan.control("projected/control", "begin_step")?;
         plan.during(SELECT).run("projected/bodies", "predict_velocities", grains + 1)?;
-        state.contacts.find_touches(plan)?;
+        state.contacts.find_touches(plan, true)?;
         plan.run("projected/select", "select_candidates", entries)?;
         plan.during(SELECT | WIDEN).scan(MARKS, RANKS, entries)?;
         plan.control("projected/control", "count_candidates")?;
@@ -131,9 +155,10 @@ impl Solver for Projected {
         plan.run("projected/rows", "warm_start", EACH_CONTACT)?;
         self.opening = plan.run("projected/gather", "apply_impulses", grains)?.take();
 
-        let iteration = iterate(plan.during(BUILD | ITERATE), "gather_impulses", grains)?;
+        let iteration = iterate(plan.during(BUILD | ITERATE), "project_contacts", grains)?;
         self.block = repeated(&iteration, BLOCK - 1).cloned().collect();
-        self.block.extend(iterate(plan, "gather_with_residual", grains)?);
+        self.block.extend(iterate(plan, "project_with_errors", grains)?);
+        plan.run("projected/gather", "measure_residual", grains)?;
         plan.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
         self.block.extend(plan.control("projected/control", "judge_residual")?.take());
 
@@ -147,7 +172,7 @@ impl Solver for Projected {
         plan.control("projected/control", "judge_step")?;
         plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
         self.closing = plan.run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
-        self.closing.extend(repeated(&iterate(plan, "gather_impulses", grains)?, PUSH_ITERATIONS).cloned());
+        self.closing.extend(repeated(&iterate(plan, "project_contacts", grains)?, PUSH_ITERATIONS).cloned());
         self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
         Ok(())
     }
@@ -189,7 +214,7 @@ impl Solver for Projected {
 
     fn prepare_report(&mut self, state: &mut State) -> Result<&'static str> {
         let plan = &mut state.store.plan();
-        state.contacts.find_touches(plan)?;
+        state.contacts.find_touches(plan, false)?;
         plan.submit().map(|()| "projected/report")
     }
 

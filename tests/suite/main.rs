@@ -3,6 +3,7 @@
 mod bad_input;
 mod command;
 mod determinism;
+mod ellipsoids;
 mod explicit;
 mod files;
 mod meshes;

@@ -19,7 +19,7 @@ const SHAPES: &str = "gravity = [0, 0, -10]
     rod = { type = 'capsule', radius = 0.2, length = 1 }
     peanut = { type = 'clump', spheres = [[0, 0, 0, 0.3], [0.4, 0, 0, 0.25]] }";
 
-fn rotation(grain: &Grain) -> DQuat {
+pub(crate) fn rotation(grain: &Grain) -> DQuat {
     let [w, x, y, z] = grain.orientation;
     DQuat::from_xyzw(x, y, z, w)
 }

@@ -44,7 +44,7 @@ pub(crate) struct Explicit {
 impl Explicit {
     pub(crate) fn new(stage: &Stage, families: Families) -> Self {
         let stepping: Box<dyn Stepping> = match families {
-            Families::Shaped => Box::<shaped::Shaped>::default(),
+            Families::Shaped | Families::Ellipsoids => Box::<shaped::Shaped>::default(),
             _ => Box::<spheres::Spheres>::default(),
         };
         Self { stage: *stage, stepping, lifetime: None }
@@ -59,9 +59,11 @@ impl Explicit {
 
 /// Adds the narrow phase and the contact law for the entries that are pairs of features.
 fn push_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
-    contacts.find_feature_touches(plan)?;
-    let kernel = if commit { "step_listed" } else { "peek_listed" };
-    plan.run("explicit/forces", kernel, contacts.feature_entries().iter().sum::<usize>()).map(drop)
+    let fused = contacts.feature_entries().iter().sum::<usize>() - contacts.seamed_entries();
+    contacts.find_feature_touches(plan, contacts.feature_entries()[0] - fused, commit)?;
+    let [listed, ellipsoids] =
+        if commit { ["step_listed", "step_ellipsoids"] } else { ["peek_listed", "peek_ellipsoids"] };
+    plan.run("explicit/forces", listed, contacts.seamed_entries())?.run("explicit/forces", ellipsoids, fused).map(drop)
 }
 
 impl Solver for Explicit {
@@ -105,7 +107,7 @@ impl Solver for Explicit {
     fn prepare_report(&mut self, state: &mut State) -> Result<&'static str> {
         self.level_clock(state)?;
         let plan = &mut state.store.plan();
-        state.contacts.find_feature_touches(plan)?;
+        state.contacts.find_feature_touches(plan, state.contacts.feature_entries()[0], false)?;
         plan.submit().map(|()| "explicit/report")
     }
 

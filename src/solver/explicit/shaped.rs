@@ -9,7 +9,7 @@
 use super::{SIDE_PLACES, SIDES, Stepping, push_features};
 use crate::Result;
 use crate::contact::SIGNALS;
-use crate::gpu::{Array, Binding, Dispatch, Sort};
+use crate::gpu::{Array, Binding, Dispatch, Sort, Sorted};
 use crate::solver::State;
 use crate::solver::layout::phase::{COMMIT, SELECT, WIDEN};
 
@@ -34,7 +34,7 @@ impl Stepping for Shaped {
             buckets: grains,
             capacity: 2 * entries,
             items: ((2 * entries).into(), Binding::Value(2 * entries as u32)),
-            places: SIDE_PLACES,
+            sorted: Sorted::Places(SIDE_PLACES),
             starts: Array::new("side_starts"),
         };
         let plan = &mut state.store.plan();
@@ -44,7 +44,7 @@ impl Stepping for Shaped {
         plan.control("explicit/control", "begin_shaped_step")?;
         push_features(plan.during(SELECT), &state.contacts, true)?;
         plan.during(SELECT | WIDEN).run("explicit/shaped", "propose_step", grains)?;
-        plan.run("explicit/shaped", "verify_distances", entries)?;
+        plan.run("explicit/shaped", "verify_distances", state.contacts.seamed_entries())?;
         plan.control("explicit/control", "judge_shaped_step")?;
         self.step = [plan.during(COMMIT).run("explicit/shaped", "commit_step", grains)?.take()];
         Ok(())

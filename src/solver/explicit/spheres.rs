@@ -6,7 +6,7 @@
 use super::{SIDE_PLACES, SIDES, Stepping, push_features};
 use crate::Result;
 use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS};
-use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Store};
+use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store};
 use crate::solver::State;
 use crate::solver::layout::phase::COMMIT;
 use crate::solver::layout::{TASK_CLASSES, TASK_TILE};
@@ -29,7 +29,7 @@ fn schedule_tasks(store: &mut Store, grains: usize) -> Result<()> {
         buckets: grains.div_ceil(TASK_TILE) * TASK_CLASSES,
         capacity: grains,
         items: (grains.into(), Binding::Value(grains as u32)),
-        places: Array::new("task_places"),
+        sorted: Sorted::Places(Array::new("task_places")),
         starts: Array::new("task_starts"),
     };
     let plan = &mut store.plan();

@@ -1,0 +1,63 @@
+//! Whether an ellipsoid overlaps something, for placing grains.
+
+use glam::{DAffine3, DMat3, DQuat, DVec3};
+
+use super::closest::on_triangle;
+use super::{Skeleton, Surface};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Ellipsoid {
+    pub centre: DVec3,
+    pub orientation: DQuat,
+    pub semi_axes: DVec3,
+}
+
+impl Ellipsoid {
+    /// Takes the unit sphere to this ellipsoid with each semi-axis grown by `margin`.
+    fn placement(&self, margin: f64) -> DAffine3 {
+        DAffine3::from_scale_rotation_translation(self.semi_axes + margin, self.orientation, self.centre)
+    }
+
+    /// By the contact function of Perram and Wertheim, which is concave and passes one if the two are apart.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        let [a, b] = [self, other].map(|it| it.placement(0.0).matrix3).map(|it: DMat3| it * it.transpose());
+        let apart = other.centre - self.centre;
+        let (mut low, mut high) = (0.0, 1.0);
+        for _ in 0..30 {
+            let share = f64::midpoint(low, high);
+            let x = (a * (1.0 - share) + b * share).inverse() * apart;
+            if share * (1.0 - share) * apart.dot(x) >= 1.0 - 1e-12 {
+                return false;
+            }
+            let rises = (1.0 - share).powi(2) * x.dot(a * x) > share.powi(2) * x.dot(b * x);
+            *(if rises { &mut low } else { &mut high }) = share;
+        }
+        true
+    }
+
+    /// Whether it comes within `share` of their radius of the facets of a skeleton that is `placed`.
+    pub(crate) fn cuts_facets(&self, skeleton: &Skeleton, placed: DAffine3, share: f64) -> bool {
+        let (scale, centre) = (placed.matrix3.x_axis.length(), placed.inverse().transform_point3(self.centre));
+        let mut near = skeleton.facet_tree.walk(|node| node.meets([centre; 2], self.semi_axes.max_element() / scale));
+        near.any(|index| {
+            let facet = &skeleton.facets[index];
+            let to_unit = self.placement(share * scale * facet.radius).inverse() * placed;
+            on_triangle(facet.corners.map(|it| to_unit.transform_point3(it)), DVec3::ZERO).length() < 1.0
+        })
+    }
+
+    /// Descends from points all round the ellipsoid towards the surface.
+    pub(crate) fn cuts_surface(&self, surface: &Surface) -> bool {
+        let (placed, to_unit) = (self.placement(0.0), self.placement(0.0).inverse());
+        let starts = (0..27).map(|it| glam::IVec3::new(it / 9, it / 3 % 3, it % 3).as_dvec3() - 1.0);
+        starts.into_iter().any(|mut unit| {
+            (0..4).any(|_| {
+                let point = placed.transform_point3(unit.normalize_or_zero());
+                let (distance, direction) = surface.distance(point);
+                unit = -(placed.matrix3.transpose() * direction);
+                distance < -1e-12 * self.semi_axes.x
+                    || to_unit.transform_point3(point - distance * direction).length() < 1.0 - 1e-12
+            })
+        })
+    }
+}
