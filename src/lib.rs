@@ -31,6 +31,7 @@ mod solver;
 
 pub use error::{Error, ErrorKind, Result};
 pub use gpu::{AdapterInfo, Gpu, KernelTime};
+pub use model::Fit;
 pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, run};
 pub use scene::Scene;
 pub use shape_info::ShapeInfo;

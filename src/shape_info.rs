@@ -50,7 +50,7 @@ impl ShapeInfo {
         let path = path.as_ref();
         let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
         if ending != "stl" && ending != "obj" {
-            let spheres = clump::read(path)?;
+            let spheres = clump::read(path, false)?;
             let (low, high) =
                 bounds(spheres.iter().flat_map(|(centre, radius)| [*centre - *radius, *centre + *radius]));
             let info = Self { spheres: spheres.len(), size: (high - low).into(), ..Self::default() };

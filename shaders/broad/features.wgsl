@@ -2,6 +2,7 @@
 // becomes an entry of the contact list. `features` holds an entry's feature word, what it meets, and the range of
 // the entries of its query. An entry that keeps its normal has that in place of the range's start.
 #include "broad/finds"
+#include "narrow/curve"
 #include "narrow/oval"
 
 var<storage, read> queries: array<vec4u>;
@@ -19,6 +20,10 @@ fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
     let touch = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale);
     var gap = touch.gap;
     var count = 1u;
+    if is_curved(feature) {
+        let end = to_world(bodies.own, stored((feature & PLACE_MASK) + 1u).xyz);
+        gap = min(gap, probe_on_surface(bodies, end, probe.w * bodies.own.scale).gap);
+    }
     if ELLIPSOIDS && (feature & OVAL) != 0u {
         let is_flat = bodies.surface.kind == SURFACE_PLANE;
         gap += select(0.0, bodies.own.scale - length(bodies.own.semi_axes * (touch.normal * bodies.own.axes)), is_flat);
@@ -42,9 +47,13 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
         let middle = 0.5 * (segment.start + segment.end);
         return length(away_from_band(band, middle)) - distance(middle, segment.end);
     }
-    if (feature & OF_RIDGES) != 0u {
+    if (feature & (OF_RIDGES | ON_CURVE)) != 0u {
         let crossing = cross_segments(segment.start, segment.end, start.xyz, stored(place + 1u).xyz);
-        return distance(crossing.first, crossing.second) - start.w;
+        let radius = select(start.w, stored(place + 3u).x, PLANAR && (feature & ON_CURVE) == 0u);
+        let gap = distance(crossing.first, crossing.second) - radius;
+        // What closing the gap leaves of the leeway can go into turning.
+        let slack = min((within - gap) * bodies.other.scale, bodies.reach) / min(bodies.own.scale, bodies.other.scale);
+        return select(gap, within, CURVES && !are_facing(bodies, vec2u(feature, place), slack));
     }
     let facet = facet_at(place);
     let away = away_from_facet(facet, segment.start);
@@ -73,7 +82,7 @@ fn search_query(index: u32, with_wall: bool) {
     let segment = query_segment(frames, feature);
     let within = segment.radius + bodies.reach / frames[1].scale;
     let facets = select(bodies.other_shape.facets, bodies.own_shape.facets, (feature & REVERSED) != 0u);
-    let tree = select(facets, bodies.other_shape.ridges, (feature & OF_RIDGES) != 0u);
+    let tree = select(facets, bodies.other_shape.ridges, !PLANAR && (feature & OF_RIDGES) != 0u);
     var walk = Walk(tree.x, tree.y, 0u);
     var count = 0u;
     for (var place = next_leaf(&walk, segment.start, segment.end, within); place != NONE;) {

@@ -16,18 +16,24 @@ fn search_pair(pair: u32, with_wall: bool) {
     let bodies = bodies_of(owner, word, with_wall);
     let analytic = with_wall && bodies.surface.kind != SURFACE_MESH && !is_lathe(bodies);
     let families = vec2u(bodies.own_shape.family, bodies.other_shape.family);
-    let edged = families == vec2u(FAMILY_EDGED);
+    let curved = families == vec2u(FAMILY_CURVE);
+    let edged = (families == vec2u(FAMILY_EDGED)) | curved;
     let oval = families == vec2u(FAMILY_ELLIPSOID);
     // An ellipsoid is always the query. A set of spheres is found by its own probes, unless the other body is one too.
     let is_reversed = oval.y && !oval.x;
     let wanted = vec3(
         (analytic || edged.y || !edged.x) && !is_reversed,
         (edged.x && !analytic) || is_reversed,
-        edged.x && edged.y,
+        all(edged) || (curved.x && analytic),
     );
-    let trees = array(bodies.own_shape.probes, bodies.other_shape.probes, bodies.own_shape.ridges);
-    let probe_kinds = select(vec2u(), vec2u(OVAL), oval) | select(vec2u(SOLITARY), vec2u(), edged.yx);
-    let kinds = vec3u(select(0u, ANALYTIC, analytic) | probe_kinds.x, REVERSED | probe_kinds.y, OF_RIDGES);
+    let probe_kinds = select(vec2u(), vec2u(OVAL), oval) | select(vec2u(SOLITARY), vec2u(), edged.yx | (oval & vec2(analytic)))
+        | select(vec2u(), vec2u(ON_CURVE), curved.yx);
+    // The pieces of a curve are its ridges, and the only ones in a plane.
+    let ridges_reversed = curved.y && !curved.x;
+    let ridge_kind = OF_RIDGES | select(0u, REVERSED, ridges_reversed) | select(0u, ON_CURVE, all(curved));
+    let ridges = select(bodies.own_shape.ridges, bodies.other_shape.ridges, ridges_reversed);
+    let trees = array(bodies.own_shape.probes, bodies.other_shape.probes, ridges);
+    let kinds = vec3u(probe_kinds.x, REVERSED | probe_kinds.y, ridge_kind) | vec3u(select(0u, ANALYTIC, analytic));
 
     var count = 0u;
     var walk = Walk();

@@ -16,10 +16,12 @@ fn group_of(grain: Grain) -> u32 {
     return u32(grain.spin.w) / (MATERIALS * SHAPES);
 }
 
-// The inverse moment of inertia of a solid sphere.
+// The mass times the squared radius, over the moment of inertia, of a solid sphere or a disc.
+const ROUND_MOBILITY = select(2.5, 2.0, PLANAR);
+
 fn sphere_mobility(grain: Grain) -> f32 {
     let radius = radius_of(grain);
-    return 2.5 * grain.velocity.w / (radius * radius);
+    return ROUND_MOBILITY * grain.velocity.w / (radius * radius);
 }
 
 // From `start` to `end`, given the low words of two nearby positions.

@@ -34,10 +34,10 @@ fn turn(orientation: vec4f, angles: vec3f, dither: f32) -> vec4f {
     return accumulate4(orientation, compose(vec4f(rotation.xyz, excess), orientation), dither);
 }
 
-// The inverse principal moments of inertia, from `Pose.semi_axes`.
+// The inverse principal moments of inertia, from `Pose.semi_axes`. In a plane, a grain turns only about z.
 fn mobility_of(inverse_mass: f32, semi_axes: vec3f) -> vec3f {
     let squares = semi_axes * semi_axes;
-    return 5.0 * inverse_mass / (squares.yzx + squares.zxy);
+    return select(vec3f(5.0), vec3f(0.0, 0.0, 5.0), PLANAR) * inverse_mass / (squares.yzx + squares.zxy);
 }
 
 // The change of spin that an angular impulse causes. `mobility` holds the inverse principal moments.

@@ -200,7 +200,12 @@ fn segment_against(body: Ellipsoid, start: vec3f, end: vec3f) -> Nearest {
     let semi = vec2f(length(shadow * turn[0]), length(shadow * turn[1]));
     var normal = tangents * (turn * normalize(on_ellipse(semi, start * tangents * turn) / semi));
 
-    let place = dot(support_of(body, normal) - start, along);
+    var place = dot(support_of(body, normal) - start, along);
+    // The line may pass deep through the ellipsoid beyond the segment. The middle of that chord then tells.
+    let heading = along * body.axes / body.semi_axes;
+    let middle = -dot(start * body.axes / body.semi_axes, heading) / square(heading);
+    let is_beyond = middle <= 0.0 || middle >= distance(start, end);
+    place = select(place, middle, is_beyond && dot(normal, start - support_of(body, normal)) < 0.0);
     let point = select(end, start, place <= 0.0);
     if place <= 0.0 || place >= distance(start, end) {
         normal = refine(body, Ellipsoid(), 0.0, point, sagi(body, point)).normal;

@@ -48,6 +48,39 @@ fn is_hidden(word: u32, record: Record, sibling: u32) -> bool {
     return near - max(distances.x, distances.y) * dot(touch.xyz, record.touch.normal) <= 3e-4 * near + 2e-5;
 }
 
+// A contact at the joint of two pieces is found on both, and one that has slid off a piece passes its history on.
+fn merge_pieces(entry: u32, word: u32) {
+    var record = record_of(entry);
+    if record.weight == 0.0 {
+        return;
+    }
+    // All pieces of a sliding slave are siblings, and their entries follow each other.
+    let kin = select(0xffffffffu, ~PLACE_MASK, (word & OF_RIDGES) != 0u);
+    let section = select(vec2u(0u, list.grain_entries), vec2u(list.grain_entries, list.entry_count), is_wall_entry(entry));
+    var step = 1u;
+    for (var sibling = entry + 1u; sibling != entry; sibling += step) {
+        let is_sibling = sibling >= section.x && sibling < section.y && owners[sibling] == owners[entry]
+            && ((partners[sibling] ^ partners[entry]) & ~FLAGS) == 0u && ((features[sibling].x ^ word) & kin) == 0u;
+        if !is_sibling {
+            // Go back down from the entry, and then stop.
+            sibling = select(entry + 1u, entry, step == 1u);
+            step = 0xffffffffu;
+            continue;
+        }
+        let gap = touches[TOUCH_STRIDE * sibling].w;
+        let apart = distance(touches[TOUCH_STRIDE * sibling + 1u].xyz, record.own_arm);
+        let stands = touches[TOUCH_STRIDE * sibling + 2u].w > 0.0;
+        let is_twin = stands && apart < min(0.2 * record.clearance, 0.05 * length(record.own_arm));
+        if is_twin && (gap < record.touch.gap || (gap == record.touch.gap && sibling < entry)) {
+            record.weight = 0.0;
+        } else if (is_twin || (!stands && apart < 0.4 * length(record.own_arm))) && (partners[sibling] & HAS_HISTORY) != 0u {
+            record.heritage = sibling;
+            record.inherited_flags = partners[sibling] & FLAGS;
+        }
+    }
+    write_outcome(entry, record);
+}
+
 // A probe meets every facet near it, but is in contact only where the surface as a whole is nearest. A facet's
 // nearest point is no such place if it lies on or behind the tangent plane of a nearer one. That leaves one contact
 // on a seam or a convex edge and two in a concave corner, and needs no knowledge of which facets are neighbours.
@@ -60,6 +93,10 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let feature = features[entry];
+    if is_curved(feature.x) {
+        merge_pieces(entry, feature.x);
+        return;
+    }
     if (feature.x & (OF_RIDGES | SOLITARY)) != 0u || feature.w == feature.z + 1u {
         return;
     }

@@ -1,52 +1,73 @@
-// Finds a minimum of a function on [0, 1] from its slope. The caller evaluates the slope at `x` and passes it to
-// `hunt_on`, until `is_done`. Even samples bracket the first minimum, or the last of several, and the Illinois method
-// closes in on it.
+// Finds a minimum of a function on [0, 1] from its slope, which is the sine of an angle. The caller evaluates the
+// slope at `x` and passes it to `sample_on` or `creep_on`, until `is_done`. Either one brackets a minimum, and then
+// the Illinois method closes in on it.
 #include "common/vectors"
+
+const LEVEL = 2e-6;
 
 struct Hunt {
     x: f32,
-    samples: u32,
-    wants_last: bool,
     turn: u32,
     brackets: u32,
     // Each is a place and the slope there.
     previous: vec2f,
     low: vec2f,
     high: vec2f,
+    has_found: bool,
     is_done: bool,
 }
 
-fn start_hunt(samples: u32, wants_last: bool) -> Hunt {
-    return Hunt(0.0, samples, wants_last, 0u, 0u, vec2f(), vec2f(), vec2f(), false);
+fn advance(hunt: ptr<function, Hunt>, slope: f32, next: f32) {
+    (*hunt).previous = vec2f((*hunt).x, slope);
+    (*hunt).turn++;
+    let low = (*hunt).low;
+    let high = (*hunt).high;
+    (*hunt).x = select(next, mix(low.x, high.x, -low.y / max(high.y - low.y, TINY)), (*hunt).has_found);
+    (*hunt).is_done |= (*hunt).turn > 48u;
 }
 
-fn has_found(hunt: Hunt) -> bool {
-    return hunt.brackets > u32(hunt.wants_last);
+fn close_in(hunt: ptr<function, Hunt>, slope: f32) {
+    let here = vec2f((*hunt).x, slope);
+    // An end that stays twice in a row counts for half.
+    let fading = vec2f(1.0, select(1.0, 0.5, (slope < 0.0) == ((*hunt).previous.y < 0.0)));
+    (*hunt).low = select((*hunt).low * fading, here, slope < 0.0);
+    (*hunt).high = select(here, (*hunt).high * fading, slope < 0.0);
+    (*hunt).is_done = abs(slope) < LEVEL || (*hunt).high.x - (*hunt).low.x < 2e-7;
 }
 
-// The slope is the sine of an angle, so one tolerance serves all.
-fn hunt_on(hunt: ptr<function, Hunt>, slope: f32) {
-    var h = *hunt;
-    let here = vec2f(h.x, slope);
-    if h.turn <= h.samples {
-        if h.previous.y < 0.0 && slope >= 0.0 {
-            h.brackets++;
-            if h.brackets == 1u || h.wants_last {
-                h.low = h.previous;
-                h.high = here;
-            }
-        }
-        h.is_done = h.turn == h.samples && !has_found(h);
+// Takes even samples, and finds the first minimum between them, or the last of several.
+fn sample_on(hunt: ptr<function, Hunt>, slope: f32, samples: u32, wants_last: bool) {
+    if (*hunt).has_found {
+        close_in(hunt, slope);
     } else {
-        // An end that stays twice in a row counts for half.
-        let fading = select(1.0, 0.5, (slope < 0.0) == (h.previous.y < 0.0) && h.turn > h.samples + 1u);
-        h.low = select(h.low * vec2f(1.0, fading), here, slope < 0.0);
-        h.high = select(here, h.high * vec2f(1.0, fading), slope < 0.0);
-        h.is_done = abs(slope) < 2e-6 || h.high.x - h.low.x < 2e-7 || h.turn > h.samples + 30u;
+        let is_bracket = (*hunt).previous.y < 0.0 && slope >= 0.0;
+        (*hunt).brackets += u32(is_bracket);
+        if is_bracket && ((*hunt).brackets == 1u || wants_last) {
+            (*hunt).low = (*hunt).previous;
+            (*hunt).high = vec2f((*hunt).x, slope);
+        }
+        (*hunt).has_found = (*hunt).turn == samples && (*hunt).brackets > u32(wants_last);
+        (*hunt).is_done = (*hunt).turn == samples && !(*hunt).has_found;
     }
-    h.previous = here;
-    h.turn++;
-    let secant = mix(h.low.x, h.high.x, -h.low.y / max(h.high.y - h.low.y, TINY));
-    h.x = select(secant, f32(h.turn) / f32(h.samples), h.turn <= h.samples);
-    *hunt = h;
+    advance(hunt, slope, f32((*hunt).turn + 1u) / f32(samples));
+}
+
+// Comes up to the first minimum by the secant method, so that it does not step over two that are close together.
+fn creep_on(hunt: ptr<function, Hunt>, slope: f32) {
+    let previous = (*hunt).previous;
+    var stride = 0.125;
+    if (*hunt).has_found {
+        close_in(hunt, slope);
+    } else if previous.y < 0.0 && slope > -LEVEL {
+        (*hunt).low = previous;
+        (*hunt).high = vec2f((*hunt).x, slope);
+        (*hunt).has_found = true;
+        (*hunt).is_done = slope < LEVEL;
+    } else {
+        if previous.y < slope && slope < 0.0 {
+            stride = clamp(slope * ((*hunt).x - previous.x) / (previous.y - slope), 2e-7, stride);
+        }
+        (*hunt).is_done = (*hunt).x >= 1.0;
+    }
+    advance(hunt, slope, (*hunt).x + stride);
 }

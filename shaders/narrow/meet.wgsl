@@ -1,4 +1,5 @@
 // The contact of one pair of features (Gay Neto and Wriggers, section 2.4.2).
+#include "narrow/curve"
 #include "narrow/oval"
 
 // A ridge takes part while the normal leans over one of its faces by less than this.
@@ -30,13 +31,6 @@ fn leaves_wedge(direction: vec3f, first: vec3f, second: vec3f) -> bool {
     return max(leanings.x, leanings.y) <= LEANING && (leanings.x + leanings.y <= 0.0 || dot(first, second) > -0.99);
 }
 
-// The ends of two ridges are contacts of their own. Leaving their overlap to them lets the contact between the
-// ridges come and go without a jump in force.
-fn share_beside_ends(clearance: f32, away: vec3f, at_ends: vec3f) -> f32 {
-    let overlaps = max(clearance - vec2f(length(away), length(at_ends)), vec2f());
-    return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
-}
-
 fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     let start = stored(place);
     let end = stored(place + 1u).xyz;
@@ -56,7 +50,8 @@ fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         end - on_segment(ridge.start, ridge.end, end),
     );
     let radii = vec2f(ridge.radius, start.w);
-    let weight = select(0.0, share_beside_ends(radii.x + radii.y, away, nearer(at_own_ends, at_other_ends)), counts);
+    let at_ends = length(nearer(at_own_ends, at_other_ends));
+    let weight = select(0.0, share_beside_ends(radii.x + radii.y, length(away), at_ends), counts);
     return Meeting(crossing.first, away, radii, select(sqrt(radii.x * radii.y), radii.x, radii.y == 0.0), weight);
 }
 
@@ -87,7 +82,7 @@ fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         select(vec3f(0.0, 0.0, VOID_GAP), away, passage.exists),
         vec2f(ridge.radius, 0.0),
         ridge.radius,
-        select(0.0, share_beside_ends(ridge.radius, away, at_ends), counts),
+        select(0.0, share_beside_ends(ridge.radius, length(away), length(at_ends)), counts),
     );
 }
 
@@ -95,6 +90,9 @@ fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
 fn meet(bodies: Bodies, feature: vec3u) -> Record {
     if ELLIPSOIDS && (ONLY_ELLIPSOIDS || (feature.x & OVAL) != 0u) {
         return meet_oval(bodies, feature);
+    }
+    if is_curved(feature.x) {
+        return meet_curve(bodies, feature.xy);
     }
     let place = feature.x & PLACE_MASK;
     var record = Record();
@@ -112,7 +110,7 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
         let segment = query_segment(frames, feature.x);
         let turn = transpose(frames[1].axes) * frames[0].axes;
         var meeting: Meeting;
-        if (feature.x & OF_RIDGES) != 0u {
+        if !PLANAR && (feature.x & OF_RIDGES) != 0u {
             let wings = mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz);
             if is_lathe(bodies) {
                 meeting = meet_revolved_ridge(segment, wings, feature.y);
@@ -129,7 +127,7 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
         }
 
         let scale = frames[1].scale;
-        let normal = frames[1].axes * direction_or(meeting.away, vec3f(0.0, 0.0, 1.0));
+        let normal = frames[1].axes * direction_or(meeting.away, vec3f(1.0, 0.0, 0.0));
         record.clearance = scale * (meeting.radii.x + meeting.radii.y);
         record.curvature_radius = scale * meeting.curvature_radius;
         record.touch = Touch(

@@ -79,7 +79,7 @@ fn oval_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Recor
     record.touch = Touch(select(-nearest.normal, nearest.normal, (word & REVERSED) != 0u), nearest.gap);
     record.clearance = shortest(frames[0].semi_axes) + layer;
     record.curvature_radius = nearest.curvature_radius;
-    record.weight = f32(nearest.gap < VOID_GAP);
+    record.weight = 1.0;
     let point = frames[0].centre + nearest.point + 0.5 * nearest.gap * nearest.normal;
     return with_arms(record, bodies, point);
 }

@@ -96,3 +96,10 @@ fn with_arms(touched: Record, bodies: Bodies, point: vec3f) -> Record {
     }
     return record;
 }
+
+// The ends of two ridges are contacts of their own. Leaving their overlap to them lets the contact between the
+// ridges come and go without a jump in force.
+fn share_beside_ends(clearance: f32, distance: f32, at_ends: f32) -> f32 {
+    let overlaps = max(clearance - vec2f(distance, at_ends), vec2f());
+    return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
+}

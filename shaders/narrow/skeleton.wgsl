@@ -18,6 +18,8 @@ const ANALYTIC = 1u << 29u;
 const SOLITARY = 1u << 28u;
 // The probe is a whole ellipsoid.
 const OVAL = 1u << 27u;
+// What the query meets is a piece of a curve. In a plane, a ridge is such a piece too, and meets facets.
+const ON_CURVE = 1u << 26u;
 
 // The gap of an entry that has no contact to offer.
 const VOID_GAP = 1e9;
@@ -25,6 +27,10 @@ const VOID_GAP = 1e9;
 // Whether an entry's search starts from the normal of the last step.
 fn keeps_normal(word: u32) -> bool {
     return ELLIPSOIDS && (word & (OVAL | SOLITARY | ANALYTIC)) == (OVAL | SOLITARY);
+}
+
+fn is_curved(word: u32) -> bool {
+    return CURVES && (word & (ON_CURVE | OF_RIDGES)) != 0u;
 }
 
 struct Segment {
@@ -114,6 +120,9 @@ struct Facet {
 fn facet_at(place: u32) -> Facet {
     let a = stored(place);
     let b = stored(place + 1u);
+    if PLANAR {
+        return Facet(a.xyz, b.xyz, b.xyz, vec3f(), stored(place + 3u).x, vec2(true));
+    }
     let c = stored(place + 2u);
     let rest = stored(place + 3u);
     // The normal is stored, because that of a sliver cannot be worked out in f32.
@@ -137,6 +146,9 @@ fn is_over(facet: Facet, point: vec3f) -> bool {
 // From the nearest point of a facet to a point: vertex–face, vertex–edge and vertex–vertex in one.
 fn away_from_facet(facet: Facet, point: vec3f) -> vec3f {
     var away = point - on_segment(facet.a, facet.b, point);
+    if PLANAR {
+        return away;
+    }
     away = nearer(away, point - on_segment(facet.b, facet.c, point));
     away = nearer(away, point - on_segment(facet.c, facet.a, point));
     return select(away, dot(point - facet.a, facet.normal) * facet.normal, is_over(facet, point));

@@ -1,4 +1,5 @@
-// Ellipsoid queries on their own, for the benchmark and the tests; a thread is a query.
+// Closest-point queries on their own, for the benchmark and the tests; a thread is a query.
+#include "narrow/curve"
 #include "narrow/lathe"
 
 var<uniform> item_count: u32;
@@ -37,4 +38,26 @@ fn try_bands(@builtin(global_invocation_id) invocation: vec3u) {
         let band = Segment(vec3f(trial.band.x, 0.0, trial.band.y), vec3f(trial.band.z, 0.0, trial.band.w), 0.0);
         answer(index, band_against(body_of(trial), trial.offset, band));
     }
+}
+
+// Answers with the nearest point of the first shape's curve in place of a normal.
+@compute @workgroup_size(WORKGROUP)
+fn try_curve(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= item_count {
+        return;
+    }
+    let point = trials[index].offset;
+    var answer = Answer(vec3f(), VOID_GAP, vec2u(), vec2u());
+    var walk = Walk(shapes[0].facets.x, shapes[0].facets.y, 0u);
+    for (var place = next_leaf(&walk, point, point, 2.0); place != NONE; place = next_leaf(&walk, point, point, 2.0)) {
+        let knot = project_on_piece(place, point);
+        let away = point - knot.point;
+        let gap = length(away) - stored(place + 1u).w;
+        if gap < answer.gap && dot(away, knot.wing) <= 1e-6 * length(away) {
+            answer.normal = knot.point + stored(place + 1u).w * vec3f(knot.tangent.y, -knot.tangent.x, 0.0);
+            answer.gap = gap;
+        }
+    }
+    answers[index] = answer;
 }

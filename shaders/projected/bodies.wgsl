@@ -23,7 +23,7 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
         let grain = grains[index];
         let orientation = poses[index].orientation;
         let load = applied_load(grain, orientation, clock.time + 0.5 * clock.dt);
-        let mobility = 2.5 * grain.velocity.w / (bulk_of(grain) * bulk_of(grain));
+        let mobility = ROUND_MOBILITY * grain.velocity.w / (bulk_of(grain) * bulk_of(grain));
         var spin_rate = mobility * load.torque;
         if SHAPED {
             spin_rate = spin_from(load.torque, orientation, mobility_of(grain.velocity.w, poses[index].semi_axes));

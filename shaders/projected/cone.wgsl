@@ -35,7 +35,7 @@ const ROW_ARMS = ROW_TURNING + u32(ROLLING);
 const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
 // The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
 const ROW_LAW = ROW_DRIFT + u32(MOVING_WALLS) * HISTORY_STRIDE;
-// The tangential impulse that the contact's spring holds as the step starts.
+// The tangential impulse that the contact's spring holds as the step starts, and the time in which it responds.
 const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
 const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
 

@@ -30,7 +30,8 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
         return sides.x * sides.y < 0.0 && are_close;
     }
     let facet = facet_at(feature.y);
-    let heights = vec2f(dot(before.start - facet.a, facet.normal), dot(after.start - facet.a, facet.normal));
+    let normal = select(facet.normal, cross(facet.b - facet.a, vec3f(0.0, 0.0, 1.0)), PLANAR);
+    let heights = vec2f(dot(before.start - facet.a, normal), dot(after.start - facet.a, normal));
     let point = mix(before.start, after.start, abs(heights.x) / max(abs(heights.x) + abs(heights.y), TINY));
     let core = select(0.25, 0.025, (feature.x & OVAL) != 0u) * (before.radius + facet.radius);
     return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < core;
@@ -41,6 +42,18 @@ fn foresee(entry: u32, with_wall: bool) {
     let word = partners[entry];
     let feature = features[entry].xyz;
     var record = record_of(entry);
+    
+    // Most pairs are further apart than they can move.
+    var motion = moves[2u * owner] - vec4f(clock.dt * record.drift, 0.0);
+    if !with_wall {
+        motion += vec4f(-1.0, -1.0, -1.0, 1.0) * moves[2u * partner_index(word)];
+    }
+    record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
+    if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
+        write_outcome(entry, record);
+        return;
+    }
+
     let before = bodies_of(owner, word, with_wall);
     var after = before;
     // The partner's centre is held still. Only a wall's approach counts, because it may be a belt.
@@ -58,8 +71,8 @@ fn foresee(entry: u32, with_wall: bool) {
 
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
-    if is_lathe(before) {
-        // A feature that has passed through a band sees it from the other side.
+    if is_lathe(before) || is_curved(feature.x) {
+        // A feature that has passed through a band or a curve sees it from the other side.
         let is_reversed = dot(record.touch.normal, end.touch.normal) < -0.5 && min(record.weight, end.weight) > 0.0;
         let is_near = record.touch.gap + end.touch.gap < 2.0 * length(shift + turn_of(before.own, after.own, end.own_arm));
         record.end_gap = select(record.end_gap, CROSSED, is_reversed && is_near);

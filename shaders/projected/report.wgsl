@@ -41,7 +41,9 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         report.partner = poses[pair.b].id;
     }
     report.normal = pair.normal;
-    report.gap = select(pair.gap, 1e9, pair.record.weight == 0.0 && (pair.word & HAS_HISTORY) == 0u);
+    // A contact that is about to pass to another entry is reported by the one that holds its force.
+    let is_idle = pair.record.weight == 0.0 || pair.record.inherited_flags != 0u;
+    report.gap = select(pair.gap, 1e9, is_idle && (pair.word & HAS_HISTORY) == 0u);
     report.arm = pair.record.own_arm;
     if !is_feature_entry(entry) {
         report.arm = -(radius_of(grains[pair.a]) + 0.5 * pair.gap) * pair.normal;

@@ -163,11 +163,26 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
     }
     restart_from(contact, clock.dt * force.xyz, clock.dt * moment);
     if ELASTIC {
-        // An overlap far beyond that of the last force is an error. The push removes it, and leaves no speed.
-        let pressed = select(0.0, clamp(-record.touch.gap, 0.0, 2.0 * force.w), row(contact, ROW_LAW).x > 0.0);
-        set_row(contact, 0u, vec4f(first.xyz, first.w + pressed / clock.dt));
-        set_row(contact, ROW_SPRING, vec4f(clock.dt * tangential(force.xyz, first.xyz), 0.0));
+        // A dashpot keeps a spring from ringing in steps that resolve it. Impacts have a law of their own.
+        let stiffness = max(dot(force.xyz, first.xyz), 0.0) / max(force.w, TINY);
+        let step = unpack_steps(links[contact].steps).x;
+        let lag = select(0.0, 4.0 * sqrt(step / stiffness), stiffness > 0.0 );
+        let response = clock.dt + lag;
+        let law = row(contact, ROW_LAW);
+        // The spring goes on from its last force, and is drawn towards the true overlap no faster than the iteration
+        // can follow, or a bed would never rest. An overlap far beyond that is an error, which the push removes.
+        let softness = step / max(stiffness * clock.dt * response, TINY);
+        let trust = min(max(8.0 * softness, 1e-3 / stage.tolerance), 1.0);
+        let pressed = select(0.0, mix(force.w, clamp(-record.touch.gap, 0.0, 2.0 * force.w), trust), law.x > 0.0);
+        set_row(contact, 0u, vec4f(first.xyz, first.w + pressed / response));
+        set_row(contact, ROW_LAW, vec4f(law.xyz * (clock.dt / response), law.w));
+        set_row(contact, ROW_SPRING, vec4f(clock.dt * tangential(force.xyz, first.xyz), response));
     }
+}
+
+// The overlap at which the contact's spring bears this impulse.
+fn spring_overlap(contact: u32, impulse: vec3f) -> f32 {
+    return row(contact, ROW_SPRING).w * yielding_speed(row(contact, ROW_LAW), dot(impulse, row(contact, 0u).xyz));
 }
 
 // Takes the projected iterate as the solution. Its force becomes the history, with the overlap of its spring.
@@ -193,7 +208,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse != vec3f()));
     var overlap = 0.0;
     if ELASTIC {
-        overlap = clock.dt * yielding_speed(row(contact, ROW_LAW), dot(impulse, normal));
+        overlap = spring_overlap(contact, impulse);
     }
     history[HISTORY_STRIDE * entry] = vec4f(impulse / clock.dt, overlap);
     if ROLLING {
@@ -216,8 +231,7 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     let shift = moves[2u * link.a].xyz - moves[2u * partner_index(link.b)].xyz;
     var room = end_gap_of(entry, record_of(entry), shift) + stage.slop;
     if ELASTIC {
-        let pressure = dot(impulses[HISTORY_STRIDE * contact].value, row(contact, 0u).xyz);
-        room += 2.0 * clock.dt * yielding_speed(row(contact, ROW_LAW), pressure);
+        room += 2.0 * spring_overlap(contact, impulses[HISTORY_STRIDE * contact].value);
     }
     if ELASTIC || SHEAR_COHESION {
         set_row(contact, ROW_LAW, vec4f(0.0, 0.0, 1.0, 0.0));

@@ -2,15 +2,21 @@
 
 use std::path::PathBuf;
 
-use scree::ShapeInfo;
+use scree::{Fit, ShapeInfo};
 use serde_json::Value;
 
-use super::Outcome;
+use super::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An STL or OBJ mesh, or a table of a clump's spheres
+    /// An STL or OBJ mesh, a table of a clump's spheres, or with --fit a table of outline points
     file: PathBuf,
+    /// Fit a shape of two dimensions to the outline, and print its points and its error
+    #[arg(long, value_name = "KIND", value_parser = ["polygon", "nurbs"])]
+    fit: Option<String>,
+    /// How far the fit may stray [default: 1% of the equivalent diameter]
+    #[arg(long, value_name = "LENGTH", requires = "fit")]
+    tolerance: Option<f64>,
     /// Print the values as JSON
     #[arg(long)]
     json: bool,
@@ -26,7 +32,14 @@ fn shown(value: &Value) -> String {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let info = serde_json::json!(ShapeInfo::read(&arguments.file)?);
+    if arguments.tolerance.is_some_and(|it| !(0.0..f64::INFINITY).contains(&it)) {
+        return Err(Failure::bad_input("the tolerance is out of range\n  help: give zero or more".into()));
+    }
+    let info = match arguments.fit.as_deref() {
+        Some("polygon") => serde_json::json!(Fit::polygon(&arguments.file, arguments.tolerance)?),
+        Some(_) => serde_json::json!(Fit::nurbs(&arguments.file, arguments.tolerance)?),
+        None => serde_json::json!(ShapeInfo::read(&arguments.file)?),
+    };
     if arguments.json {
         say!("{info:#}");
         return Ok(());

@@ -179,7 +179,7 @@ shared_constants! {
 
 shared_constants! {
     /// What a [`Shape`] is made of. An analytic surface has no skeleton, and counts as an empty set of spheres.
-    mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2 }
+    mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2, CURVE = 3 }
 }
 
 /// A fault is signalled as `id * FAULTS + cause`.

@@ -1,4 +1,4 @@
-//! Runs the narrow phase of ellipsoids on single queries.
+//! Runs the narrow phase of ellipsoids and curves on single queries.
 
 use crate::Result;
 use crate::gpu::{Array, Binding, Dispatch, Store, gpu_struct};

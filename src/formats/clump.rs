@@ -9,11 +9,12 @@ use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;
 
-/// Reads centres and radii from a table with a header, or from bare rows of x, y, z and radius.
-pub(crate) fn read(path: &Path) -> Result<Vec<(DVec3, f64)>> {
+/// Reads centres and radii from a table with a header, or from bare rows of x, y, z and radius, or in a plane without z.
+pub(crate) fn read(path: &Path, is_planar: bool) -> Result<Vec<(DVec3, f64)>> {
     let text = text::read(path)?;
     let lines = Line::all(path, &text);
-    let table = grain_table::read_plain(path, &lines, Some(&["x", "y", "z", "radius"]))?;
+    let columns: &[&str] = if is_planar { &["x", "y", "radius"] } else { &["x", "y", "z", "radius"] };
+    let table = grain_table::read_plain(path, &lines, is_planar, Some(columns))?;
     if table.rows.is_empty() {
         return Err(Place::file(path).error("this file holds no spheres", "give a row of x, y, z and radius for each"));
     }

@@ -35,7 +35,7 @@ pub(crate) struct GrainTable {
 }
 
 /// Each column, with the other names that it goes by. Names are compared in lower case, with letters and digits only.
-const COLUMNS: [(&str, &[&str]); 26] = [
+const COLUMNS: [(&str, &[&str]); 27] = [
     ("x", &["posx", "positionx", "xu", "points0"]),
     ("y", &["posy", "positiony", "yu", "points1"]),
     ("z", &["posz", "positionz", "zu", "points2"]),
@@ -49,7 +49,8 @@ const COLUMNS: [(&str, &[&str]); 26] = [
     ("vz", &["velz", "velocityz"]),
     ("wx", &["omegax"]),
     ("wy", &["omegay"]),
-    ("wz", &["omegaz"]),
+    ("wz", &["omegaz", "omega", "spin"]),
+    ("angle", &["orientation"]),
     ("qw", &["quatw"]),
     ("qx", &["quati"]),
     ("qy", &["quatj"]),
@@ -65,10 +66,10 @@ const COLUMNS: [(&str, &[&str]); 26] = [
 ];
 
 /// Reads a plain table, a LAMMPS data file or a LAMMPS dump, whichever the content shows it to be.
-pub(crate) fn read(path: &Path) -> Result<GrainTable> {
+pub(crate) fn read(path: &Path, is_planar: bool) -> Result<GrainTable> {
     let text = text::read(path)?;
     let lines = Line::all(path, &text);
-    let table = lammps::read(&lines).unwrap_or_else(|| read_plain(path, &lines, None))?;
+    let table = lammps::read(&lines).unwrap_or_else(|| read_plain(path, &lines, is_planar, None))?;
     if table.rows.is_empty() {
         return Err(Place::file(path).error("this file holds no grains", "give a row for each grain below the header"));
     }
@@ -97,7 +98,7 @@ fn column_of(heading: &str) -> Option<&'static str> {
 }
 
 /// The headings of a line that could be the header, and its separator.
-fn as_header(line: &Line<'_>) -> Option<(Vec<String>, Option<char>)> {
+fn as_header(line: &Line<'_>, is_planar: bool) -> Option<(Vec<String>, Option<char>)> {
     [Some(';'), Some(','), Some('|'), None, Some('\t')].into_iter().find_map(|separator| {
         let mut headings: Vec<String> = Vec::new();
         for cell in split(line.text.trim_start_matches('#'), separator) {
@@ -107,20 +108,29 @@ fn as_header(line: &Line<'_>) -> Option<(Vec<String>, Option<char>)> {
             }
         }
         let has = |column| headings.iter().any(|heading| column_of(heading) == Some(column));
-        (has("x") && has("y") && has("z")).then_some((headings, separator))
+        (has("x") && has("y") && (is_planar || has("z"))).then_some((headings, separator))
     })
 }
 
 /// `unnamed` gives the columns of a table that has no header, where that is allowed.
-pub(super) fn read_plain(path: &Path, lines: &[Line<'_>], unnamed: Option<&[&str]>) -> Result<GrainTable> {
-    let header = (0..).zip(lines).take(1000).find_map(|(at, line)| Some((at, at + 1, as_header(line)?)));
+pub(super) fn read_plain(
+    path: &Path,
+    lines: &[Line<'_>],
+    is_planar: bool,
+    unnamed: Option<&[&str]>,
+) -> Result<GrainTable> {
+    let header = (0..).zip(lines).take(1000).find_map(|(at, line)| Some((at, at + 1, as_header(line, is_planar)?)));
     let assumed = unnamed.zip(lines.iter().position(|line| !line.content().is_empty())).map(|(columns, at)| {
         let separator = [';', ','].into_iter().find(|it| lines[at].content().contains(*it));
         (at, at, (columns.iter().map(|it| it.to_string()).collect(), separator))
     });
     let Some((index, first_row, (headings, separator))) = header.or(assumed) else {
         let place = lines.first().map_or(Place::file(path), Line::place);
-        return Err(place.error("no header names the columns x, y and z", "start with a line such as `x,y,z,radius`"));
+        let (columns, example) = if is_planar { ("x and y", "x,y,radius") } else { ("x, y and z", "x,y,z,radius") };
+        return Err(place.error(
+            format!("no header names the columns {columns}"),
+            format!("start with a line such as `{example}`"),
+        ));
     };
     let mut table = GrainTable::default();
     let mut header = Header::new(&lines[index], &headings)?;
@@ -154,7 +164,7 @@ impl Header {
         if let Some(twice) = columns.iter().flatten().find(|column| count(column) > 1) {
             return Err(line.place().error(format!("two columns give `{twice}`"), "remove or rename one of them"));
         }
-        for set in [&["x", "y", "z"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"]] {
+        for set in [&["x", "y"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"]] {
             if let Some(missing) = set.iter().find(|it| count(it) == 0 && set.iter().any(|other| count(other) > 0)) {
                 return Err(line.place().error(format!("there is no column `{missing}`"), "add it to the header"));
             }
@@ -203,7 +213,7 @@ impl Header {
                     line.place().error("the quaternion has no length", "give 1, 0, 0, 0 for no rotation")
                 })?))
             }
-            _ => None,
+            _ => number("angle")?.map(DQuat::from_rotation_z),
         };
         // Other shapes have zeros there.
         let semi_axes = vector(["semix", "semiy", "semiz"])?.filter(|it| *it != DVec3::ZERO);

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use glam::{DVec3, Vec3, Vec3Swizzles};
+use glam::{DVec3, Vec3};
 
 use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;
-use crate::shape::axes_around;
+use crate::shape::triangulate;
 
 /// A binary STL file has a title, a count, and a normal, three corners and two spare bytes for each triangle.
 const TITLE: usize = 80;
@@ -100,15 +100,4 @@ fn read_obj(lines: &[Line<'_>]) -> Result<Vec<[DVec3; 3]>> {
         }
     }
     Ok(triangles)
-}
-
-/// Cuts a polygon, which may be concave, into triangles.
-pub(crate) fn triangulate(corners: &[DVec3]) -> Vec<[DVec3; 3]> {
-    let fan = || (2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]);
-    let normal = fan().map(|[a, b, c]| (b - a).cross(c - a)).sum::<DVec3>().try_normalize();
-    let Some(axes) = normal.filter(|_| corners.len() > 3).map(axes_around) else { return fan().collect() };
-    let flat = corners.iter().map(|corner| (axes.transpose() * (*corner - corners[0])).xy().to_array());
-    let mut indices: Vec<usize> = Vec::new();
-    earcut::Earcut::new().earcut(flat, &[], &mut indices);
-    indices.as_chunks().0.iter().map(|triangle| triangle.map(|index| corners[index])).collect()
 }

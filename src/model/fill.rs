@@ -6,11 +6,11 @@ use std::ops::Range;
 use glam::{DQuat, DVec2, DVec3};
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
-use super::{Builder, Seed, Wall, limits};
+use super::{Builder, Wall, limits};
 use crate::formats::grain_table::GrainRow;
 use crate::scene::spec;
 use crate::scene::values::Scale;
-use crate::shape::{Body, Form, Periods, Solid, Surface};
+use crate::shape::{Body, Form, Periods, Solid, Surface, ball_volume};
 use crate::{Error, Result};
 
 /// No packing is worth trying beyond this share of solid.
@@ -36,6 +36,10 @@ impl Random {
         DQuat::from_xyzw(a.x, a.y, b.x, b.y)
     }
 
+    pub(super) fn orientation_in(&mut self, is_planar: bool) -> DQuat {
+        if is_planar { DQuat::from_rotation_z(TAU * self.unit()) } else { self.orientation() }
+    }
+
     pub(super) fn point_in(&mut self, region: &Solid) -> DVec3 {
         region.point_at(DVec3::new(self.unit(), self.unit(), self.unit()))
     }
@@ -48,14 +52,17 @@ impl Random {
     /// The size of a grain of this shape.
     pub(super) fn body(&mut self, form: &Form, scale: Option<&Scale>) -> Body {
         let proportions = self.semi_axes(form);
-        form.body(proportions.map_or(form.radius, DVec3::max_element) * self.scale(scale), proportions)
+        form.body(
+            proportions.map_or(form.radius, DVec3::max_element) * self.scale(scale, if form.is_planar { 2 } else { 3 }),
+            proportions,
+        )
     }
 
-    fn scale(&mut self, scale: Option<&Scale>) -> f64 {
+    fn scale(&mut self, scale: Option<&Scale>, dimensions: i32) -> f64 {
         match scale {
             None => 1.0,
             Some(Scale::Uniform(low, high)) => low + (high - low) * self.unit(),
-            Some(Scale::Sieve { sizes, passing }) => sieve_quantile(sizes, passing, self.unit()),
+            Some(Scale::Sieve { sizes, passing }) => sieve_quantile(sizes, passing, dimensions, self.unit()),
         }
     }
 }
@@ -63,14 +70,14 @@ impl Random {
 /// The size below which `share` of the grains lie, by number.
 ///
 /// Between two sieves the mass is spread evenly over the logarithm of the size, as the usual plot has it. The number
-/// of grains is then spread evenly over the inverse cube of the size.
-fn sieve_quantile(sizes: &[f64], passing: &[f64], share: f64) -> f64 {
-    let span = |bin: usize| sizes[bin].powi(-3) - sizes[bin + 1].powi(-3);
+/// of grains is then spread evenly over the inverse cube of the size, or in two dimensions its inverse square.
+fn sieve_quantile(sizes: &[f64], passing: &[f64], dimensions: i32, share: f64) -> f64 {
+    let span = |bin: usize| sizes[bin].powi(-dimensions) - sizes[bin + 1].powi(-dimensions);
     let count = |bin: usize| (passing[bin + 1] - passing[bin]) * span(bin) / (sizes[bin + 1] / sizes[bin]).ln();
     let mut left = share * (0..sizes.len() - 1).map(count).sum::<f64>();
     for (bin, size) in sizes[..sizes.len() - 1].iter().enumerate() {
         if left < count(bin) {
-            return (size.powi(-3) - span(bin) * left / count(bin)).cbrt().recip();
+            return (size.powi(-dimensions) - span(bin) * left / count(bin)).powf(-1.0 / f64::from(dimensions));
         }
         left -= count(bin);
     }
@@ -84,18 +91,22 @@ pub(super) struct Fill {
     pub grains: Range<usize>,
     /// The share of the region's free volume that the grains take.
     pub solid_fraction: f64,
+    /// The same for their bounding spheres.
+    pub bounding_fraction: f64,
     /// Whether they get random orientations.
     pub turns_grains: bool,
 }
 
 impl Fill {
     pub(super) fn new(key: String, region: Solid, first_grain: usize) -> Self {
-        Self { key, region, grains: first_grain..first_grain, solid_fraction: 0.0, turns_grains: false }
-    }
-
-    /// The share of the region's free volume that the grains' bounding spheres take.
-    pub(super) fn bounding_fraction(&self, seeds: &[Seed]) -> f64 {
-        seeds[self.grains.clone()].first().map_or(0.0, |seed| self.solid_fraction * (seed.radius / seed.bulk).powi(3))
+        Self {
+            key,
+            region,
+            grains: first_grain..first_grain,
+            solid_fraction: 0.0,
+            bounding_fraction: 0.0,
+            turns_grains: false,
+        }
     }
 
     /// The walls, and the region's faces but for those across an axis along which it spans the whole period.
@@ -117,7 +128,7 @@ impl Builder<'_> {
         &self,
         fill: &mut Fill,
         group: &spec::Grains,
-        form: &Form,
+        shapes: &[usize],
         walls: &[Wall],
         random: &mut Random,
     ) -> Result<Vec<GrainRow>> {
@@ -140,9 +151,10 @@ impl Builder<'_> {
             }
         };
 
-        let (mut bodies, mut solid) = (Vec::new(), 0.0);
+        let (mut bodies, mut solid) = (Vec::<Body>::new(), 0.0);
+        let form_of = |index: usize| &self.shapes[shapes[index % shapes.len()]].form;
         while bodies.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
-            let body = random.body(form, group.scale.as_ref());
+            let body = random.body(form_of(bodies.len()), group.scale.as_ref());
             solid += body.volume;
             bodies.push(body);
             if bodies.len() > limits::GRAINS {
@@ -155,10 +167,12 @@ impl Builder<'_> {
         if solid > HOPELESS * room {
             return Err(self.overfull(fill));
         }
+        fill.bounding_fraction = bodies.iter().map(|it| ball_volume(it.radius, self.is_planar)).sum::<f64>() / room;
+        let form = form_of(0);
         fill.turns_grains = !form.is_sphere && group.orientation.is_none();
         let row = |body: Body| GrainRow {
             position: std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default(),
-            orientation: fill.turns_grains.then(|| random.orientation()),
+            orientation: fill.turns_grains.then(|| random.orientation_in(self.is_planar)),
             radius: Some(body.radius),
             semi_axes: form.is_ellipsoid().then_some(body.semi_axes),
             ..GrainRow::default()
@@ -182,7 +196,8 @@ mod tests {
     #[test]
     fn drawn_sizes_follow_the_sieve_curve_by_mass() {
         let (sizes, passing) = ([1.0, 2.0, 3.0, 8.0], [0.0, 20.0, 20.0, 100.0]);
-        let drawn: Vec<f64> = (0..400_000).map(|k| sieve_quantile(&sizes, &passing, (k as f64 + 0.5) / 4e5)).collect();
+        let drawn: Vec<f64> =
+            (0..400_000).map(|k| sieve_quantile(&sizes, &passing, 3, (k as f64 + 0.5) / 4e5)).collect();
         let mass_below = |size: f64| drawn.iter().filter(|it| **it <= size).map(|it| it.powi(3)).sum::<f64>();
         for (size, expected) in [(2f64.sqrt(), 0.1), (2.0, 0.2), (3.0, 0.2), (24f64.sqrt(), 0.6)] {
             assert!((mass_below(size) / mass_below(8.0) - expected).abs() < 1e-3, "{size}");

@@ -92,19 +92,19 @@ impl Builder<'_> {
         for (index, group) in self.spec.grains.iter().enumerate() {
             let key = format!("grains.{index}");
             self.check_keys_of_group(&key, group)?;
-            let shape = self.scene.look_up(format!("{key}.shape"), "shape", &group.shape, self.spec.shapes.keys())?;
+            let shapes = self.shapes_named(&format!("{key}.shape"), &group.shape)?;
             let material = self.material(format!("{key}.material"), &group.material)?;
             let file = group.file.as_ref().map(|file| self.scene.path_of(&format!("{key}.file"), file));
             let mut random = Random::new(self.spec.seed.unwrap_or(1), index);
 
             let rows = if let Some(file) = &group.file {
-                let table = self.read_file(&key, file, grain_table::read)?;
+                let table = self.read_file(&key, file, |path| grain_table::read(path, self.is_planar))?;
                 self.warnings.extend(table.warnings);
                 table.rows
             } else if let Some(region) = &group.region {
                 let region = self.region(&format!("{key}.region"), region)?;
                 let mut fill = Fill::new(key.clone(), region, placed.seeds.len());
-                let rows = self.scatter(&mut fill, group, &self.shapes[shape].form, walls, &mut random)?;
+                let rows = self.scatter(&mut fill, group, &shapes, walls, &mut random)?;
                 fills.push(fill);
                 rows
             } else {
@@ -114,7 +114,7 @@ impl Builder<'_> {
 
             placed.files.push(file);
             let named = group.name.as_ref().and_then(|name| names.iter().position(|other| other == name));
-            for row in rows {
+            for (row, &shape) in rows.into_iter().zip(shapes.iter().cycle()) {
                 placed.origins.push((index, row.line));
                 let seed = self.seed(&key, &row, group, (shape, material), &mut random);
                 let mut seed = seed.map_err(|error| error.or_at(self.origin_of(&placed, placed.seeds.len())))?;
@@ -125,7 +125,7 @@ impl Builder<'_> {
         }
         // Relaxing bounding spheres is quick and gets dense. Only shapes that would not fit so are put in one by one.
         let is_shaped = placed.seeds.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere);
-        let may_fit = fills.iter().all(|fill| fill.bounding_fraction(&placed.seeds) < 0.6);
+        let may_fit = fills.iter().all(|fill| fill.bounding_fraction < if self.is_planar { 0.8 } else { 0.6 });
         if !is_shaped {
             self.separate(&mut placed.seeds, &fills, walls, periods)?;
         } else if !may_fit || self.separate(&mut placed.seeds, &fills, walls, periods).is_err() {
@@ -182,7 +182,7 @@ impl Builder<'_> {
             material = find("material", name, self.spec.materials.keys().collect())?;
         }
         if let Some(name) = &row.shape {
-            shape = find("shape", name, self.spec.shapes.keys().collect())?;
+            shape = find("shape", name, self.shapes.iter().map(|it| &it.name).collect())?;
         }
 
         let Some(density) = self.spec.materials[material].density else {
@@ -193,6 +193,12 @@ impl Builder<'_> {
         if (row.radius.is_some() || row.semi_axes.is_some()) && group.file.is_some() && group.scale.is_some() {
             let cause = "both the table and `scale` give the grains' sizes";
             return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
+        }
+        let (velocity, spin) = (row.velocity.unwrap_or_default(), row.spin.unwrap_or_default());
+        let turn = row.orientation.unwrap_or_default();
+        if self.is_planar && [row.position.z, velocity.z, spin.x, spin.y, turn.x, turn.y] != [0.0; 6] {
+            let remedy = "in two dimensions z and vz are zero, and a grain turns only about z";
+            return Err(crate::Error::input("this grain leaves the plane", remedy));
         }
         let form = &self.shapes[shape].form;
         let Body { radius, bulk, volume, semi_axes } = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius)

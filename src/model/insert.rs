@@ -49,7 +49,11 @@ impl Builder<'_> {
                 |seed: &Seed| !bounds[fill].iter().any(|it| clashes_with_surface(seed, &self.shapes, it, 1.0));
             let attempts = (0..ATTEMPTS).map(|_| Seed {
                 position: periods.wrap(random.point_in(&fills[fill].region)),
-                orientation: if fills[fill].turns_grains { random.orientation() } else { seeds[grain].orientation },
+                orientation: if fills[fill].turns_grains {
+                    random.orientation_in(self.is_planar)
+                } else {
+                    seeds[grain].orientation
+                },
                 ..seeds[grain].clone()
             });
             let found = attempts.into_iter().find(|seed| is_within(seed) && fits(seed));

@@ -1,5 +1,7 @@
 //! The contact law of each pair of materials: the mixing rules, and `[[pairs]]` on top of them.
 
+use std::f64::consts::{FRAC_PI_4, PI};
+
 use super::Builder;
 use super::damping::{self, LEAST_RESTITUTION};
 use crate::Result;
@@ -97,6 +99,10 @@ impl Builder<'_> {
         Ok(())
     }
 
+    pub(super) fn spring(&self, solver: &spec::Solver) -> Spring {
+        if self.is_planar { Spring::Linear } else { solver.law.unwrap_or_default() }
+    }
+
     pub(super) fn law(&mut self, materials: &Materials, (a, b): (usize, usize), solver: &spec::Solver) -> Result<Law> {
         let meeting =
             Meeting { sides: [&materials.own[a], &materials.own[b]], pair: &materials.pairs[pair_index(a, b)] };
@@ -116,9 +122,14 @@ impl Builder<'_> {
         };
         let coefficient = meeting.given(|it| it.damping, f64::max);
         let ratio = meeting.given(|it| it.damping_ratio, f64::max);
-        let spring = solver.law.unwrap_or_default();
+        let spring = self.spring(solver);
         let (stiffness, needed, shear_over_normal) = match spring {
             Spring::HertzMindlin => (meeting.moduli(), "young", 4.0),
+            // Two cylinders side by side are nearly a linear spring (Johnson 1985).
+            Spring::Linear if self.is_planar => {
+                let from_moduli = meeting.moduli().map(|(young, shear)| (FRAC_PI_4 * young, PI * shear));
+                (meeting.spring_constants().or(from_moduli), "normal_stiffness` or `young", 1.0)
+            }
             Spring::Linear => (meeting.spring_constants(), "normal_stiffness", 1.0),
         };
         if solver.method.unwrap_or_default() == Method::Projected {
@@ -140,6 +151,12 @@ impl Builder<'_> {
             let cause = format!("the explicit solver needs a stiffness {between}");
             self.scene.at(&key).error(cause, format!("give `{needed}` for at least one of them"))
         })?;
+        if self.is_planar && law.adhesion + law.cohesion > 0.0 {
+            return Err(self
+                .scene
+                .at(&key)
+                .error("this cohesion is a law of three dimensions", "remove it, or use `shear_cohesion`"));
+        }
         if spring == Spring::Linear && law.adhesion > 0.0 {
             let remedy = "use `law = \"hertz_mindlin\"`, or `cohesion_energy_density`";
             return Err(self.scene.at(&key).error("`surface_energy` does not go with the linear law", remedy));

@@ -5,7 +5,9 @@
 mod checks;
 mod clash;
 mod damping;
+mod figures;
 mod fill;
+mod fit;
 mod grains;
 mod insert;
 mod inspect;
@@ -23,6 +25,7 @@ use glam::DVec3;
 
 pub(crate) use checks::Check;
 pub(crate) use fill::Random;
+pub use fit::Fit;
 pub(crate) use grains::{Seed, Sizes};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
@@ -44,6 +47,8 @@ pub(crate) mod limits {
     /// A grain's material, shape and group must fit the 24 bits of an f32.
     pub(crate) const GROUPS: usize = (1 << 24) / (MATERIALS * SHAPES) - 1;
     pub(crate) const LOADS: usize = 64;
+    pub(crate) const OUTLINE_POINTS: usize = 100_000;
+    pub(crate) const CONTROL_POINTS: usize = 1000;
     pub(crate) const GRAINS: usize = 1 << 25;
     /// The ratio of an ellipsoid's longest axis to its shortest.
     pub(crate) const AXIS_RATIO: f64 = 10.0;
@@ -55,6 +60,9 @@ pub(crate) mod limits {
 
 pub(crate) struct Model {
     pub name: String,
+    pub is_planar: bool,
+    /// The shapes that were fitted to outlines, by name.
+    pub fits: Vec<(String, Fit)>,
     pub materials: Vec<String>,
     pub shapes: Vec<Shape>,
     /// The names of the groups of grains that have one.
@@ -88,6 +96,8 @@ pub(crate) struct Output {
 struct Builder<'a> {
     scene: &'a Scene,
     spec: &'a Spec,
+    is_planar: bool,
+    fits: Vec<(String, Fit)>,
     shapes: Vec<Shape>,
     warnings: Vec<String>,
 }
@@ -95,9 +105,16 @@ struct Builder<'a> {
 impl Model {
     pub(crate) fn new(scene: &Scene) -> Result<Self> {
         let spec = &scene.spec()?;
-        let mut builder = Builder { scene, spec, shapes: Vec::new(), warnings: Vec::new() };
+        let mut builder = Builder {
+            scene,
+            spec,
+            is_planar: spec.dimensions == Some(2),
+            fits: Vec::new(),
+            shapes: Vec::new(),
+            warnings: Vec::new(),
+        };
         builder.check_outline()?;
-        builder.shapes = builder.shapes()?;
+        builder.read_shapes()?;
         let periods = periods_of(&spec.periodic);
         let walls = builder.walls(&periods)?;
         let groups = builder.group_names()?;
@@ -121,6 +138,8 @@ impl Model {
             },
             tuning: spec.tuning.clone(),
             warnings: builder.warnings,
+            is_planar: builder.is_planar,
+            fits: builder.fits,
             shapes: builder.shapes,
             grains: placed.seeds,
             groups,
@@ -161,9 +180,8 @@ fn periods_of(periodic: &spec::Periodic) -> Periods {
 impl Builder<'_> {
     fn check_outline(&self) -> Result<()> {
         let Self { scene, spec, .. } = self;
-        if let Some(dimensions) = spec.dimensions.filter(|dimensions| *dimensions != 3) {
-            let cause = format!("Scree cannot simulate {dimensions} dimensions");
-            return Err(scene.at("dimensions").error(cause, "use `dimensions = 3`"));
+        if self.is_planar && spec.periodic.z.is_some() {
+            return Err(scene.at("periodic.z").error("two dimensions have no z axis", "remove it"));
         }
         for (key, is_empty) in [("grains", spec.grains.is_empty()), ("stages", spec.stages.is_empty())] {
             if is_empty {
@@ -206,7 +224,7 @@ impl Builder<'_> {
     }
 
     fn cuboid(&self, key: &str, min: DVec3, max: DVec3) -> Result<Solid> {
-        if min.cmplt(max).all() {
+        if min.x < max.x && min.y < max.y && (self.is_planar || min.z < max.z) {
             return Ok(Solid::cuboid(min, max));
         }
         let cause = format!("the box from {min} to {max} is empty");
@@ -216,6 +234,15 @@ impl Builder<'_> {
     fn region(&self, key: &str, region: &spec::Region) -> Result<Solid> {
         match region {
             spec::Region::Box { min, max } => self.cuboid(key, min.0, max.0),
+            spec::Region::Circle { point, radius } if self.is_planar => {
+                Ok(Solid::cylinder(point.0, DVec3::Z, radius.0, 0.0))
+            }
+            spec::Region::Circle { .. } => {
+                Err(self.scene.at(key).error("a circle is a region of two dimensions", "use a `cylinder`"))
+            }
+            spec::Region::Cylinder { .. } if self.is_planar => {
+                Err(self.scene.at(key).error("a cylinder is a region of three dimensions", "use a `circle`"))
+            }
             spec::Region::Cylinder { point, axis, radius, length } => {
                 Ok(Solid::cylinder(point.0, axis.0, radius.0, length.0))
             }

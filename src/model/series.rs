@@ -6,7 +6,7 @@ use super::Builder;
 use crate::Result;
 use crate::scene::formula::Formula;
 use crate::scene::spec;
-use crate::scene::values::or;
+use crate::scene::values::{Direction, or};
 use crate::shape::Solid;
 
 pub(crate) const TOTAL_COLUMNS: [&str; 10] = [
@@ -29,6 +29,7 @@ pub(crate) enum Measure {
     Porosity(Solid),
     Height { point: DVec3, axis: DVec3 },
     Runout { point: DVec3, axis: DVec3, coverage: f64 },
+    Slope { point: DVec3, axis: DVec3 },
     Formula(Formula),
 }
 
@@ -56,15 +57,17 @@ impl Builder<'_> {
 
     fn measure(&self, key: &str, measure: &spec::Measure, columns: &[String]) -> Result<Measure> {
         let solid = |region| self.region(&format!("{key}.region"), region);
+        let up = |axis: &Option<Direction>| axis.map_or(if self.is_planar { DVec3::Y } else { DVec3::Z }, |it| it.0);
         Ok(match measure {
+            spec::Measure::Slope { point, axis } => Measure::Slope { point: point.0, axis: up(axis) },
             spec::Measure::Count { region, material } => Measure::Count {
                 region: region.as_ref().map(solid).transpose()?,
                 material: material.as_ref().map(|name| self.material(format!("{key}.material"), name)).transpose()?,
             },
             spec::Measure::Porosity { region } => Measure::Porosity(solid(region)?),
-            spec::Measure::Height { point, axis } => Measure::Height { point: point.0, axis: axis.0 },
+            spec::Measure::Height { point, axis } => Measure::Height { point: point.0, axis: up(axis) },
             spec::Measure::Runout { point, axis, coverage } => {
-                Measure::Runout { point: point.0, axis: axis.0, coverage: or(*coverage, 0.25) }
+                Measure::Runout { point: point.0, axis: up(axis), coverage: or(*coverage, 0.25) }
             }
             spec::Measure::Formula { formula } => {
                 Measure::Formula(self.formula(&format!("{key}.formula"), formula, columns)?)

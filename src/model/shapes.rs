@@ -8,12 +8,14 @@ use super::{Builder, limits};
 use crate::error::Place;
 use crate::formats::{clump, mesh};
 use crate::scene::spec;
-use crate::scene::values::{Vector, or};
-use crate::shape::{Coat, Form, MassProperties, Mesh, Outline, bounds};
+use crate::scene::values::{Ball, Vector, or};
+use crate::shape::{Coat, Form, MassProperties, Mesh, Outline, bounds, triangulate};
 use crate::{Error, Result};
 
 pub(crate) struct Shape {
     pub name: String,
+    /// The name of its table in the scene, which a family of shapes shares.
+    table: String,
     pub form: Form,
     /// Whether any grain has it.
     pub is_used: bool,
@@ -43,19 +45,55 @@ pub(super) fn check_axis_ratio(low: DVec3, high: DVec3) -> Result<()> {
 }
 
 impl Builder<'_> {
-    pub(super) fn shapes(&self) -> Result<Vec<Shape>> {
-        self.check_count("shapes", "shapes", self.spec.shapes.len(), limits::SHAPES)?;
-        let shapes = self.spec.shapes.iter().map(|(name, shape)| {
+    pub(super) fn read_shapes(&mut self) -> Result<()> {
+        for (name, shape) in &self.spec.shapes {
             let key = format!("shapes.{name}");
             self.check_name(&key, name)?;
-            let outline = self.outline(&key, shape).map_err(|error| error.or_at(self.scene.at(&key)))?;
-            let form = Form::new(&outline);
-            if !(form.radius.is_finite() && form.moments.is_finite() && form.moments.x > 0.0) {
-                return Err(self.scene.at(&key).error("this shape is too small or too large", "check its sizes"));
+            let forms = match (self.is_planar, shape) {
+                (true, spec::Shape::Stock { name, diameter }) => self.stock(&key, name, diameter.0),
+                (true, _) => self.figure(&key, shape).map(|figure| vec![("", Form::of_figure(figure))]),
+                (false, _) => self.outline(&key, shape).map(|outline| vec![("", Form::new(&outline))]),
+            };
+            for (ending, form) in forms.map_err(|error| error.or_at(self.scene.at(&key)))? {
+                if !(form.radius.is_finite() && form.moments.is_finite() && form.moments.x > 0.0 && form.corners() > 0)
+                {
+                    return Err(self
+                        .scene
+                        .at(&key)
+                        .error("this shape is too small, too thin or too large", "check its sizes"));
+                }
+                self.shapes.push(Shape { name: format!("{name}{ending}"), table: name.clone(), form, is_used: false });
             }
-            Ok(Shape { name: name.clone(), form, is_used: false })
-        });
-        shapes.collect()
+            self.check_count("shapes", "shapes", self.shapes.len(), limits::SHAPES)?;
+        }
+        Ok(())
+    }
+
+    /// The shapes that a name stands for: one, or a family of stock shapes.
+    pub(super) fn shapes_named(&self, key: &str, name: &str) -> Result<Vec<usize>> {
+        let found: Vec<_> = (0..self.shapes.len())
+            .filter(|it| self.shapes[*it].name == name || self.shapes[*it].table == name)
+            .collect();
+        if found.is_empty() {
+            self.scene.look_up(key, "shape", name, self.spec.shapes.keys())?;
+        }
+        Ok(found)
+    }
+
+    /// The spheres or discs of a clump.
+    pub(super) fn spheres(
+        &self,
+        key: &str,
+        given: &[Ball],
+        file: Option<&str>,
+        scale: f64,
+    ) -> Result<Vec<(DVec3, f64)>> {
+        let spheres = match (file, given) {
+            (Some(file), []) => self.read_file(key, file, |path| clump::read(path, self.is_planar))?,
+            (None, [_, ..]) => given.iter().map(|sphere| (sphere.centre, sphere.radius)).collect(),
+            _ => return Err(Error::input("it is not clear what this clump holds", "give `spheres` or `file`")),
+        };
+        Ok(spheres.into_iter().map(|(centre, radius)| (scale * centre, scale * radius)).collect())
     }
 
     /// Reads the file that is named at `key.file`.
@@ -79,7 +117,7 @@ impl Builder<'_> {
                 let (_, vertices, faces) = source;
                 let polygon = |(index, face): (usize, &Vec<usize>)| {
                     let corners: Option<Vec<_>> = face.iter().map(|corner| Some(vertices.get(*corner)?.0)).collect();
-                    corners.filter(|corners| corners.len() >= 3).map(|it| mesh::triangulate(&it)).ok_or_else(|| {
+                    corners.filter(|corners| corners.len() >= 3).map(|it| triangulate(&it)).ok_or_else(|| {
                         let remedy = format!("give three or more indices from 0 to {}", vertices.len() - 1);
                         self.scene.at(format!("{key}.faces.{index}")).error(format!("{face:?} is no face"), remedy)
                     })
@@ -112,13 +150,16 @@ impl Builder<'_> {
                 Outline::Box { size: size.0, coat: Coat { radius: or(*radius, 0.0), skin: or(*skin, 0.0) } }
             }
             spec::Shape::Clump { spheres, file, scale } => {
-                let spheres = match (file, &spheres[..]) {
-                    (Some(file), []) => self.read_file(key, file, clump::read)?,
-                    (None, [_, ..]) => spheres.iter().map(|sphere| (sphere.centre, sphere.radius)).collect(),
-                    _ => return Err(Error::input("it is not clear what this clump holds", "give `spheres` or `file`")),
-                };
-                let scale = or(*scale, 1.0);
-                Outline::Clump(spheres.into_iter().map(|(centre, radius)| (scale * centre, scale * radius)).collect())
+                Outline::Clump(self.spheres(key, spheres, file.as_deref(), or(*scale, 1.0))?)
+            }
+            spec::Shape::Polyline { .. }
+            | spec::Shape::Polygon { .. }
+            | spec::Shape::Nurbs(_)
+            | spec::Shape::Stock { .. } => {
+                return Err(self
+                    .scene
+                    .at(format!("{key}.type"))
+                    .error("this is a shape of two dimensions", "add `dimensions = 2`, or use a polyhedron"));
             }
             spec::Shape::Polyhedron { file, vertices, faces, scale, radius, skin } => {
                 let mut mesh = Mesh::weld(&self.triangles(key, (file.as_deref(), vertices, faces))?);

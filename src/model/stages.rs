@@ -127,7 +127,7 @@ impl Builder<'_> {
                 theta: or(solver.theta, 1.0 / (1.0 + least_restitution)),
                 tolerance: or(solver.tolerance, DEFAULT_TOLERANCE),
                 max_iterations: solver.max_iterations.map_or(DEFAULT_MAX_ITERATIONS, Into::into),
-                spring: solver.law.unwrap_or_default(),
+                spring: self.spring(&solver),
                 clamp_damping: solver.clamp_damping.unwrap_or(true),
                 local_damping: or(solver.local_damping, 0.0),
                 barrier: or(solver.barrier, DEFAULT_BARRIER),

@@ -42,6 +42,9 @@ impl Builder<'_> {
         let has_edges = self.shapes.iter().any(|shape| shape.form.has_edges());
         let is_needed = has_edges || self.shapes.iter().any(|shape| shape.form.is_ellipsoid());
         Ok(match surface {
+            Surface::Obstacle(solid) if self.is_planar && has_edges => {
+                Surface::Mesh(Shell::of_outline(&[solid.centre.truncate()], false, solid.half.x, None).into())
+            }
             Surface::Obstacle(solid) if solid.half.z > 1e100 => match has_edges {
                 true => {
                     let cause = "grains with edges cannot meet an endless cylinder from outside";
@@ -62,7 +65,40 @@ impl Builder<'_> {
     fn wall(&self, name: &str, wall: &spec::Wall, periods: &Periods) -> Result<Wall> {
         let key = format!("walls.{name}");
         self.check_name(&key, name)?;
+        let fits = match wall {
+            spec::Wall::Plane { .. } | spec::Wall::Box { .. } => true,
+            spec::Wall::Cylinder { axis, length, .. } => !self.is_planar || (axis.0 == DVec3::Z && length.is_none()),
+            spec::Wall::Polyline { .. } => self.is_planar,
+            _ => !self.is_planar,
+        };
+        if !fits {
+            let remedy = "two dimensions have a line, a box, a polyline, and a circle of `point` and `radius`";
+            return Err(self
+                .scene
+                .at(format!("{key}.type"))
+                .error("this wall does not suit the scene's dimensions", remedy));
+        }
         let (pivot, mut surfaces) = match wall {
+            spec::Wall::Box { min, max, side: Side::Outside, .. } if self.is_planar => {
+                let shell = Shell::of_outline(&self.cuboid_corners(&key, min.0, max.0)?, true, 0.0, Some(false));
+                (min.0.midpoint(max.0), vec![Surface::Mesh(shell.into())])
+            }
+            spec::Wall::Polyline { vertices, closed, side, .. } => {
+                let closed = *closed || (vertices.len() > 3 && vertices[0].0 == vertices[vertices.len() - 1].0);
+                if side.is_some() && !closed {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.side"))
+                        .error("this polyline has no inside", "remove `side`, or add `closed = true`"));
+                }
+                let corners = self.corners(&format!("{key}.vertices"), vertices, closed)?;
+                (
+                    DVec3::ZERO,
+                    vec![Surface::Mesh(
+                        Shell::of_outline(&corners, closed, 0.0, side.map(|it| it == Side::Inside)).into(),
+                    )],
+                )
+            }
             spec::Wall::Plane { point, normal, .. } => {
                 (point.0, vec![Surface::Plane { point: point.0, normal: normal.0 }])
             }

@@ -37,16 +37,21 @@ pub(super) fn walls(model: &Model, stage: &Stage, time: f64, grains: &[Grain]) -
     let (low, high) = bounds(grains);
     let present = model.walls.iter().enumerate().filter(|(index, _)| stage.walls_present[*index]);
     let surfaces = present.flat_map(|(index, wall)| wall.surfaces.iter().map(move |surface| (index, surface)));
-    let triangles: Vec<_> = surfaces
-        .flat_map(|(index, surface)| {
-            let placed = stage.motions[index].placement_at(time);
-            let near = placed.inverse().transform_point3(low.midpoint(high));
-            let triangles = surface.triangles(near, 0.6 * (high - low).max_element());
-            triangles.into_iter().map(move |corners| (index, corners.map(|corner| placed.transform_point3(corner))))
-        })
-        .collect();
-    let mut data = PolyData::new(Cells::Triangles, triangles.iter().flat_map(|triangle| triangle.1));
-    data.field("wall", triangles.iter().map(|triangle| [triangle.0 as i32]));
+    let (mut points, mut owners) = (Vec::new(), Vec::new());
+    let cells = if model.is_planar { Cells::Lines } else { Cells::Triangles };
+    for (index, surface) in surfaces {
+        let placed = stage.motions[index].placement_at(time);
+        let (near, reach) = (placed.inverse().transform_point3(low.midpoint(high)), 0.6 * (high - low).max_element());
+        let corners = if model.is_planar {
+            surface.segments(near, reach).concat()
+        } else {
+            surface.triangles(near, reach).concat()
+        };
+        points.extend(corners.into_iter().map(|corner| placed.transform_point3(corner)));
+        owners.resize(points.len() / cells as usize, [index as i32]);
+    }
+    let mut data = PolyData::new(cells, points);
+    data.field("wall", owners);
     data
 }
 

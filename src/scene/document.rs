@@ -165,6 +165,11 @@ impl Document {
             let remedy = format!("this release reads `format = {FORMAT}`; a later format needs a later Scree");
             return Err(self.place("format").error(format!("unknown scene format {format}"), remedy));
         }
+        if let Some(dimensions) = self.root.get("dimensions").filter(|it| !matches!(it.as_integer(), Some(2 | 3))) {
+            return Err(self
+                .place("dimensions")
+                .error(format!("Scree cannot simulate {dimensions} dimensions"), "give 2 or 3"));
+        }
         let mut parameters = IndexMap::new();
         for (name, value) in self.root.get("parameters").and_then(Value::as_table).into_iter().flatten() {
             let path = join("parameters", name);
@@ -187,7 +192,7 @@ impl Document {
             true => Ok(number),
             false => Err(self.place(path).error(format!("`{path}` is {number}"), "give a finite number")),
         };
-        Ok(match value {
+        let resolved = match value {
             Value::Float(number) => finite(*number)?.into(),
             Value::String(text) if text.starts_with('=') => {
                 let formula = Formula::parse(&text[1..], &parameters.keys().cloned().collect::<Vec<_>>());
@@ -211,7 +216,11 @@ impl Document {
                 }
             }
             other => other.clone(),
-        })
+        };
+        match self.root.get("dimensions").and_then(Value::as_integer) {
+            Some(2) => super::planar::lift(path, resolved).map_err(|error| error.or_at(self.place(path))),
+            _ => Ok(resolved),
+        }
     }
 
     fn deserialize<T: DeserializeOwned>(&self, value: Value, path: &str) -> Result<T> {

@@ -10,7 +10,7 @@ const MOST_TOKENS: usize = 400;
 
 type Operation = fn(f64, f64) -> f64;
 
-const FUNCTIONS: [(&str, usize, Operation); 15] = [
+const FUNCTIONS: [(&str, usize, Operation); 17] = [
     ("abs", 1, |x, _| x.abs()),
     ("sqrt", 1, |x, _| x.sqrt()),
     ("cbrt", 1, |x, _| x.cbrt()),
@@ -21,6 +21,8 @@ const FUNCTIONS: [(&str, usize, Operation); 15] = [
     ("tan", 1, |x, _| x.tan()),
     ("atan", 1, |x, _| x.atan()),
     ("radians", 1, |x, _| x.to_radians()),
+    ("degrees", 1, |x, _| x.to_degrees()),
+    ("asin", 1, |x, _| x.asin()),
     ("round", 1, |x, _| x.round()),
     ("min", 2, |a, b| if a < b || a.is_nan() { a } else { b }),
     ("max", 2, |a, b| if a > b || a.is_nan() { a } else { b }),

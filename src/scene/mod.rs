@@ -2,6 +2,7 @@
 
 mod document;
 pub(crate) mod formula;
+mod planar;
 pub(crate) mod spec;
 pub(crate) mod values;
 

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::values::{
-    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Poisson, Positive, Rotation, Scale, SemiAxes, Theta,
-    Vector,
+    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale, SemiAxes,
+    Theta, Vector,
 };
 
 /// The version of the scene format.
@@ -145,6 +145,7 @@ changeable! {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Shape {
+    #[serde(alias = "disc")]
     Sphere {
         radius: Positive,
     },
@@ -161,10 +162,28 @@ pub(crate) enum Shape {
         skin: Option<NotNegative>,
     },
     Clump {
-        #[serde(default)]
+        #[serde(default, alias = "discs")]
         spheres: Vec<Ball>,
         file: Option<String>,
         scale: Option<Positive>,
+    },
+    Polyline {
+        vertices: Vec<Point>,
+        radius: Positive,
+    },
+    Polygon {
+        #[serde(default)]
+        vertices: Vec<Point>,
+        file: Option<String>,
+        tolerance: Option<NotNegative>,
+        scale: Option<Positive>,
+        radius: Option<NotNegative>,
+        skin: Option<NotNegative>,
+    },
+    Nurbs(Nurbs),
+    Stock {
+        name: String,
+        diameter: Positive,
     },
     Polyhedron {
         file: Option<String>,
@@ -176,6 +195,19 @@ pub(crate) enum Shape {
         radius: Option<NotNegative>,
         skin: Option<NotNegative>,
     },
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Nurbs {
+    pub degree: Option<usize>,
+    #[serde(default)]
+    pub control_points: Vec<Point>,
+    pub weights: Option<Vec<Positive>>,
+    pub knots: Option<Vec<f64>>,
+    pub file: Option<String>,
+    pub tolerance: Option<Positive>,
+    pub scale: Option<Positive>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -221,6 +253,11 @@ pub(crate) enum Region {
         radius: Positive,
         length: Positive,
     },
+    Circle {
+        #[serde(default)]
+        point: Vector,
+        radius: Positive,
+    },
 }
 
 /// The ends of a cylinder or cone that have no cap.
@@ -244,6 +281,7 @@ pub(crate) enum Side {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Wall {
+    #[serde(alias = "line")]
     Plane {
         material: String,
         #[serde(default)]
@@ -261,6 +299,7 @@ pub(crate) enum Wall {
         #[serde(default)]
         side: Side,
     },
+    #[serde(alias = "circle")]
     Cylinder {
         material: String,
         #[serde(default)]
@@ -290,6 +329,15 @@ pub(crate) enum Wall {
         side: Side,
         open: Option<Ends>,
     },
+    Polyline {
+        material: String,
+        #[serde(default)]
+        motion: Motion,
+        vertices: Vec<Point>,
+        #[serde(default)]
+        closed: bool,
+        side: Option<Side>,
+    },
     Mesh {
         material: String,
         #[serde(default)]
@@ -313,6 +361,7 @@ impl Wall {
         | Self::Box { material, .. }
         | Self::Cylinder { material, .. }
         | Self::Cone { material, .. }
+        | Self::Polyline { material, .. }
         | Self::Mesh { material, .. }) = self;
         material
     }
@@ -322,6 +371,7 @@ impl Wall {
         | Self::Box { motion, .. }
         | Self::Cylinder { motion, .. }
         | Self::Cone { motion, .. }
+        | Self::Polyline { motion, .. }
         | Self::Mesh { motion, .. }) = self;
         motion
     }
@@ -389,17 +439,20 @@ pub(crate) enum Measure {
     Porosity {
         region: Region,
     },
+    Slope {
+        #[serde(default)]
+        point: Vector,
+        axis: Option<Direction>,
+    },
     Height {
         #[serde(default)]
         point: Vector,
-        #[serde(default)]
-        axis: Direction,
+        axis: Option<Direction>,
     },
     Runout {
         #[serde(default)]
         point: Vector,
-        #[serde(default)]
-        axis: Direction,
+        axis: Option<Direction>,
         coverage: Option<Positive>,
     },
     Formula {

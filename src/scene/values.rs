@@ -2,7 +2,7 @@
 //!
 //! In each message, what follows the semicolon becomes the error's remedy.
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec2, DVec3};
 use serde::Deserialize;
 
 macro_rules! ranged {
@@ -51,6 +51,22 @@ impl TryFrom<Vec<f64>> for Vector {
         match values[..] {
             [x, y, z] => Ok(Self(DVec3::new(x, y, z))),
             _ => Err(format!("this vector has {} entries; give three, as [x, y, z]", values.len())),
+        }
+    }
+}
+
+/// A point of an outline.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub(crate) struct Point(pub DVec2);
+
+impl TryFrom<Vec<f64>> for Point {
+    type Error = &'static str;
+
+    fn try_from(values: Vec<f64>) -> Result<Self, Self::Error> {
+        match values[..] {
+            [x, y] => Ok(Self(DVec2::new(x, y))),
+            _ => Err("this is no point of an outline; give [x, y]"),
         }
     }
 }

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::skeleton::shrunk;
-use super::{MassProperties, Mesh, Skeleton, Solid, sphere_volume, union};
+use super::{MassProperties, Mesh, Pieces, Skeleton, Solid, ball_volume, sphere_volume, union};
 
 /// A shape with sharp corners touches as if they were rounded by this share of its equivalent diameter.
-const CORNER_RADIUS: f64 = 0.01;
+pub(super) const CORNER_RADIUS: f64 = 0.01;
 
 /// A shape as a scene gives it.
 pub(crate) enum Outline {
@@ -41,6 +41,9 @@ pub(crate) struct Coat {
 #[derive(Clone, Debug)]
 pub(crate) struct Form {
     pub is_sphere: bool,
+    pub is_planar: bool,
+    /// For a NURBS grain. Its skeleton is then a fine polygon, which serves only for placing it.
+    pub curve: Option<Pieces>,
     /// For an ellipsoid, the range of its semi-axes. The other fields are those of the middle of that range, and its
     /// skeleton is its bounding sphere.
     pub semi_axes: Option<[DVec3; 2]>,
@@ -154,6 +157,8 @@ impl Form {
         let radius = probes.iter().map(|probe| probe.point.length() + probe.radius).fold(0.0, f64::max);
         Self {
             is_sphere: matches!(outline, Outline::Sphere(_)),
+            is_planar: false,
+            curve: None,
             semi_axes,
             skeleton: outline.skeleton(corner, DAffine3::from_scale(DVec3::splat(radius.recip())) * centred),
             picture: outline.picture().iter().map(|corners| corners.map(|corner| corner - mass.centroid)).collect(),
@@ -164,8 +169,29 @@ impl Form {
         }
     }
 
+    /// A shape of two dimensions, this many times as large.
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        let MassProperties { volume, centroid, spread } = self.mass;
+        Self {
+            radius: factor * self.radius,
+            mass: MassProperties {
+                volume: factor.powi(2) * volume,
+                centroid: factor * centroid,
+                spread: spread * factor.powi(4),
+            },
+            moments: factor.powi(4) * self.moments,
+            picture: self.picture.iter().map(|corners| corners.map(|corner| factor * corner)).collect(),
+            ..self
+        }
+    }
+
     pub(crate) fn is_ellipsoid(&self) -> bool {
         self.semi_axes.is_some()
+    }
+
+    /// A measure of the features that take part in its contacts. A piece of a curve costs as much as three corners.
+    pub(crate) fn corners(&self) -> usize {
+        self.curve.as_ref().map_or(self.skeleton.probes.len(), |curve| 3 * curve.pieces.len())
     }
 
     pub(crate) fn has_edges(&self) -> bool {
@@ -181,7 +207,7 @@ impl Form {
         let squares = 2.5 * (self.moments.element_sum() - 2.0 * self.moments) / self.mass.volume;
         let (bulk, semi_axes) =
             (radius * self.fullness(), squares.max(DVec3::ZERO).map(f64::sqrt) * (radius / self.radius));
-        Body { radius, bulk, volume: sphere_volume(bulk), semi_axes }
+        Body { radius, bulk, volume: ball_volume(bulk, self.is_planar), semi_axes }
     }
 
     /// Takes the skeleton to a grain of this bounding radius.
@@ -191,7 +217,12 @@ impl Form {
 
     /// The radius of a sphere of the same volume, as a share of the bounding radius.
     pub(crate) fn fullness(&self) -> f64 {
-        if self.is_sphere { 1.0 } else { (self.mass.volume / sphere_volume(self.radius)).cbrt() }
+        let share = self.mass.volume / ball_volume(self.radius, self.is_planar);
+        match (self.is_sphere, self.is_planar) {
+            (true, _) => 1.0,
+            (false, true) => share.sqrt(),
+            (false, false) => share.cbrt(),
+        }
     }
 
     /// The thinnest layer between the skeleton and the surface, as a share of the bounding radius.

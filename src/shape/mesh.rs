@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3Swizzles};
 
-use super::{Periods, near_pairs};
+use super::{Periods, axes_around, near_pairs};
 
 /// Vertices closer than this share of the mesh's size are one. STL files round to about a tenth of it.
 const WELD: f64 = 5e-7;
@@ -122,4 +122,15 @@ pub(super) fn encloses(triangles: impl Iterator<Item = [DVec3; 3]>, point: DVec3
     triangles.filter(|corners| super::closest::line_through(*corners, point, SKEW).is_some_and(|at| at > 0.0)).count()
         % 2
         == 1
+}
+
+/// Cuts a polygon, which may be concave, into triangles.
+pub(crate) fn triangulate(corners: &[DVec3]) -> Vec<[DVec3; 3]> {
+    let fan = || (2..corners.len()).map(|last| [corners[0], corners[last - 1], corners[last]]);
+    let normal = fan().map(|[a, b, c]| (b - a).cross(c - a)).sum::<DVec3>().try_normalize();
+    let Some(axes) = normal.filter(|_| corners.len() > 3).map(axes_around) else { return fan().collect() };
+    let flat = corners.iter().map(|corner| (axes.transpose() * (*corner - corners[0])).xy().to_array());
+    let mut indices: Vec<usize> = Vec::new();
+    earcut::Earcut::new().earcut(flat, &[], &mut indices);
+    indices.as_chunks().0.iter().map(|triangle| triangle.map(|index| corners[index])).collect()
 }

@@ -2,12 +2,17 @@
 
 mod closest;
 mod ellipsoid;
+mod figure;
+pub(crate) mod fit;
 mod form;
 mod lathe;
 mod mass;
 mod mesh;
 mod motion;
 mod near;
+mod nurbs;
+mod outline;
+mod pieces;
 mod skeleton;
 mod solid;
 mod surface;
@@ -17,12 +22,16 @@ mod union;
 use std::f64::consts::PI;
 
 pub(crate) use ellipsoid::Ellipsoid;
+pub(crate) use figure::Figure;
 pub(crate) use form::{Body, Coat, Form, Outline};
 pub(crate) use lathe::Lathe;
 pub(crate) use mass::MassProperties;
-pub(crate) use mesh::{Mesh, bounds};
+pub(crate) use mesh::{Mesh, bounds, triangulate};
 pub(crate) use motion::Motion;
 pub(crate) use near::{Grid, Periods, near_pairs};
+pub(crate) use nurbs::{HIGHEST_DEGREE, Nurbs};
+pub(crate) use outline::crossing;
+pub(crate) use pieces::Pieces;
 pub(crate) use skeleton::Skeleton;
 pub(crate) use solid::{Solid, axes_around};
 pub(crate) use surface::{Shell, Surface};
@@ -30,4 +39,9 @@ pub(crate) use tree::Tree;
 
 pub(crate) fn sphere_volume(radius: f64) -> f64 {
     4.0 / 3.0 * PI * radius.powi(3)
+}
+
+/// The area of a disc, or the volume of a sphere.
+pub(crate) fn ball_volume(radius: f64, is_planar: bool) -> f64 {
+    if is_planar { PI * radius * radius } else { sphere_volume(radius) }
 }

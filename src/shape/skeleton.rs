@@ -11,7 +11,7 @@ use super::mesh::{Mesh, SKEW, encloses};
 use super::tree::{Node, Tree};
 
 /// An edge that bends by less than this angle is flat, and no feature.
-const FLAT: f64 = 1e-4;
+pub(super) const FLAT: f64 = 1e-4;
 
 /// A vertex that can touch.
 #[derive(Clone, Debug)]
@@ -39,6 +39,8 @@ pub(crate) struct Facet {
     /// Whether the surface falls away at one of its edges, seen from the front and from the back. Where it does not,
     /// the facet can be the nearest only to points straight above it.
     pub exposed: [bool; 2],
+    /// In a plane: whether its start and its end stick out on its right, and then on its left.
+    pub end_probes: [bool; 4],
 }
 
 #[derive(Clone, Debug)]
@@ -55,7 +57,7 @@ pub(crate) struct Skeleton {
 
 impl Facet {
     pub(super) fn of_segment([a, b]: [DVec3; 2], radius: f64) -> Self {
-        Self { corners: [a, b, b], radius, exposed: [true; 2] }
+        Self { corners: [a, b, b], radius, exposed: [true; 2], end_probes: [false; 4] }
     }
 
     /// Takes the direction in which the one other face at an edge leaves it, if there is just one.
@@ -96,7 +98,10 @@ impl Skeleton {
     pub(crate) fn of_mesh(mesh: &Mesh, radius: f64, is_solid: bool) -> Self {
         let mut ridges = Vec::new();
         let mut outward: Vec<Option<DVec3>> = vec![None; mesh.vertices.len()];
-        let mut facets: Vec<_> = mesh.corners().map(|corners| Facet { corners, radius, exposed: [false; 2] }).collect();
+        let mut facets: Vec<_> = mesh
+            .corners()
+            .map(|corners| Facet { corners, radius, exposed: [false; 2], end_probes: [false; 4] })
+            .collect();
         let edges = mesh.edges();
         for (vertices, sides) in &edges {
             let ends = vertices.map(|index| mesh.vertices[index]);
@@ -160,6 +165,14 @@ impl Skeleton {
         let Some(root) = self.facet_tree.nodes.first().filter(|root| self.closed && root.meets([point; 2], 0.0)) else {
             return false;
         };
+        if self.facets[0].corners[1] == self.facets[0].corners[2] {
+            // An outline in a plane.
+            let crosses = |[a, b, _]: &[DVec3; 3]| {
+                (a.y <= point.y) != (b.y <= point.y) && ((*b - *a).cross(point - *a).z > 0.0) == (b.y > a.y)
+            };
+            let on_ray = self.facet_tree.walk(|node| node.meets([point, point.with_x(root.high.x)], 0.0));
+            return on_ray.filter(|index| crosses(&self.facets[*index].corners)).count() % 2 == 1;
+        }
         let ray = [point, point + 2.0 * root.low.distance(root.high) * SKEW];
         encloses(self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners), point)
     }
@@ -173,7 +186,10 @@ impl Skeleton {
         let centre = [placed.inverse().transform_point3(root.low.midpoint(root.high)); 2];
         let is_near = |node: &Node| node.meets(centre, root.low.distance(root.high) / (2.0 * scale));
         let ridges = other.ridge_tree.walk(is_near).map(|index| (other.ridges[index].ends, other.ridges[index].radius));
-        let points = other.probes.iter().filter(|_| other.ridges.is_empty()).map(|it| ([it.point; 2], it.radius));
+        // Without ridges, its facets are points or segments.
+        let bare =
+            other.facet_tree.walk(|node| other.ridges.is_empty() && is_near(node)).map(|index| &other.facets[index]);
+        let points = bare.map(|it| ([it.corners[0], it.corners[1]], it.radius));
         ridges.chain(points).any(|(ends, radius)| {
             let (ends, radius) = (ends.map(|end| placed.transform_point3(end)), scale * radius);
             let mut near =

@@ -32,8 +32,16 @@ impl Solid {
         Self { centre: base + half.z * axis, axes: axes_around(axis), half, round: true }
     }
 
+    /// In two dimensions a solid has no height, and no faces across its third axis.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.half.z == 0.0
+    }
+
     pub(crate) fn volume(&self) -> f64 {
-        self.half.element_product() * if self.round { 2.0 * PI } else { 8.0 }
+        self.half.x
+            * self.half.y
+            * if self.is_planar() { 0.5 } else { self.half.z }
+            * if self.round { 2.0 * PI } else { 8.0 }
     }
 
     /// The signed distance of a point, negative inside, and the direction in which it grows.
@@ -44,6 +52,9 @@ impl Solid {
         if self.round {
             (beyond.x, beyond.y) = (local.xy().length() - self.half.x, f64::MIN);
             directions.x_axis = local.with_z(0.0).normalize_or(DVec3::X);
+        }
+        if self.is_planar() {
+            beyond.z = f64::MIN;
         }
         let outside = beyond.max(DVec3::ZERO);
         let weights = outside.normalize_or(DVec3::AXES[beyond.max_position()]);
@@ -65,7 +76,7 @@ impl Solid {
 
     /// The surfaces that keep things inside.
     pub(crate) fn lining(&self) -> Vec<Surface> {
-        let flat = if self.round { 2..3 } else { 0..3 };
+        let flat = if self.round { 2 } else { 0 }..if self.is_planar() { 2 } else { 3 };
         let faces = flat.flat_map(|axis| [1.0, -1.0].map(|sign| (sign * self.axes.col(axis), self.half[axis])));
         let planes = faces.map(|(normal, half)| Surface::Plane { point: self.centre - half * normal, normal });
         let tube = Surface::Tube { point: self.centre, axis: self.axes.z_axis, radius: self.half.x };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::solid::axes_around;
 use super::{Lathe, Mesh, Skeleton, Solid, bounds};
@@ -43,6 +43,21 @@ impl Shell {
         let centre = low.midpoint(high);
         mesh.vertices.iter_mut().for_each(|vertex| *vertex -= centre);
         Self { skeleton: Skeleton::of_mesh(&mesh, 0.0, false), centre, half: high - centre, holds_grains }
+    }
+
+    /// A polyline in the plane, or with one point and a radius a disc.
+    pub(crate) fn of_outline(points: &[DVec2], closed: bool, radius: f64, holds_grains: Option<bool>) -> Self {
+        let (low, high) = bounds(points.iter().map(|it| it.extend(0.0)));
+        let centre = low.midpoint(high);
+        let skeleton = match points {
+            [_] => Skeleton::of_spheres(&[(DVec3::ZERO, radius)]),
+            _ => Skeleton::of_outline(
+                &points.iter().map(|it| *it - centre.truncate()).collect::<Vec<_>>(),
+                closed,
+                radius,
+            ),
+        };
+        Self { skeleton, centre, half: high - centre + radius, holds_grains }
     }
 
     fn is_behind(&self, point: DVec3) -> bool {
@@ -88,6 +103,26 @@ impl Surface {
             Self::Obstacle(solid) => (solid.centre, solid.axes, solid.half),
             Self::Lathe(lathe) => (lathe.base, lathe.axes, DVec3::ZERO),
             Self::Mesh(shell) => (shell.centre, DMat3::IDENTITY, DVec3::ZERO),
+        }
+    }
+
+    /// Segments for drawing in two dimensions.
+    pub(crate) fn segments(&self, near: DVec3, reach: f64) -> Vec<[DVec3; 2]> {
+        let (centre, _, half) = self.frame(near);
+        let circle = |centre: DVec3, radius: f64| {
+            let at = |step: u32| {
+                centre.with_z(0.0)
+                    + radius * DVec2::from_angle(f64::from(step) * std::f64::consts::TAU / 96.0).extend(0.0)
+            };
+            (0..96).map(|step| [at(step), at(step + 1)]).collect()
+        };
+        match self {
+            Self::Plane { normal, .. } => vec![[-reach, reach].map(|along| centre + along * normal.cross(DVec3::Z))],
+            Self::Mesh(shell) if shell.skeleton.has_edges() => {
+                shell.skeleton.facets.iter().map(|it| [it.corners[0] + centre, it.corners[1] + centre]).collect()
+            }
+            Self::Mesh(shell) => circle(centre, shell.half.x),
+            _ => circle(centre, half.x),
         }
     }
 

@@ -5,14 +5,15 @@
 //! | node | low corner and the node after its descendants; high corner and its feature |
 //! | probe | point and radius; outward direction |
 //! | ridge | first end and radius; second end; two wings |
-//! | facet | three corners, each with a component of the normal; radius, and whether its front and back are exposed |
+//! | facet | three corners, each with a component of the normal; radius, whether its front and back are exposed, and in a plane which ends stick out |
+//! | piece | first end, and layer with bulge; second end and layer; two wings; normal and spread; six coefficients |
 
 use glam::{DVec3, DVec4};
 
 use super::scales::Scales;
 use crate::contact::{Shape, family};
 use crate::model::{Model, limits};
-use crate::shape::{Skeleton, Surface, Tree};
+use crate::shape::{Pieces, Skeleton, Surface, Tree};
 
 /// A face touches a rim at points, between which the rim bulges by this share of the smallest diameter.
 const RIM_SAGITTA: f64 = 5e-4;
@@ -34,9 +35,12 @@ impl Geometry {
         for form in model.shapes.iter().map(|shape| &shape.form) {
             let from_axis = |axis: usize| {
                 let distances = form.skeleton.probes.iter().map(|it| it.point.cross(DVec3::AXES[axis]).length());
-                distances.fold(0.0, f64::max) as f32
+                if form.curve.is_some() { 1.0 } else { distances.fold(0.0, f64::max) as f32 }
             };
-            let skeleton = geometry.add(&form.skeleton, 1.0);
+            let skeleton = match &form.curve {
+                Some(curve) => geometry.add_curve(curve),
+                None => geometry.add(&form.skeleton, 1.0),
+            };
             let shape = Shape {
                 family: if form.is_ellipsoid() { family::ELLIPSOID } else { skeleton.family },
                 fullness: form.fullness() as f32,
@@ -71,8 +75,14 @@ impl Geometry {
         let facets = skeleton.facets.iter().map(|it| {
             let [a, b, c] = it.corners.map(|corner| corner / unit);
             let [front, back] = it.exposed.map(f64::from);
+            let ends: u8 = (0..4).map(|bit| u8::from(it.end_probes[bit]) << bit).sum();
             let normal = (b - a).cross(c - a).normalize_or_zero();
-            [a.extend(normal.x), b.extend(normal.y), c.extend(normal.z), DVec4::new(it.radius / unit, front, back, 0.0)]
+            [
+                a.extend(normal.x),
+                b.extend(normal.y),
+                c.extend(normal.z),
+                DVec4::new(it.radius / unit, front, back, ends.into()),
+            ]
         });
         Shape {
             probes: self.add_tree(&skeleton.probe_tree, probes, unit),
@@ -81,6 +91,18 @@ impl Geometry {
             family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
             ..Shape::default()
         }
+    }
+
+    /// A curve's pieces are both its ridges and its facets.
+    fn add_curve(&mut self, curve: &Pieces) -> Shape {
+        let pieces = curve.pieces.iter().map(|it| {
+            let [a, b, c, d, e, f] = it.span.0.map(|coefficient| coefficient.extend(0.0));
+            let (start, end) =
+                ((it.ends[0], 0.0, curve.layer + it.bulge).into(), (it.ends[1], 0.0, curve.layer).into());
+            [start, end, (it.wings[0], it.wings[1]).into(), (it.normal, it.spread, 0.0).into(), a, b, c, d, e, f]
+        });
+        let tree = self.add_tree(&curve.tree(), pieces, 1.0);
+        Shape { ridges: tree, facets: tree, family: family::CURVE, ..Shape::default() }
     }
 
     /// Adds some features and their tree, and returns the range of its nodes.

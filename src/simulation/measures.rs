@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::Grain;
 use crate::model::{Measure, Model};
@@ -23,7 +23,20 @@ pub(super) fn evaluate(measure: &Measure, model: &Model, grains: &[Grain], earli
         Measure::Height { point, axis } => {
             grains.iter().map(|it| top_of(it, model, *axis) - point.dot(*axis)).fold(f64::NAN, f64::max)
         }
-        Measure::Runout { point, axis, coverage } => runout(&spheres().collect::<Vec<_>>(), *point, *axis, *coverage),
+        Measure::Runout { point, axis, coverage } if model.is_planar => {
+            let (along, discs): (_, Vec<_>) = (axis.cross(DVec3::Z), spheres().collect());
+            [along, -along]
+                .map(|side| runout(&discs, |it| (it - *point).dot(side), true, *coverage))
+                .into_iter()
+                .fold(0.0, f64::max)
+        }
+        Measure::Runout { point, axis, coverage } => runout(
+            &spheres().collect::<Vec<_>>(),
+            |it| (it - *point).reject_from_normalized(*axis).length(),
+            false,
+            *coverage,
+        ),
+        Measure::Slope { point, axis } => slope(&spheres().map(|it| (it.0 - *point, it.1)).collect::<Vec<_>>(), *axis),
         Measure::Formula(formula) => formula.evaluate(earlier),
     }
 }
@@ -43,21 +56,42 @@ fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
 /// Cuts the sphere by the plane that touches the region where it is nearest.
 fn volume_within((centre, radius): (DVec3, f64), region: &Solid) -> f64 {
     let depth = (-region.distance(centre).0 / radius).clamp(-1.0, 1.0);
-    sphere_volume(radius) * (0.5 + 0.75 * depth - 0.25 * depth.powi(3))
+    match region.is_planar() {
+        true => radius * radius * ((-depth).acos() + depth * (1.0 - depth * depth).sqrt()),
+        false => sphere_volume(radius) * (0.5 + 0.75 * depth - 0.25 * depth.powi(3)),
+    }
 }
 
 /// The largest distance from the axis at which the grains' outlines add up to `coverage` of the floor.
-fn runout(grains: &[(DVec3, f64)], point: DVec3, axis: DVec3, coverage: f64) -> f64 {
+fn runout(grains: &[(DVec3, f64)], distance: impl Fn(DVec3) -> f64, is_planar: bool, coverage: f64) -> f64 {
     let width = grains.iter().map(|grain| 2.0 * grain.1).sum::<f64>() / grains.len() as f64;
     // Each grain is shared between the two nearest rings, so that the front moves smoothly.
     let mut areas = BTreeMap::new();
-    for (centre, radius) in grains {
-        let place = (*centre - point).reject_from_normalized(axis).length() / width;
+    for (place, radius) in grains.iter().map(|it| (distance(it.0) / width, it.1)).filter(|it| it.0 >= 0.0) {
         for (ring, share) in [(place as u64, 1.0 - place.fract()), (place as u64 + 1, place.fract())] {
-            *areas.entry(ring).or_insert(0.0) += share * PI * (radius / width).powi(2);
+            *areas.entry(ring).or_insert(0.0) +=
+                share * if is_planar { 2.0 * radius / width } else { PI * (radius / width).powi(2) };
         }
     }
-    let covered = |ring: u64| areas.get(&ring).unwrap_or(&0.0) / (2.0 * PI * (ring as f64).max(1.0 / 6.0));
+    let floor = |ring: f64| if is_planar { ring.clamp(0.5, 1.0) } else { 2.0 * PI * ring.max(1.0 / 6.0) };
+    let covered = |ring: u64| areas.get(&ring).unwrap_or(&0.0) / floor(ring as f64);
     let front = areas.keys().rev().find(|ring| covered(**ring) >= coverage);
     front.map_or(0.0, |&ring| width * (ring as f64 + (covered(ring) - coverage) / (covered(ring) - covered(ring + 1))))
+}
+
+/// The angle of a straight line through the top of a heap about the origin, between 20% and 80% of its height.
+fn slope(grains: &[(DVec3, f64)], axis: DVec3) -> f64 {
+    let width = grains.iter().map(|grain| 3.0 * grain.1).sum::<f64>() / grains.len() as f64;
+    let mut tops: BTreeMap<u64, DVec2> = BTreeMap::new();
+    for (centre, radius) in grains {
+        let top = DVec2::new(centre.reject_from_normalized(axis).length(), centre.dot(axis) + radius);
+        tops.entry((top.x / width) as u64).and_modify(|it| *it = if top.y > it.y { top } else { *it }).or_insert(top);
+    }
+    // One layer on the floor is no heap.
+    let height = tops.values().map(|top| top.y).fold(0.0, f64::max);
+    let flank = tops.values().skip_while(|top| top.y < height).skip_while(|top| top.y > 0.8 * height);
+    let flank: Vec<_> = flank.take_while(|top| top.y > (0.2 * height).max(width)).collect();
+    let middle = flank.iter().copied().sum::<DVec2>() / flank.len() as f64;
+    let sums = flank.iter().map(|top| (top.x - middle.x) * (**top - middle)).sum::<DVec2>();
+    (-sums.y / sums.x).atan()
 }

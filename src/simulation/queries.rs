@@ -5,7 +5,7 @@ use std::time::Instant;
 use glam::{DQuat, DVec3};
 
 use crate::contact::trial::{self, ANSWERS, Answer, Trial};
-use crate::gpu::{Library, Store};
+use crate::gpu::Store;
 use crate::model::Random;
 use crate::{Gpu, Result};
 
@@ -52,8 +52,7 @@ fn pair(a: (DQuat, DVec3), b: (DQuat, DVec3), normal: DVec3, gap: f64) -> Trial 
 
 fn new_store(gpu: &Gpu) -> Result<Store> {
     let mut store = Store::new(gpu)?;
-    let switches = ["PERIODIC", "ROLLING", "SHAPED", "ELLIPSOIDS", "ONLY_ELLIPSOIDS", "ONLY_PLANES", "MOVING_WALLS"];
-    store.specialise(Library { switches: switches.map(|name| (name, false)).into(), ..super::upload::declarations() });
+    store.specialise(super::upload::declarations());
     Ok(store)
 }
 

@@ -55,7 +55,7 @@ impl Scales {
 ///
 /// The pairs of features within a skin grow with the square of both its width and the shapes' corners.
 pub(super) fn widest_skin(model: &Model) -> f64 {
-    let corners = model.grains.iter().map(|seed| model.shapes[seed.shape].form.skeleton.probes.len());
+    let corners = model.grains.iter().map(|seed| model.shapes[seed.shape].form.corners());
     let mean_square = corners.map(|count| (count * count) as f64).sum::<f64>() / model.grains.len() as f64;
     (12.0 / mean_square.sqrt()).clamp(0.03, 0.8)
 }

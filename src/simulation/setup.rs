@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::model::Model;
 use crate::scene::spec::Method;
-use crate::{Result, Scene};
+use crate::{Fit, Result, Scene};
 
 /// A scene that has been checked, with its files read and its grains placed. It needs no GPU.
 #[derive(Clone)]
@@ -63,6 +63,11 @@ impl Setup {
     /// The names of the columns of the series, which are those of [`Simulation::row`](crate::Simulation::row).
     pub fn columns(&self) -> &[String] {
         &self.model.columns
+    }
+
+    /// The shapes that were fitted to tables of outline points, by name.
+    pub fn fits(&self) -> &[(String, Fit)] {
+        &self.model.fits
     }
 
     /// What is doubtful in the scene, but does not stop it from running.

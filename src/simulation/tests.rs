@@ -12,8 +12,7 @@ use crate::gpu::tests::{GPU, check_every_shader, seeded};
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl_within_the_default_limits() {
-    let model = Model::new(&Scene::built_in("bounce").unwrap()).unwrap();
-    assert!(check_every_shader(&upload::library(&model, &model.stages[0])) > 40);
+    assert!(check_every_shader(&upload::declarations()) > 40);
 }
 
 /// Three size classes in motion, near a tilted floor, a tube, a block and a post.

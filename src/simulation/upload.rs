@@ -7,7 +7,7 @@ use crate::contact::{self, Families};
 use crate::gpu::Library;
 use crate::model::{self, Model, limits};
 use crate::scene::spec::{Method, Spring};
-use crate::shape::{Form, Surface};
+use crate::shape::{Form, Pieces, Surface};
 use crate::solver;
 
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
@@ -22,9 +22,9 @@ pub(super) fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
     (vector / unit).as_vec3().into()
 }
 
-/// What the shaders need declared, but for the switches.
+/// What the shaders need declared, with each switch off.
 pub(super) fn declarations() -> Library {
-    let mut library = Library::default();
+    let mut library = Library { switches: SWITCHES.iter().map(|it| (it.0, false)).collect(), ..Library::default() };
     contact::declare(&mut library);
     solver::declare(&mut library);
     let tables = [
@@ -54,32 +54,42 @@ pub(super) fn families(model: &Model) -> Families {
     }
 }
 
+type Condition = fn(&Model, &model::Stage) -> bool;
+
+/// Each switch of the shaders, and when it is on.
+const SWITCHES: &[(&str, Condition)] = &[
+    ("PERIODIC", |model, _| model.periods.any()),
+    ("PLANAR", |model, _| model.is_planar),
+    ("ROLLING", |model, _| resists_rolling(model)),
+    ("LOADED", |model, _| !model.loads.is_empty()),
+    ("ONE_GRAIN_MATERIAL", |model, _| model.grains.iter().all(|seed| seed.material == model.grains[0].material)),
+    ("SHAPED", |model, _| model.is_shaped()),
+    ("FEATURES", |model, _| families(model) != Families::Spheres),
+    ("FACETS", |model, _| {
+        model.forms().any(Form::has_edges) || model.surfaces().any(|it| matches!(it, Surface::Mesh(_)))
+    }),
+    ("ELLIPSOIDS", |model, _| model.forms().any(Form::is_ellipsoid)),
+    ("ONLY_ELLIPSOIDS", |model, _| families(model) == Families::Ellipsoids),
+    ("CURVES", |model, _| model.forms().any(|form| form.curve.is_some())),
+    ("QUINTIC", |model, _| model.forms().any(|form| form.curve.as_ref().is_some_and(Pieces::is_beyond_cubic))),
+    ("LATHES", |model, _| model.surfaces().any(|it| matches!(it, Surface::Lathe(_)))),
+    ("ONLY_PLANES", |model, _| model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_)))),
+    ("MOVING_WALLS", |_, stage| stage.motions.iter().any(|motion| !motion.is_still())),
+    ("BOTH_WAYS", |model, stage| stage.method == Method::Explicit && !model.is_shaped()),
+    ("LINEAR", |_, stage| stage.spring == Spring::Linear),
+    ("ELASTIC", |_, stage| {
+        stage.method == Method::Projected && stage.laws.iter().any(|law| law.normal_stiffness > 0.0)
+    }),
+    ("STICK_SLIP", |_, stage| stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
+    ("SHEAR_COHESION", |_, stage| stage.laws.iter().any(|law| law.shear_cohesion > 0.0)),
+    ("JKR", |_, stage| stage.laws.iter().any(|law| law.adhesion > 0.0)),
+    ("COHESIVE", |_, stage| stage.laws.iter().any(|law| law.cohesion > 0.0)),
+    ("DAMPING_PULLS", |_, stage| !stage.clamp_damping),
+    ("LOCAL_DAMPING", |_, stage| stage.local_damping > 0.0),
+];
+
 pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
-    let grains = || model.grains.iter();
-    let switches = vec![
-        ("PERIODIC", model.periods.any()),
-        ("ROLLING", resists_rolling(model)),
-        ("ONLY_PLANES", model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_)))),
-        ("LOADED", !model.loads.is_empty()),
-        ("ONE_GRAIN_MATERIAL", grains().all(|seed| seed.material == model.grains[0].material)),
-        ("SHAPED", model.is_shaped()),
-        ("ELLIPSOIDS", model.forms().any(Form::is_ellipsoid)),
-        ("ONLY_ELLIPSOIDS", families(model) == Families::Ellipsoids),
-        ("LATHES", model.surfaces().any(|it| matches!(it, Surface::Lathe(_)))),
-        ("FACETS", model.forms().any(Form::has_edges) || model.surfaces().any(|it| matches!(it, Surface::Mesh(_)))),
-        ("FEATURES", families(model) != Families::Spheres),
-        ("MOVING_WALLS", stage.motions.iter().any(|motion| !motion.is_still())),
-        ("BOTH_WAYS", stage.method == Method::Explicit && !model.is_shaped()),
-        ("LINEAR", stage.spring == Spring::Linear),
-        ("STICK_SLIP", stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
-        ("ELASTIC", stage.method == Method::Projected && stage.laws.iter().any(|law| law.normal_stiffness > 0.0)),
-        ("SHEAR_COHESION", stage.laws.iter().any(|law| law.shear_cohesion > 0.0)),
-        ("JKR", stage.laws.iter().any(|law| law.adhesion > 0.0)),
-        ("COHESIVE", stage.laws.iter().any(|law| law.cohesion > 0.0)),
-        ("DAMPING_PULLS", !stage.clamp_damping),
-        ("LOCAL_DAMPING", stage.local_damping > 0.0),
-    ];
-    Library { switches, ..declarations() }
+    Library { switches: SWITCHES.iter().map(|(name, is_on)| (*name, is_on(model, stage))).collect(), ..declarations() }
 }
 
 pub(super) fn frame(model: &Model, scales: &Scales) -> contact::List {
@@ -178,7 +188,7 @@ pub(super) fn memory_estimate(model: &Model) -> u64 {
     const GRAIN: usize = 2 * (size_of::<contact::Grain>() + size_of::<contact::Pose>()) + 64;
     let entry = 2 * (8 + if resists_rolling(model) { 32 } else { 16 });
     // A shaped grain has some tens of entries for each corner, each with its features and its record.
-    let corners = |seed: &model::Seed| model.shapes[seed.shape].form.skeleton.probes.len();
+    let corners = |seed: &model::Seed| model.shapes[seed.shape].form.corners();
     let features =
         if model.is_shaped() { model.grains.iter().map(corners).sum::<usize>() * 12 * (entry + 180) } else { 0 };
     let per_grain = |stage: &model::Stage| match stage.method {

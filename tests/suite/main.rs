@@ -3,11 +3,13 @@
 mod bad_input;
 mod command;
 mod determinism;
+mod elastic;
 mod ellipsoids;
 mod explicit;
 mod files;
 mod meshes;
 mod placing;
+mod planar;
 mod projected;
 mod reference;
 mod shapes;

@@ -117,7 +117,10 @@ fn twisting_friction_stops_a_spin_at_a_steady_rate() {
 
 #[test]
 fn an_old_overlap_goes_without_leaving_speed() {
-    let mut run = Run::new(&scene(BALL, &[("grains.0.position", "[0, 0, 0.97]"), ("solver.time_step", "0.02")]));
+    let mut run = Run::new(&scene(
+        BALL,
+        &[("grains.0.position", "[0, 0, 0.97]"), ("solver.time_step", "0.02"), ("solver.rigid", "true")],
+    ));
     assert_near(1.0 - run.to(0.02).value("ball.z"), 0.8 * 0.03, 0.02);
     assert!(run.value("ball.vz").abs() < 1e-6);
     assert!((run.finish().value("ball.z") - 1.0).abs() < 1e-3);

@@ -4,8 +4,16 @@ use scree::{RunOptions, Scene, Setup, Status};
 
 use crate::support::{GPU, Run, changed};
 
-const LARGE: [&str; 6] =
-    ["bench_bed", "ellipsoid_packing", "column_collapse", "cube_collapse", "resting_bed", "tetrapod_collapse"];
+const LARGE: [&str; 8] = [
+    "bench_bed",
+    "column_drop",
+    "planar_gas",
+    "ellipsoid_packing",
+    "column_collapse",
+    "cube_collapse",
+    "resting_bed",
+    "tetrapod_collapse",
+];
 
 fn assert_passes(scene: &Scene) {
     let setup = Setup::new(scene).unwrap_or_else(|error| panic!("{error}"));

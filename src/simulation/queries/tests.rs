@@ -104,7 +104,7 @@ fn pairs_find_the_gap_and_normal_that_they_were_built_with() {
 }
 
 /// A band of a cylinder or a cone, met on its inside, its outside or its rim. A case is built around one contact, and
-/// where the ellipsoid has a nearer one too, its surface is searched for that.
+/// where the ellipsoid has a nearer one too, the band is searched for that.
 #[test]
 fn cylinders_and_cones_are_met_on_both_sides_and_at_their_rims() {
     let random = &mut Random::new(7, 0);
@@ -131,37 +131,115 @@ fn cylinders_and_cones_are_met_on_both_sides_and_at_their_rims() {
             let first = Trial { band, offset: centre.as_vec3().into(), ..pair(body, body, DVec3::Z, 0.0) };
             let last = Trial { band: [-band[0], band[1], -band[2], band[3]], ..first };
 
-            // Within a cone, the gap is the least over the ellipsoid's surface of the distance from its mantle.
-            let depth = |unit: DVec3| {
-                let point = centre + support(body, unit);
-                -(DVec2::new(point.truncate().length(), point.z) - start).dot(along.perp())
+            let from_wall = |at: DVec2| {
+                let flat = start.lerp(end, at.y.clamp(0.0, 1.0));
+                signed_distance(body, (flat.x * radial.rotate(DVec2::from_angle(at.x))).extend(flat.y) - centre)
             };
-            let deepest = Some(search(depth)).filter(|it| index % 3 == 0 && -it.0 < gap - 1e-6);
-            cases.push(([first, last], deepest.map_or((gap, -facing), |it| (-it.0, it.1)), index % 3 == 2));
+            let grid = (0..300)
+                .map(|it| DVec2::new(f64::from(it % 60 - 30) / 50.0, [0.0, 0.05, 0.45, 0.5, 0.55][it as usize / 60]));
+            let mut best = grid.min_by(|a, b| from_wall(*a).0.total_cmp(&from_wall(*b).0)).unwrap();
+            let (mut step, mut least) = (0.02, from_wall(best).0);
+            while step > 1e-8 {
+                let around = (0..8).map(|it| best + DVec2::from_angle(f64::from(it) * TAU / 8.0) * step);
+                match around
+                    .map(|it| (from_wall(it).0, it.with_y(it.y.clamp(0.0, 1.0))))
+                    .find(|it| it.0 < least - 1e-15)
+                {
+                    Some(better) => (least, best) = better,
+                    None => step /= 2.0,
+                }
+            }
+            cases.push(([first, last], if least < gap - 1e-6 { from_wall(best) } else { (gap, -facing) }));
         }
         let trials: Vec<_> = cases.iter().flat_map(|case| case.0).collect();
-        let mut second_contacts = 0;
-        for (both, (trials, expected, at_rim)) in answers("try_bands", &trials).chunks(2).zip(&cases) {
+        let answers = answers("try_bands", &trials);
+        for (both, (trials, expected)) in answers.chunks(2).zip(&cases) {
             let misses = |it: &&Answer| Vec3::from(it.normal).as_dvec3().distance(expected.1);
-            let answer = both.iter().min_by(|a, b| misses(a).total_cmp(&misses(b))).unwrap();
-            let least = f64::from(both[0].gap.min(both[1].gap));
-            second_contacts += usize::from(both[1].gap < 1e8);
-            // At a rim the built contact may be the furthest of three, between two nearer ones.
-            if !(*at_rim && least < expected.0 - 1e-5 && misses(&answer) > 1e-2 && is_saddle(&trials[0], expected.1)) {
-                assert_answer(answer, *expected, &trials[0]);
-            }
+            assert_answer(both.iter().min_by(|a, b| misses(a).total_cmp(&misses(b))).unwrap(), *expected, &trials[0]);
         }
-        assert!(gap == 1.0 || second_contacts > 0);
+        assert!(
+            gap == 1.0
+                || answers.chunks(2).any(|both| Vec3::from(both[0].normal).distance(both[1].normal.into()) > 0.01),
+            "no case has two contacts"
+        );
     }
 }
 
-/// Whether the rim bends towards the ellipsoid faster than the ellipsoid bends away.
-fn is_saddle(trial: &Trial, normal: DVec3) -> bool {
-    let body = (glam::Quat::from_array(trial.orientation).as_dquat(), Vec3::from(trial.semi_axes).as_dvec3());
-    let centre = Vec3::from(trial.offset).as_dvec3();
-    let gap_at = |angle: f64| {
-        let point = (DVec2::from_angle(normal.truncate().to_angle() + angle) * f64::from(trial.band[0])).extend(0.0);
-        search(|it| it.dot(point - centre) - height(body, it)).0
-    };
-    gap_at(0.005) + gap_at(-0.005) < 2.0 * gap_at(0.0)
+/// From an ellipsoid to a point that is not deep inside it, with the normal, by bisection on the Lagrange multiplier.
+fn signed_distance((orientation, semi_axes): Body, point: DVec3) -> (f64, DVec3) {
+    let (own, squares) = (orientation.inverse() * point, semi_axes * semi_axes);
+    let (mut low, mut high) = (-squares.min_element(), own.length());
+    for _ in 0..56 {
+        let middle = f64::midpoint(low, high);
+        *(if (semi_axes * own / (squares + middle)).length_squared() > 1.0 { &mut low } else { &mut high }) = middle;
+    }
+    (high * (own / (squares + high)).length(), orientation * (own / (squares + high)).normalize())
+}
+
+/// The oracle evaluates the curve by the recursion of Cox and de Boor.
+#[test]
+fn projections_on_a_nurbs_curve_equal_a_dense_search() {
+    let points = [
+        [1.0, 0.0],
+        [1.0, 0.7],
+        [0.2, 0.3],
+        [-0.3, 1.0],
+        [-1.1, 0.4],
+        [-0.4, -0.1],
+        [-0.7, -0.9],
+        [0.1, -0.4],
+        [1.0, -0.6],
+        [1.0, 0.0],
+    ];
+    let weights = [1.0, 0.8, 1.5, 1.0, 0.7, 1.2, 1.0, 2.0, 0.9, 1.0];
+    for inner in [&[0.1, 0.3, 0.4, 0.55, 0.7, 0.88][..], &[0.2, 0.45, 0.6, 0.8]] {
+        let degree = 9 - inner.len();
+        let knots = [&vec![0.0; degree + 1], inner, &vec![1.0; degree + 1]].concat();
+        let curve = |u: f64| {
+            let mut basis: Vec<f64> = knots.windows(2).map(|it| f64::from(it[0] <= u && u < it[1])).collect();
+            for order in 1..=degree {
+                let rise = |at: usize| {
+                    Some((u - knots[at]) / (knots[at + order] - knots[at])).filter(|it| it.is_finite()).unwrap_or(0.0)
+                };
+                basis = (0..basis.len() - 1)
+                    .map(|at| rise(at) * basis[at] + (1.0 - rise(at + 1)) * basis[at + 1])
+                    .collect();
+            }
+            let sum: DVec3 = (0..10).map(|at| DVec2::from(points[at]).extend(1.0) * weights[at] * basis[at]).sum();
+            sum.truncate() / sum.z
+        };
+        let text = format!(
+            "dimensions = 2\nmaterials.a.density = 1\nstages = [{{ duration = 1 }}]\n\
+             grains = [{{ shape = 's', material = 'a', position = [0, 0] }}]\n\
+             shapes.s = {{ type = 'nurbs', degree = {degree}, control_points = {points:?}, weights = {weights:?}, knots = {knots:?} }}"
+        );
+        let setup = crate::Setup::new(&crate::Scene::from_toml(&text).unwrap()).unwrap();
+        let form = &setup.model.shapes[0].form;
+        let curve = |u: f64| (curve(u.rem_euclid(1.0).min(1.0 - 1e-15)) - form.mass.centroid.truncate()) / form.radius;
+        let dense: Vec<_> = (0..4000).map(|step| f64::from(step) / 4e3).map(|u| (u, curve(u))).collect();
+
+        let random = &mut Random::new(8, 0);
+        let mut probe = |index: usize| {
+            let u = if index % 4 == 0 { 0.002 * (random.unit() - 0.5) } else { random.unit() };
+            curve(u) - (curve(u + 1e-6) - curve(u - 1e-6)).normalize().perp() * (0.3 * random.unit().powi(2) - 0.005)
+        };
+        let trials: Vec<_> =
+            (0..1000).map(|it| Trial { offset: probe(it).extend(0.0).as_vec3().into(), ..Trial::default() }).collect();
+        let mut simulation = crate::Simulation::new(&setup, &GPU).unwrap();
+        let store = &mut simulation.state.store;
+        let dispatches = trial::plan(store, "try_curve", &trials).unwrap();
+        store.submit(&dispatches).unwrap();
+        for (trial, answer) in trials.iter().zip(store.read(ANSWERS, 0..trials.len()).unwrap()) {
+            let point = Vec3::from(trial.offset).as_dvec3().truncate();
+            let mut best = *dense.iter().min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point))).unwrap();
+            for step in (0..30).map(|halvings| 2.5e-4 * 0.6f64.powi(halvings)) {
+                let tried = [best.0 - step, best.0, best.0 + step].map(|u| (u, curve(u)));
+                best = tried.into_iter().min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point))).unwrap();
+            }
+            // The grain's size is two here.
+            let found = Vec3::from(answer.normal).as_dvec3().truncate();
+            assert!(found.distance(best.1) < 2e-5, "degree {degree}, from {point}: {found}, not {best:?}");
+            assert!((f64::from(answer.gap).abs() - point.distance(best.1)).abs() < 2e-5, "{answer:?}");
+        }
+    }
 }

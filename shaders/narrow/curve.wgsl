@@ -1,0 +1,165 @@
+// Contacts with NURBS curves, knot to curve (Lim et al., section 3). A slave point is projected on the true master
+// curve. Where the slave is a curve too, its point slides along its piece to where the gap is least.
+//
+// A curve is cut into pieces, each a rational polynomial in u from 0 to 1. Like any skeleton it has a layer: its
+// skeleton is the curve moved inwards by that thickness.
+#include "narrow/hunt"
+#include "narrow/pair"
+
+// A contact at the end of a piece stands while its normal leans over the next piece by less than this.
+const SETTLED = 1e-3;
+
+// The point, and its first and second derivatives.
+fn curve_at(place: u32, u: f32) -> mat3x2f {
+    var value = vec3f();
+    var rate = vec3f();
+    var bend = vec3f();
+    for (var power = select(4u, 6u, QUINTIC); power > 0u; power--) {
+        bend = bend * u + 2.0 * rate;
+        rate = rate * u + value;
+        value = value * u + stored(place + 3u + power).xyz;
+    }
+    let point = value.xy / value.z;
+    let tangent = (rate.xy - rate.z * point) / value.z;
+    return mat3x2f(point, tangent, (bend.xy - 2.0 * rate.z * tangent - bend.z * point) / value.z);
+}
+
+// A point of a piece's skeleton.
+struct Knot {
+    point: vec3f,
+    tangent: vec3f,
+    // At an end, the direction in which the next piece leaves it.
+    wing: vec3f,
+}
+
+fn knot_at(place: u32, u: f32) -> Knot {
+    let at = curve_at(place, u);
+    let tangent = direction_or(vec3f(at[1], 0.0), vec3f());
+    let wings = stored(place + 2u);
+    let wing = select(select(vec2f(), wings.zw, u >= 1.0), wings.xy, u <= 0.0);
+    return Knot(vec3f(at[0] + stored(place + 1u).w * vec2f(-tangent.y, tangent.x), 0.0), tangent, vec3f(wing, 0.0));
+}
+
+// The closest-point projection, by Newton's method from the foot on the chord.
+fn project_on_piece(place: u32, point: vec3f) -> Knot {
+    let start = stored(place).xyz;
+    let end = stored(place + 1u).xyz;
+    var u = saturate(dot(point - start, end - start) / max(square(end - start), TINY));
+    for (var round = 0u; round < 24u; round++) {
+        let at = curve_at(place, u);
+        let away = point.xy - at[0];
+        // Near the centre of a concave stretch the distance is flat, and the steps must not turn round.
+        let stiffness = max(dot(at[1], at[1]) - dot(away, at[2]), 0.01 * dot(at[1], at[1]) + TINY);
+        let next = saturate(u + clamp(dot(away, at[1]) / stiffness, -0.4, 0.4));
+        let is_done = abs(next - u) < 3e-4;
+        u = next;
+        if is_done {
+            break;
+        }
+    }
+    let knot = knot_at(place, u);
+    let nearest_end = select(0.0, 1.0, square(point - end) < square(point - start));
+    if square(nearer(point - start, point - end)) < 0.9999 * square(point - knot.point) {
+        return knot_at(place, nearest_end);
+    }
+    return knot;
+}
+
+// How a slave point stands to the master, in the axes of the scene.
+struct Projection {
+    normal: vec3f,
+    // From the master's skeleton, and the master's layer.
+    distance: f32,
+    layer: f32,
+    is_settled: bool,
+    // From the nearest corner of a straight master, which is a contact of its own.
+    from_corner: f32,
+}
+
+fn project_on_master(bodies: Bodies, master: Frame, feature: vec2u, slave: vec3f) -> Projection {
+    if bodies.with_wall && (feature.x & ANALYTIC) != 0u {
+        let touch = probe_on_surface(bodies, slave, 0.0);
+        return Projection(touch.normal, touch.gap, 0.0, true, VOID_GAP);
+    }
+    let point = to_frame(master, slave);
+    var away: vec3f;
+    var found = Projection(vec3f(), 0.0, 0.0, true, VOID_GAP);
+    if (feature.x & ON_CURVE) != 0u {
+        let knot = project_on_piece(feature.y, point);
+        away = point - knot.point;
+        found.layer = stored(feature.y + 1u).w;
+        found.is_settled = dot(away, knot.wing) <= SETTLED * length(away);
+    } else {
+        let facet = facet_at(feature.y);
+        let run = facet.b - facet.a;
+        away = point - on_segment(facet.a, facet.b, point);
+        found.layer = facet.radius;
+        found.is_settled = dot(point - facet.a, run) > 0.0 && dot(point - facet.b, run) < 0.0;
+        let corners = u32(stored(feature.y + 3u).w) >> select(0u, 2u, cross(run, away).z > 0.0);
+        let from_ends = master.scale * vec2f(distance(point, facet.a), distance(point, facet.b));
+        let from_corners = select(vec2f(VOID_GAP), from_ends, (vec2u(corners) & vec2u(1u, 2u)) != vec2u());
+        found.from_corner = min(from_corners.x, from_corners.y);
+    }
+    found.normal = master.axes * direction_or(away, vec3f(1.0, 0.0, 0.0));
+    found.distance = master.scale * length(away);
+    found.layer *= master.scale;
+    return found;
+}
+
+// The normal test: two pieces can hold a contact only if they face each other, within an angle of `slack`.
+fn are_facing(bodies: Bodies, feature: vec2u, slack: f32) -> bool {
+    if (feature.x & (OF_RIDGES | ON_CURVE)) != (OF_RIDGES | ON_CURVE) {
+        return true;
+    }
+    let own = stored((feature.x & PLACE_MASK) + 3u);
+    let other = stored(feature.y + 3u);
+    let mismatch = bodies.own.axes * vec3f(own.xy, 0.0) + bodies.other.axes * vec3f(other.xy, 0.0);
+    return length(mismatch) < own.z + other.z + slack;
+}
+
+// Two pieces that do not face each other have no contact. Their chords bound their gap.
+fn pass_by(bodies: Bodies, feature: vec2u) -> Record {
+    let chord = query_segment(query_frames(bodies, feature.x), feature.x);
+    let start = stored(feature.y);
+    let crossing = cross_segments(chord.start, chord.end, start.xyz, stored(feature.y + 1u).xyz);
+    var record = Record();
+    record.touch.gap = bodies.other.scale * max(distance(crossing.first, crossing.second) - chord.radius - start.w, 0.0);
+    return with_arms(record, bodies, to_world(bodies.other, crossing.first));
+}
+
+fn meet_curve(bodies: Bodies, feature: vec2u) -> Record {
+    if !are_facing(bodies, feature, 0.0) {
+        return pass_by(bodies, feature);
+    }
+    let frames = query_frames(bodies, feature.x);
+    let place = feature.x & PLACE_MASK;
+    let slides = (feature.x & OF_RIDGES) != 0u;
+    var hunt = Hunt();
+    var best = Projection(vec3f(), VOID_GAP, 0.0, false, 0.0);
+    var centre = vec3f();
+    while !hunt.is_done {
+        var knot = Knot(stored(place).xyz, vec3f(), vec3f());
+        if slides {
+            knot = knot_at(place, hunt.x);
+        }
+        let slave = to_world(frames[0], knot.point);
+        let found = project_on_master(bodies, frames[1], feature, slave);
+        let normal = found.normal * frames[0].axes;
+        if found.distance < best.distance || hunt.has_found {
+            best = found;
+            best.is_settled = found.is_settled && dot(normal, knot.wing) >= -SETTLED;
+            centre = slave;
+        }
+        sample_on(&hunt, dot(normal, knot.tangent), 2u, false);
+        hunt.is_done |= !slides;
+    }
+
+    let layer = frames[0].scale * stored(place + u32(slides)).w;
+    var record = Record();
+    record.clearance = layer + best.layer;
+    record.touch = Touch(select(best.normal, -best.normal, (feature.x & REVERSED) != 0u), best.distance - record.clearance);
+    record.weight = select(0.0, share_beside_ends(record.clearance, best.distance, best.from_corner), best.is_settled);
+    // Contacts in a plane have no use for a curvature. Its sign tells other entries whether this one stands.
+    record.curvature_radius = select(-layer - TINY, layer + TINY, best.is_settled);
+    return with_arms(record, bodies, centre - (layer + 0.5 * record.touch.gap) * best.normal);
+}
