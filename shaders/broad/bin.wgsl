@@ -60,6 +60,11 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
         whole[1] = wrap(whole[1], Wide(list.period.y, list.period_high.y));
         whole[2] = wrap(whole[2], Wide(list.period.z, list.period_high.z));
     }
+    if STRETCHING {
+        let jump = vec3u(whole[0].x, whole[1].x, whole[2].x) - position.xyz;
+        let periods = vec3f(jump == list.period) - vec3f(jump + list.period == vec3u());
+        grains[index].velocity += vec4f(periods * list.stretching * f32(grains[index].velocity.w > 0.0), 0.0);
+    }
     pose.anchor = vec4u(whole[0].x, whole[1].x, whole[2].x, 0u);
     pose.anchor_high = vec3u(whole[0].y, whole[1].y, whole[2].y);
     poses[index].anchor = pose.anchor;

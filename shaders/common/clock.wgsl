@@ -1,5 +1,6 @@
 // What the control kernels of both solvers share.
 #include "common/gates"
+
 #include "common/signals"
 #include "common/stage"
 #include "common/walls"
@@ -22,12 +23,20 @@ fn divide_step(most_ticks: f32) {
     clock.ticks = (left + parts - 1u) / parts;
     clock.dt = f32(clock.ticks) * tick_length();
     clock.time = f32(clock.step) * stage.time_step + f32(clock.tick) * tick_length();
+    // A step that is held has the loads that it ended with.
+    clock.time -= select(0.0, 0.5 * clock.dt, clock.holds > 0u);
 }
 
 // Also moves the rounding threshold on by the golden ratio, which fills (0, 1) most evenly.
 fn finish_step() {
-    clock.tick = (clock.tick + clock.ticks) % TICKS;
-    clock.step += u32(clock.tick == 0u);
+    // An explicit step of spheres is counted before it is taken, so its servo moves the platens itself.
+    for (var index = 0u; PLATENS_MOVE && !BOTH_WAYS && is_in_use(index); index++) {
+        move_platen(index, clock.dt, clock.dither);
+    }
+    if clock.holds == 0u {
+        clock.tick = (clock.tick + clock.ticks) % TICKS;
+        clock.step += u32(clock.tick == 0u);
+    }
     clock.taken++;
     clock.dither_state += 0x9e3779b9u;
     clock.dither = (f32(clock.dither_state >> 9u) + 0.5) / 8388608.0;

@@ -44,3 +44,18 @@ fn partner_position(position: vec3u, word: u32) -> vec3u {
 fn is_wall_entry(entry: u32) -> bool {
     return entry >= list.grain_entries;
 }
+
+// Where the periods stretch, an image moves with them.
+fn grain_in_image(grain: Grain, word: u32) -> Grain {
+    if STRETCHING {
+        return Grain(grain.position, grain.velocity + vec4f(vec3f(partner_image(word)) * list.stretching, 0.0), grain.spin);
+    }
+    return grain;
+}
+
+// The projected solver has bodies after the grains: still walls, each platen, and each periodic image.
+const IMAGES = 27u;
+
+fn image_body(word: u32) -> u32 {
+    return list.grain_count + 1u + PLATENS + ((word & ~FLAGS) >> INDEX_BITS);
+}

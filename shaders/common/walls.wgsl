@@ -1,6 +1,6 @@
 // Moves the walls. The host places them exactly at each rebuild of the list, and the little that they move until the
 // next is added here.
-#include "common/grain"
+#include "common/platens"
 
 var<uniform> anchored_surfaces: array<Surface, SURFACES>;
 var<uniform> motions: array<Motion, SURFACES>;
@@ -10,9 +10,9 @@ fn turn_axis(q: vec4f, axis: vec3i) -> vec3i {
     return axis + vec3i(round(turned_by(q, vec3f(axis))));
 }
 
-// Places the walls at `elapsed` after the rebuild, with the velocities that they have `ahead` later.
-fn place_walls(elapsed: f32, ahead: f32) {
-    if !MOVING_WALLS {
+// Places the walls at `elapsed` after the rebuild, with the velocities that they have `ahead` later, or none.
+fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
+    if !MOVING_WALLS && !PLATENS_MOVE {
         return;
     }
     for (var index = 0u; index < SURFACES && anchored_surfaces[index].kind != SURFACE_END; index++) {
@@ -29,7 +29,16 @@ fn place_walls(elapsed: f32, ahead: f32) {
         let rate = motion.phase_cos * (1.0 - 2.0 * later.x * later.x) - motion.phase_sin * 2.0 * later.x * later.y;
         surface.velocity = motion.velocity + motion.frequency * rate * motion.amplitude + cross(surface.spin, lever);
 
-        let shift = time * motion.velocity + swing * motion.amplitude + turned_by(rotation, motion.lever);
+        var shift = time * motion.velocity + swing * motion.amplitude + turned_by(rotation, motion.lever);
+        if is_held {
+            surface.velocity = vec3f();
+            surface.spin = vec3f();
+        }
+        if PLATENS_MOVE && surface.platen != 0u {
+            let state = platen_states[surface.platen - 1u];
+            shift += f32(state.shift) * list.quantum * platens[surface.platen - 1u].direction;
+            surface.velocity += select(0.0, state.speed, SERVO) * platens[surface.platen - 1u].direction;
+        }
         for (var axis = 0u; axis < 3u; axis++) {
             let origin = wide_add(
                 Wide(surface.origin[axis], surface.origin_high[axis]),

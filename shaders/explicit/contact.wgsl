@@ -69,7 +69,7 @@ fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, 
 
 fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
     let word = partners[entry];
-    let other = grains[partner_index(word)];
+    let other = grain_in_image(grains[partner_index(word)], word);
     let touch = sphere_on_sphere(own.position, other.position, word);
     let radii = vec2f(radius_of(own), radius_of(other));
     let arms = radii + 0.5 * touch.gap;
@@ -94,7 +94,7 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
     let touch = sphere_on_surface(wide_position(own.position.xyz, pose), own.position.w, surface);
     let radius = radius_of(own);
     let arm = radius + 0.5 * touch.gap;
-    let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz);
+    let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz) - select(vec3f(), surface.velocity, SERVO);
     let contact = Contact(
         touch,
         radius,

@@ -3,13 +3,14 @@
 
 // Halts if the next step may not run.
 fn check_progress() {
-    if take_signal(SIGNAL_EXPIRED) != 0u || (clock.step < clock.goal && outlasts_list(stage.time_step)) {
+    let platens_left = PLATENS_MOVE && platen_travel(0.0) > PLATEN_SHARE * list.skin;
+    if take_signal(SIGNAL_EXPIRED) != 0u || platens_left || (clock.step < clock.goal && outlasts_list(stage.time_step)) {
         clock.halt = HALT_EXPIRED;
     } else if clock.step == clock.goal {
         clock.halt = HALT_REACHED;
     }
     halt_on_fault();
-    place_walls(time_since_list(), 0.0);
+    place_walls(time_since_list(), 0.0, false);
 }
 
 // A step of spheres is always a full one.

@@ -53,7 +53,7 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
         material = surfaces[partner_index(word)].material;
         other_spin = surfaces[partner_index(word)].spin;
     } else {
-        other = grains[partner_index(word)];
+        other = grain_in_image(grains[partner_index(word)], word);
         other_mobility = mobility_at(partner_index(word), other, record.other_arm, normal);
         material = material_of(other);
         smaller = min(smaller, bulk_of(other));
@@ -100,4 +100,16 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
             vec4f(-cross(record.other_arm, outcome.force) - outcome.moment, other_rates.y),
         ),
     );
+}
+
+// Any entry's present force, with its history left as it is.
+fn peek_entry(entry: u32) -> Outcome {
+    let owner = owners[entry];
+    if is_feature_entry(entry) {
+        return evaluate_listed(entry, record_of(entry), false).outcome;
+    }
+    if is_wall_entry(entry) {
+        return evaluate_surface(entry, grains[owner], poses[owner], false);
+    }
+    return evaluate_sphere(entry, grains[owner], false);
 }

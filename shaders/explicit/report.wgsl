@@ -17,14 +17,7 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let owner = owners[entry];
     var partner = partner_index(partners[entry]);
-    var outcome: Outcome;
-    if is_feature_entry(entry) {
-        outcome = evaluate_listed(entry, record_of(entry), false).outcome;
-    } else if is_wall_entry(entry) {
-        outcome = evaluate_surface(entry, grains[owner], poses[owner], false);
-    } else {
-        outcome = evaluate_sphere(entry, grains[owner], false);
-    }
+    let outcome = peek_entry(entry);
     if !is_wall_entry(entry) {
         partner = poses[partner].id;
     }

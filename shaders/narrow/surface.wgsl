@@ -29,7 +29,7 @@ fn from_origin(position: array<Wide, 3>, surface: Surface) -> array<Wide, 3> {
 
 // The velocity of a wall at `offset` from its origin. A belt moves only along itself.
 fn surface_velocity(surface: Surface, offset: vec3f, normal: vec3f) -> vec3f {
-    if MOVING_WALLS {
+    if MOVING_WALLS || SERVO {
         let velocity = surface.velocity + cross(surface.spin, offset);
         return select(velocity, tangential(velocity, normal), surface.is_belt != 0u);
     }

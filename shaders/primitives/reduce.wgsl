@@ -1,23 +1,14 @@
 // Sums vectors in a fixed tree so that the rounding is always the same.
 #include "common/threads"
+#include "primitives/team"
 
 const ITEMS = 16u;
 const BLOCK = ITEMS * WORKGROUP;
-const TEAM = 8u;
+
 
 var<uniform> item_count: u32;
 var<storage, read> terms: array<vec4f>;
 var<storage, read_write> totals: array<vec4f>;
-
-var<workgroup> partial: array<vec4f, WORKGROUP>;
-
-fn sum_partials(first: u32, end: u32, stride: u32) -> vec4f {
-    var total = vec4f();
-    for (var index = first; index < end; index += stride) {
-        total += partial[index];
-    }
-    return total;
-}
 
 // The whole workgroup reduces the terms from `first` to `end`. Only thread 0 gets the result.
 fn reduce_range(thread: u32, first: u32, end: u32) -> vec4f {
@@ -25,13 +16,7 @@ fn reduce_range(thread: u32, first: u32, end: u32) -> vec4f {
     for (var item = first + thread; item < end; item += WORKGROUP) {
         total += terms[item];
     }
-    partial[thread] = total;
-    workgroupBarrier();
-    if thread < TEAM {
-        partial[thread] = sum_partials(thread, WORKGROUP, TEAM);
-    }
-    workgroupBarrier();
-    return sum_partials(0u, select(0u, TEAM, thread == 0u), 1u);
+    return workgroup_sum(thread, total, 1u);
 }
 
 @compute @workgroup_size(WORKGROUP)

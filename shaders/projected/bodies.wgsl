@@ -3,6 +3,7 @@
 #include "common/stage"
 #include "common/motion"
 #include "common/signals"
+#include "common/platens"
 #include "projected/cone"
 
 var<uniform> clock: Clock;
@@ -15,23 +16,60 @@ var<storage, read_write> solved: array<Velocity>;
 // Each body's displacement over the step, with the sweep of its turning, and its orientation at the end.
 var<storage, read_write> moves: array<vec4f>;
 
-// Has one more thread, for the body that stands for the walls.
+// A grain's velocity after a step without contacts. In the static limit, `stage.mobility` gives it a pseudo-mass.
+fn set_free(index: u32, velocity: vec3f, spin: vec3f) {
+    let grain = grains[index];
+    let orientation = poses[index].orientation;
+    let load = applied_load(grain, orientation, clock.time + select(0.5, 1.0, STATIC && clock.holds == 0u) * clock.dt);
+    let inverse_mass = stage.mobility * grain.velocity.w;
+    let mobility = ROUND_MOBILITY * inverse_mass / (bulk_of(grain) * bulk_of(grain));
+    var spin_rate = mobility * load.torque;
+    if SHAPED {
+        spin_rate = spin_from(load.torque, orientation, mobility_of(inverse_mass, poses[index].semi_axes));
+    }
+    free[index] = Velocity(
+        vec4f(velocity + clock.dt * (stage.mobility * gravity_on(grain) + inverse_mass * load.force), inverse_mass),
+        vec4f(spin + clock.dt * spin_rate, mobility),
+    );
+}
+
+// The velocity that a point has if the sample deforms evenly.
+fn even_velocity(index: u32) -> vec3f {
+    let whole = wide_position(grains[index].position.xyz, poses[index]);
+    let position = list.quantum * vec3f(wide_to_float(whole[0]), wide_to_float(whole[1]), wide_to_float(whole[2]));
+    let speeds = vec3f(platen_states[0].speed, platen_states[1].speed, platen_states[2].speed);
+    let origins = vec3f(platens[0].origin, platens[1].origin, platens[2].origin);
+    return speeds * (position - origins) * vec3f(platens[0].per_length, platens[1].per_length, platens[2].per_length);
+}
+
+// A round of a static step starts from the motion that the last one found.
+@compute @workgroup_size(WORKGROUP)
+fn centre_bodies(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index < list.grain_count {
+        set_free(index, solved[index].linear.xyz, solved[index].angular.xyz);
+    }
+}
+
+// Has one more thread, for the body that stands for still walls.
 @compute @workgroup_size(WORKGROUP)
 fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
     if index < list.grain_count {
         let grain = grains[index];
-        let orientation = poses[index].orientation;
-        let load = applied_load(grain, orientation, clock.time + 0.5 * clock.dt);
-        let mobility = ROUND_MOBILITY * grain.velocity.w / (bulk_of(grain) * bulk_of(grain));
-        var spin_rate = mobility * load.torque;
-        if SHAPED {
-            spin_rate = spin_from(load.torque, orientation, mobility_of(grain.velocity.w, poses[index].semi_axes));
+        var velocity = grain.velocity.xyz;
+        var spin = grain.spin.xyz;
+        if STATIC {
+            // Without inertia the last motion is only a guess, and loose grains must not keep it.
+            let kept = select(stage.inertia, 0.0, clock.holds > 0u || clock.was_held != 0u);
+            var even = vec3f();
+            if PLATENS_MOVE && grain.velocity.w > 0.0 {
+                even = even_velocity(index);
+            }
+            velocity = mix(even, velocity, kept);
+            spin *= kept;
         }
-        free[index] = Velocity(
-            grain.velocity + clock.dt * vec4f(gravity_on(grain) + grain.velocity.w * load.force, 0.0),
-            vec4f(grain.spin.xyz + clock.dt * spin_rate, mobility),
-        );
+        set_free(index, velocity, spin);
         solved[index].linear.w = radius_of(grain);
     } else if index == list.grain_count {
         free[index] = Velocity();
@@ -51,7 +89,7 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = grains[index];
     let end = solved[index];
     // Free flight is exact with θ = ½.
-    let theta = select(stage.theta, 0.5, side_starts[index] == side_starts[index + 1u]);
+    let theta = select(stage.theta, 0.5, !STATIC && side_starts[index] == side_starts[index + 1u]);
     let shift = clock.dt * mix(grain.velocity.xyz, end.linear.xyz, theta);
     let spin = mix(grain.spin.xyz, end.angular.xyz, theta);
     let pose = poses[index];

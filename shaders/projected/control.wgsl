@@ -10,6 +10,14 @@ const STIFFENING = 12.0;
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
 const MOST_CALMING = 300u;
+// The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
+const MOST_ROUNDS = 4u;
+const MOST_HOLDS = 100u;
+const SCATTER = 14.0;
+const HELD_ABOVE = 3.0;
+const PLATEN_TOLERANCE = 2e-3;
+// A platen may take this many steps to reach the grains.
+const MOST_APPROACH = 10000u;
 
 fn restart_iteration() {
     clock.iteration = 0u;
@@ -25,21 +33,57 @@ fn choose_step() {
     clock.stride = min((speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
 }
 
+// The share of a platen's force that its contacts do not bear, at most.
+fn platen_imbalance() -> f32 {
+    var most = 0.0;
+    for (var index = 0u; PLATENS_MOVE && is_in_use(index); index++) {
+        most = max(most, platen_states[index].imbalance);
+    }
+    return most;
+}
+
+// A static step that ends out of balance is taken again from where it has led, with the walls and loads held.
+fn hold_if_unbalanced() {
+    let is_balanced = clock.unbalanced <= HELD_ABOVE * stage.unbalanced && platen_imbalance() <= 2.0 * PLATEN_TOLERANCE;
+    var is_closing_in = false;
+    for (var index = 3u; PLATENS_MOVE && is_in_use(index); index++) {
+        is_closing_in |= platen_states[index].contacts == 0.0 && platen_states[index].approach < MOST_APPROACH;
+        platen_states[index].approach += u32(platen_states[index].contacts == 0.0);
+    }
+    clock.was_held = clock.holds;
+    if clock.tick > 0u || stage.is_settling != 0u {
+        return;
+    }
+    if is_balanced {
+        clock.holds = 0u;
+        clock.worst_unbalanced = max(clock.worst_unbalanced, clock.unbalanced);
+    } else {
+        clock.holds = max(clock.holds + u32(!is_closing_in), 1u);
+    }
+}
+
 @compute @workgroup_size(1)
 fn begin_step() {
     if (clock.phase & (PHASE_PUSH | PHASE_COMMIT)) != 0u {
         finish_step();
+        if STATIC {
+            hold_if_unbalanced();
+        }
         clock.phase = PHASE_BEGIN;
     }
     if clock.phase == PHASE_BEGIN && clock.halt == 0u {
         choose_step();
-        place_walls(time_since_list(), 0.5 * clock.dt);
-        if clock.step == clock.goal {
+        place_walls(time_since_list(), 0.5 * clock.dt, clock.holds > 0u);
+        if clock.holds > MOST_HOLDS {
+            clock.fault = FAULT_COLLAPSE;
+            clock.halt = HALT_FAULT;
+        } else if clock.step == clock.goal && clock.holds == 0u {
             clock.halt = HALT_REACHED;
         } else if clock.travel + 1.1 * clock.stride > stage.skin_share * list.skin || outlasts_list(clock.dt) {
             clock.halt = HALT_EXPIRED;
         } else {
             clock.phase = PHASE_SELECT;
+            clock.round = 0u;
         }
     }
     open_phase();
@@ -56,6 +100,7 @@ fn count_candidates() {
             clock.halt = HALT_FULL;
         } else {
             clock.phase = select(PHASE_BUILD, PHASE_FLIGHT, clock.contacts == 0u);
+            clock.unbalanced = f32(stage.acceleration > 0.0);
         }
     }
     open_phase();
@@ -79,6 +124,30 @@ fn judge_residual() {
         let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough)
             || clock.iteration >= stage.max_iterations;
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
+    }
+    open_phase();
+}
+
+// Ends a round of the static limit once the contacts keep their conditions, and the step once the forces balance.
+@compute @workgroup_size(1)
+fn judge_balance() {
+    if (clock.phase & (PHASE_BUILD | PHASE_CENTRE | PHASE_ITERATE)) != 0u {
+        clock.blocks++;
+        clock.contact_blocks += clock.contacts;
+        // Misses that scatter do little harm. Those that do work make the sample seem soft.
+        let bias = 2.0 * abs(residual.y) / max(residual.w, TINY);
+        clock.residual = max(sqrt(residual.x / f32(clock.contacts)) / SCATTER, bias) * clock.dt / stage.creep;
+        let mean_impulse = 0.5 * residual.w / f32(clock.contacts);
+        clock.unbalanced = residual.z / max(f32(list.grain_count) * mean_impulse, max(residual.z, TINY));
+        clock.phase = PHASE_ITERATE;
+        let is_solved = clock.residual <= stage.tolerance && clock.iteration >= stage.round_iterations;
+        if is_solved || clock.iteration >= stage.max_iterations {
+            clock.round++;
+            let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;
+            let is_last = clock.round >= select(MOST_ROUNDS, 1u, stage.is_settling != 0u && platen_imbalance() > 0.1);
+            clock.phase = select(PHASE_CENTRE, PHASE_FINISH, is_balanced || is_last);
+            restart_iteration();
+        }
     }
     open_phase();
 }
@@ -113,7 +182,7 @@ fn judge_step() {
             }
             clock.speed = speed;
             clock.travel = travel;
-            clock.phase = select(PHASE_COMMIT, PHASE_PUSH, overlapping);
+            clock.phase = select(PHASE_COMMIT, PHASE_PUSH, overlapping && !RECOVERING);
             restart_iteration();
         }
     }

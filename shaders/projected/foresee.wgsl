@@ -44,10 +44,13 @@ fn foresee(entry: u32, with_wall: bool) {
     var record = record_of(entry);
     
     // Most pairs are further apart than they can move.
-    var motion = moves[2u * owner] - vec4f(clock.dt * record.drift, 0.0);
-    if !with_wall {
-        motion += vec4f(-1.0, -1.0, -1.0, 1.0) * moves[2u * partner_index(word)];
+    var carried = moves[2u * select(partner_index(word), list.grain_count, with_wall)];
+    if with_wall && PLATENS_MOVE {
+        carried = moves[2u * (list.grain_count + surfaces[partner_index(word)].platen)];
+    } else if !with_wall && STRETCHING {
+        carried += moves[2u * image_body(word)];
     }
+    let motion = moves[2u * owner] - vec4f(carried.xyz + clock.dt * record.drift, -carried.w);
     record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
     if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
         write_outcome(entry, record);
@@ -57,9 +60,8 @@ fn foresee(entry: u32, with_wall: bool) {
     let before = bodies_of(owner, word, with_wall);
     var after = before;
     // The partner's centre is held still. Only a wall's approach counts, because it may be a belt.
-    var shift = moves[2u * owner].xyz;
+    var shift = moves[2u * owner].xyz - carried.xyz;
     if !with_wall {
-        shift -= moves[2u * partner_index(word)].xyz;
         after.other.axes = axes_of(moves[2u * partner_index(word) + 1u]);
     } else if (feature.x & ANALYTIC) != 0u || before.surface.is_belt != 0u {
         shift -= clock.dt * dot(record.drift, record.touch.normal) * record.touch.normal;

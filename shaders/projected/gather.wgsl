@@ -2,12 +2,14 @@
 #include "common/threads"
 #include "common/motion"
 #include "common/signals"
+#include "common/stage"
 #include "projected/cone"
 
 var<storage, read_write> clock: Clock;
 // Each body's run of sides. A side is twice a contact, plus one for its partner.
 var<storage, read> side_starts: array<u32>;
 var<storage, read> side_order: array<u32>;
+var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
@@ -68,6 +70,42 @@ fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
+struct Balance {
+    total: vec3f,
+    // The sum of the impulses' lengths and of their squares.
+    sizes: vec2f,
+    // The squares and the work of the misses, over the contacts that the body owns.
+    errors: vec2f,
+}
+
+fn balance_of(body: u32) -> Balance {
+    var balance = Balance();
+    let end = side_starts[body + 1u];
+    for (var place = side_starts[body]; place < end; place++) {
+        let side = side_order[place];
+        let ahead = aheads[HISTORY_STRIDE * (side / 2u)];
+        balance.total += select(ahead.value, -ahead.value, side % 2u == 1u);
+        balance.sizes += vec2f(length(ahead.value), square(ahead.value));
+        balance.errors += vec2f(ahead.error, impulses[HISTORY_STRIDE * (side / 2u)].error) * f32(side % 2u == 0u);
+    }
+    return balance;
+}
+
+// Writes the terms of a static step's residual: the squares and the work of the misses, the unbalanced impulse, and
+// the lengths of the contacts' impulses.
+@compute @workgroup_size(WORKGROUP)
+fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
+    let body = thread_index(invocation);
+    if body < list.grain_count {
+        let balance = balance_of(body);
+        let grain = grains[body];
+        let time = clock.time + select(0.5, 1.0, clock.holds == 0u) * clock.dt;
+        let load = applied_load(grain, poses[body].orientation, time).force + gravity_on(grain) / max(grain.velocity.w, TINY);
+        let left = select(0.0, length(balance.total + clock.dt * load), grain.velocity.w > 0.0);
+        residual_terms[body] = vec4f(balance.errors, left, balance.sizes.x);
+    }
+}
+
 // Writes the terms of the residual: the squared misses and their scale, then the work of the misses and its scale.
 @compute @workgroup_size(WORKGROUP)
 fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
@@ -75,24 +113,19 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     if body >= list.grain_count {
         return;
     }
-    let first = side_starts[body];
-    let end = side_starts[body + 1u];
-    var total = vec3f();
-    var squares = 0.0;
-    var errors = vec2f();
-    for (var place = first; place < end; place++) {
-        let side = side_order[place];
-        let ahead = aheads[HISTORY_STRIDE * (side / 2u)];
-        total += select(ahead.value, -ahead.value, side % 2u == 1u);
-        squares += square(ahead.value);
-        errors += select(vec2f(ahead.error, impulses[HISTORY_STRIDE * (side / 2u)].error), vec2f(), side % 2u == 1u);
-    }
+    let balance = balance_of(body);
+    let contacts = f32(side_starts[body + 1u] - side_starts[body]);
     let start = free[body];
     let inverse_mass = start.linear.w;
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
-    let scale = (square(total) + 1e-6 * squares) * inverse_mass * inverse_mass + 1e-6 * square(start.linear.xyz);
-    let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && end > first);
-    residual_terms[body] = vec4f(errors.x, 0.5 * f32(end - first) * scale, errors.y, energy);
+    var scale = (square(balance.total) + 1e-6 * balance.sizes.y) * inverse_mass * inverse_mass;
+    scale += 1e-6 * square(start.linear.xyz);
+    if PLATENS_MOVE {
+        // Between platens the contacts balance each other, so one of them counts in place of a weight.
+        scale += balance.sizes.y * inverse_mass * inverse_mass / max(contacts, 1.0);
+    }
+    let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && contacts > 0.0);
+    residual_terms[body] = vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy);
     // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.
-    raise_float(SIGNAL_LOAD, f32(end - first) * sqrt(0.1 * squares * inverse_mass * start.angular.w));
+    raise_float(SIGNAL_LOAD, contacts * sqrt(0.1 * balance.sizes.y * inverse_mass * start.angular.w));
 }

@@ -37,7 +37,10 @@ fn project(contact: u32, measure: bool) {
     let steps = unpack_steps(link.steps);
     let a = solved[link.a];
     let b = solved[partner_index(link.b)];
-    let velocity = contact_velocity(contact, normal, a, b);
+    var velocity = contact_velocity(contact, normal, a, b);
+    if STRETCHING {
+        velocity -= solved[image_body(link.b)].linear.xyz;
+    }
 
     let own = HISTORY_STRIDE * contact;
     let ahead = aheads[own].value;

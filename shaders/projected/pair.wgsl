@@ -1,13 +1,15 @@
 // An entry of the contact list as the projected solver sees it.
 #include "narrow/record"
 
+var<uniform> surfaces: array<Surface, SURFACES>;
 var<storage, read> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
 struct Pair {
     a: u32,
-    // A wall is the body after the last grain. It never moves; its velocity is the record's drift.
+    // A wall is a body after the grains. Unless it is a platen it never moves, and its velocity is the record's drift.
     b: u32,
+    // For a wall, the image in it is that which does not move.
     word: u32,
     normal: vec3f,
     gap: f32,
@@ -15,9 +17,13 @@ struct Pair {
 }
 
 fn pair_of(entry: u32) -> Pair {
-    let word = partners[entry];
+    var word = partners[entry];
     let record = record_of(entry);
-    let b = select(partner_index(word), list.grain_count, is_wall_entry(entry));
+    var b = partner_index(word);
+    if is_wall_entry(entry) {
+        word |= partner_word(0u, vec3i());
+        b = list.grain_count + select(0u, surfaces[b].platen, PLATENS_MOVE);
+    }
     return Pair(owners[entry], b, word, record.touch.normal, record.touch.gap, record);
 }
 

@@ -7,7 +7,7 @@ var<uniform> first_entry: u32;
 #include "common/stage"
 #include "projected/pair"
 
-var<uniform> surfaces: array<Surface, SURFACES>;
+
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> history: array<vec4f>;

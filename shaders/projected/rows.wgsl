@@ -6,7 +6,7 @@
 #include "projected/cone"
 
 var<uniform> clock: Clock;
-var<uniform> surfaces: array<Surface, SURFACES>;
+
 var<storage, read> candidates: array<u32>;
 
 var<storage, read> side_starts: array<u32>;
@@ -37,8 +37,8 @@ fn least_separation(gap: f32, start: f32, unhindered: f32, restitution: f32) -> 
 // Mass splitting: a body's inverse mass and inertia count once for each of its contacts. Returns how readily the
 // body gives way to a normal impulse, a tangential one and a moment.
 fn split_mobility(body: u32, arm: vec3f, normal: vec3f) -> vec3f {
-    if body == list.grain_count {
-        return vec3f();
+    if body >= list.grain_count {
+        return vec3f(vec2f(free[body].linear.w), 0.0);
     }
     var turning = free[body].angular.w * vec3f(0.0, square(arm), 1.0);
     if SHAPED {
@@ -58,7 +58,11 @@ fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
     let bodies = vec2u(links[contact].a, partner_index(links[contact].b));
     let normal = row(contact, 0u).xyz;
     let arms = arms_of(contact, normal, vec2f(solved[bodies.x].linear.w, solved[bodies.y].linear.w));
-    let mobility = split_mobility(bodies.x, arms[0], normal) + split_mobility(bodies.y, arms[1], normal);
+    var mobility = split_mobility(bodies.x, arms[0], normal) + split_mobility(bodies.y, arms[1], normal);
+    if STRETCHING {
+        let of_cell = vec3f(free[list.grain_count + 1u].linear.w, free[list.grain_count + 2u].linear.w, free[list.grain_count + 3u].linear.w);
+        mobility += vec3f(vec2f(dot(vec3f(abs(partner_image(links[contact].b))), of_cell)), 0.0);
+    }
     let steps = vec3f(select(1.0, SHARED_SPIN, SHAPED), SHARED_SPIN, SHARED_SPIN) / mobility;
     links[contact].steps = pack_steps(steps.xy);
     if ROLLING {
@@ -94,8 +98,9 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     if is_wall_entry(entry) {
         material = surfaces[partner_index(pair.word)].material;
         wall_spin = surfaces[partner_index(pair.word)].spin;
+        b.velocity = free[pair.b].linear;
     } else {
-        b = grains[pair.b];
+        b = grain_in_image(grains[pair.b], pair.word);
         reduced *= bulk_of(b) / (smaller + bulk_of(b));
         smaller = min(smaller, bulk_of(b));
         material = material_of(b);
@@ -117,9 +122,14 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     // A spring that is being pressed further is no impact.
     let has_spring = ELASTIC && law.normal_stiffness > 0.0;
     let restitution = select(law.restitution, 0.0, has_spring && flags != 0u && pair.gap < -stage.slop);
-    let least = least_separation(gap, dot(start, pair.normal), dot(unhindered, pair.normal), restitution);
+    var least = least_separation(gap, dot(start, pair.normal), dot(unhindered, pair.normal), restitution);
+    let is_impact = least > 0.0;
+    if RECOVERING && !has_spring {
+        least += RELAXATION * max(-pair.gap - stage.slop, 0.0) / clock.dt;
+    }
 
-    links[contact] = Link(pair.a, pair.b, 0u, select(law.friction, law.dynamic_friction, (flags & SLIDING) != 0u));
+    let friction = select(law.friction, law.dynamic_friction, (flags & SLIDING) != 0u);
+    links[contact] = Link(pair.a, (pair.word & ~FLAGS) - partner_index(pair.word) + pair.b, 0u, friction);
     set_row(contact, 0u, vec4f(pair.normal, least));
     if ROLLING {
         set_row(contact, ROW_TURNING, smaller * vec4f(law.rolling_friction, law.twisting_friction, 0.0, 1.0));
@@ -137,7 +147,7 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
     if ELASTIC || SHEAR_COHESION {
         let sizes = vec2f(pair.record.curvature_radius, pair.record.clearance);
         let used = select(vec2f(reduced, smaller), sizes, is_feature_entry(entry));
-        set_row(contact, ROW_LAW, law_row(law, used.x, used.y, has_spring && least <= 0.0, pair.gap < hair));
+        set_row(contact, ROW_LAW, law_row(law, used.x, used.y, has_spring && !is_impact, pair.gap < hair));
     }
 }
 
@@ -166,15 +176,16 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
         // A dashpot keeps a spring from ringing in steps that resolve it. Impacts have a law of their own.
         let stiffness = max(dot(force.xyz, first.xyz), 0.0) / max(force.w, TINY);
         let step = unpack_steps(links[contact].steps).x;
-        let lag = select(0.0, 4.0 * sqrt(step / stiffness), stiffness > 0.0 );
+        let lag = select(0.0, 4.0 * sqrt(step / stiffness), stiffness > 0.0 && !STATIC);
         let response = clock.dt + lag;
         let law = row(contact, ROW_LAW);
         // The spring goes on from its last force, and is drawn towards the true overlap no faster than the iteration
         // can follow, or a bed would never rest. An overlap far beyond that is an error, which the push removes.
         let softness = step / max(stiffness * clock.dt * response, TINY);
-        let trust = min(max(8.0 * softness, 1e-3 / stage.tolerance), 1.0);
+        let trust = min(max(8.0 * softness, select(1e-3 / stage.tolerance, 0.5, STATIC)), 1.0);
         let pressed = select(0.0, mix(force.w, clamp(-record.touch.gap, 0.0, 2.0 * force.w), trust), law.x > 0.0);
-        set_row(contact, 0u, vec4f(first.xyz, first.w + pressed / response));
+        let excess = select(0.0, max(-record.touch.gap - 2.0 * force.w - stage.slop, 0.0), RECOVERING && law.x > 0.0);
+        set_row(contact, 0u, vec4f(first.xyz, first.w + (pressed + RELAXATION * excess) / response));
         set_row(contact, ROW_LAW, vec4f(law.xyz * (clock.dt / response), law.w));
         set_row(contact, ROW_SPRING, vec4f(clock.dt * tangential(force.xyz, first.xyz), response));
     }
@@ -185,7 +196,30 @@ fn spring_overlap(contact: u32, impulse: vec3f) -> f32 {
     return row(contact, ROW_SPRING).w * yielding_speed(row(contact, ROW_LAW), dot(impulse, row(contact, 0u).xyz));
 }
 
-// Takes the projected iterate as the solution. Its force becomes the history, with the overlap of its spring.
+// Takes the projected iterate as the solution.
+@compute @workgroup_size(WORKGROUP)
+fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
+    let contact = thread_index(invocation);
+    if contact >= clock.contacts {
+        return;
+    }
+    let impulse = impulses[HISTORY_STRIDE * contact].value;
+    aheads[HISTORY_STRIDE * contact].value = impulse;
+    if ROLLING {
+        aheads[HISTORY_STRIDE * contact + 1u].value = impulses[HISTORY_STRIDE * contact + 1u].value;
+    }
+    if STICK_SLIP {
+        // A contact slides if it is at its limit, and moves by more than the iteration's error.
+        let link = links[contact];
+        let normal = row(contact, 0u).xyz;
+        let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
+        let slides = length(tangential(impulse, normal)) >= 0.999 * link.friction * dot(impulse, normal)
+            && length(tangential(velocity, normal)) > max(0.01 * stage.acceleration * clock.dt, 0.5 * stage.creep / clock.dt);
+        links[contact].b |= select(0u, SLIDING, slides);
+    }
+}
+
+// The solution's force becomes the history, with the overlap of its spring.
 @compute @workgroup_size(WORKGROUP)
 fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
@@ -194,17 +228,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let entry = candidates[contact];
     let impulse = impulses[HISTORY_STRIDE * contact].value;
-    let normal = row(contact, 0u).xyz;
-    aheads[HISTORY_STRIDE * contact].value = impulse;
-    var flags = HAS_HISTORY;
-    if STICK_SLIP {
-        // A contact slides if it is at its limit, and moves by more than the iteration's error.
-        let link = links[contact];
-        let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
-        let slides = length(tangential(impulse, normal)) >= 0.999 * link.friction * dot(impulse, normal)
-            && length(tangential(velocity, normal)) > 0.01 * stage.acceleration * clock.dt;
-        flags |= select(0u, SLIDING, slides);
-    }
+    let flags = HAS_HISTORY | select(0u, links[contact].b & SLIDING, STICK_SLIP);
     partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse != vec3f()));
     var overlap = 0.0;
     if ELASTIC {
@@ -212,9 +236,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     }
     history[HISTORY_STRIDE * entry] = vec4f(impulse / clock.dt, overlap);
     if ROLLING {
-        let moment = impulses[HISTORY_STRIDE * contact + 1u].value;
-        aheads[HISTORY_STRIDE * contact + 1u].value = moment;
-        history[HISTORY_STRIDE * entry + 1u] = vec4f(moment / clock.dt, 0.0);
+        history[HISTORY_STRIDE * entry + 1u] = vec4f(impulses[HISTORY_STRIDE * contact + 1u].value / clock.dt, 0.0);
     }
 }
 
@@ -228,7 +250,10 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let link = links[contact];
     let entry = candidates[contact];
-    let shift = moves[2u * link.a].xyz - moves[2u * partner_index(link.b)].xyz;
+    var shift = moves[2u * link.a].xyz - moves[2u * partner_index(link.b)].xyz;
+    if STRETCHING {
+        shift -= moves[2u * image_body(link.b)].xyz;
+    }
     var room = end_gap_of(entry, record_of(entry), shift) + stage.slop;
     if ELASTIC {
         room += 2.0 * spring_overlap(contact, impulses[HISTORY_STRIDE * contact].value);

@@ -19,20 +19,18 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    let motion = clock.dt * approach_of(
-        pair,
-        free[pair.a][0].xyz,
-        free[pair.a][1].xyz,
-        free[pair.b][0].xyz,
-        free[pair.b][1].xyz,
-    );
+    var carried = free[pair.b][0].xyz;
+    if STRETCHING {
+        carried += free[image_body(pair.word)][0].xyz;
+    }
+    let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, carried, free[pair.b][1].xyz);
     let closing = max(-dot(motion, pair.normal), 0.0);
     // Either grain may be stopped or deflected by a third one.
-    let margin = stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt + 0.3 * length(motion);
+    let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt + 0.3 * length(motion);
     let counts = pair.record.weight > 0.0;
     marks[entry] = u32(counts && (flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin));
     if FEATURES && !counts && (pair.word & FLAGS) != 0u {
-        partners[entry] = pair.word & ~FLAGS;
+        partners[entry] &= ~FLAGS;
     }
 }
 
@@ -43,7 +41,11 @@ fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    let gap = end_gap_of(entry, pair.record, moves[2u * pair.a].xyz - moves[2u * pair.b].xyz);
+    var shift = moves[2u * pair.a].xyz - moves[2u * pair.b].xyz;
+    if STRETCHING {
+        shift -= moves[2u * image_body(pair.word)].xyz;
+    }
+    let gap = end_gap_of(entry, pair.record, shift);
     let margin = margin_for(pair.record.clearance);
     if gap >= margin || pair.record.weight == 0.0 {
         return;

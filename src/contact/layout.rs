@@ -44,7 +44,8 @@ gpu_struct! {
         /// Shifting by this many bits brings the radius of a round surface below 2³⁰.
         radius_bits: u32,
         half_high: [u32; 3],
-        unused: u32,
+        /// One more than the [`Platen`] that moves it, or zero.
+        platen: u32,
         x_axis: [i32; 3],
         unused_x: u32,
         y_axis: [i32; 3],
@@ -70,6 +71,37 @@ gpu_struct! {
         phase_sin: f32,
         amplitude: [f32; 3],
         phase_cos: f32,
+    }
+}
+
+gpu_struct! {
+    /// A freedom of the boundary that a force drives; see `shaders/common/platens.wgsl`.
+    struct Platen {
+        direction: [f32; 3],
+        force: f32,
+        /// Its row of the inverse mass matrix of its group, and a bound on that.
+        coupling: [f32; 3],
+        mobility: f32,
+        /// Its prescribed speed, and how far the forces may change that.
+        drive: f32,
+        top_speed: f32,
+        /// For one of the sample: where its still side is, and one over its size.
+        origin: f32,
+        per_length: f32,
+    }
+}
+
+gpu_struct! {
+    struct PlatenState {
+        /// In quanta since the list was built.
+        shift: i32,
+        speed: f32,
+        /// Projected: the speed beyond its drive that it starts from, its contacts, the share of its force that they do
+        /// not bear, and the steps taken without any.
+        centre: f32,
+        contacts: f32,
+        imbalance: f32,
+        approach: u32,
     }
 }
 
@@ -101,9 +133,14 @@ gpu_struct! {
         /// A coarse unit, in which the broad phase works, is 2 to this power quanta.
         coarse_bits: u32,
         coarse_period: [i32; 3],
-        /// Pairs are listed up to a gap of their two leeways plus the range of adhesion, given here in both units.
+        /// Pairs are listed up to a gap of their two leeways plus the range of adhesion and the leeway of the platens,
+        /// given here in both units.
         coarse_range: u32,
+        /// The low words of the periods as the list was built.
+        anchored_period: [u32; 3],
         range: f32,
+        /// The rates at which the periods grow.
+        stretching: [f32; 3],
         /// Twice the leeway of the fastest grain. A grain at rest gets `resting_share` of that.
         skin: f32,
         resting_share: f32,
@@ -123,6 +160,8 @@ gpu_struct! {
         first_feature: u32,
         grain_queries: u32,
         query_count: u32,
+        unused_a: u32,
+        unused_b: u32,
     }
 }
 
@@ -169,7 +208,7 @@ shared_constants! {
 
 shared_constants! {
     /// Why a grain stopped the run.
-    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4, CROSSING = 5 }
+    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4, CROSSING = 5, COLLAPSE = 6 }
 }
 
 shared_constants! {
@@ -201,8 +240,18 @@ impl Fault {
 pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Grain::DECLARATION, &Pose::DECLARATION, &Surface::DECLARATION]);
     library.structs.extend([&List::DECLARATION, &Level::DECLARATION, &Grid::DECLARATION]);
-    library.structs.extend([&Motion::DECLARATION, &Shape::DECLARATION]);
+    library.structs.extend([
+        &Motion::DECLARATION,
+        &Shape::DECLARATION,
+        &Platen::DECLARATION,
+        &PlatenState::DECLARATION,
+    ]);
     library.structs.extend([&super::trial::Trial::DECLARATION, &super::trial::Answer::DECLARATION]);
     library.constants.extend([signal::ALL, fault::ALL, surface::ALL, family::ALL].concat());
-    library.constants.extend([("FAULTS", FAULTS), ("LEVELS", super::levels::MOST as u32)]);
+    library.constants.extend([
+        ("FAULTS", FAULTS),
+        ("PLATENS", super::platens::MOST as u32),
+        ("PLATEN_PERCENT", super::platens::PERCENT_OF_SKIN),
+        ("LEVELS", super::levels::MOST as u32),
+    ]);
 }

@@ -5,6 +5,7 @@
 mod features;
 mod layout;
 mod levels;
+pub(crate) mod platens;
 pub(crate) mod trial;
 
 pub(crate) use layout::*;
@@ -89,10 +90,13 @@ pub(crate) struct ContactList {
     bond_range: f32,
     /// Grains that the next rebuild will drop.
     leaving: u32,
+    platen_groups: usize,
+    /// Whether platens move the periods.
+    stretches: bool,
 }
 
 impl ContactList {
-    /// Uploads the grains. `frame` gives the quantum, the coarse unit and the periods.
+    /// Uploads the grains. `frame` gives the quantum and the coarse unit.
     pub(crate) fn new(
         store: &mut Store,
         frame: List,
@@ -116,7 +120,16 @@ impl ContactList {
 
         let list = List { grain_count: count as u32, level_count: levels.len() as u32, ..frame };
         let buckets = levels.iter().map(|level| level.buckets as usize).sum();
-        let mut contacts = Self { list, families, buckets, history_stride: 1, bond_range: 0.0, leaving: 0 };
+        let mut contacts = Self {
+            list,
+            families,
+            buckets,
+            history_stride: 1,
+            bond_range: 0.0,
+            leaving: 0,
+            platen_groups: 0,
+            stretches: false,
+        };
         contacts.reserve_entries(store, 0)?;
         contacts.retire_entries(store);
         contacts.reserve_entries(store, 0)?;
@@ -162,6 +175,19 @@ impl ContactList {
         (self.history_stride, self.bond_range) = (history_stride, bond_range);
     }
 
+    /// Sets the periods in quanta, and the rates at which they grow. A rebuild must follow.
+    pub(crate) fn set_periods(&mut self, period: [i64; 3], stretching: [f32; 3]) {
+        let bits = self.list.coarse_bits;
+        self.list = List {
+            period: period.map(|quanta| quanta as u32),
+            anchored_period: period.map(|quanta| quanta as u32),
+            period_high: period.map(|quanta| (quanta >> 32) as u32),
+            coarse_period: period.map(|quanta| ((quanta + (1 << (bits - 1))) >> bits) as i32),
+            stretching,
+            ..self.list
+        };
+    }
+
     /// Makes the next rebuild start without history.
     pub(crate) fn forget_history(&mut self) {
         (self.list.entry_count, self.list.grain_entries) = (0, 0);
@@ -182,14 +208,16 @@ impl ContactList {
     /// Returns the fault that a kernel raised, if any. The list is then not usable.
     pub(crate) fn rebuild(&mut self, store: &mut Store, skin: Skin) -> Result<Option<Fault>> {
         let old = self.list;
+        let range = self.bond_range
+            + if self.has_platens() { skin.width * platens::PERCENT_OF_SKIN as f32 / 100.0 } else { 0.0 };
         self.list = List {
             old_grain_count: old.grain_count,
             old_grain_entries: old.grain_entries,
             old_entry_count: old.entry_count,
             grain_count: old.grain_count - std::mem::take(&mut self.leaving),
             // Sites are rounded, each coordinate by less than one.
-            coarse_range: (self.bond_range / (old.quantum * (1u64 << old.coarse_bits) as f32)).ceil() as u32 + 3,
-            range: self.bond_range,
+            coarse_range: (range / (old.quantum * (1u64 << old.coarse_bits) as f32)).ceil() as u32 + 3,
+            range,
             skin: skin.width,
             resting_share: skin.resting_share,
             wall_horizon: skin.wall_horizon,
@@ -221,7 +249,8 @@ impl ContactList {
         self.retire_entries(store);
         self.reserve_entries(store, self.entry_count())?;
         if self.families != Families::Spheres {
-            return self.list_features(store).map(|()| None);
+            self.list_features(store)?;
+            return self.list_coupled(store).map(|()| None);
         }
         store
             .plan()
@@ -229,7 +258,7 @@ impl ContactList {
             .run("broad/walls", "list_surfaces", if self.wall_entries() > 0 { grains } else { 0 })?
             .run("broad/history", "carry_history", old.entry_count as usize)?
             .submit()?;
-        Ok(None)
+        self.list_coupled(store).map(|()| None)
     }
 
     fn read_sizes(&mut self, store: &Store) -> Result<Option<Fault>> {

@@ -11,7 +11,7 @@ mod timing;
 pub use device::{AdapterInfo, Gpu};
 pub(crate) use layout::{Declaration, Field, gpu_struct};
 use plan::Kernel;
-pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
+pub(crate) use plan::{Binding, Dispatch, Plan, Threads, WORKGROUP};
 pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::Library;
 pub(crate) use store::{Array, Store};

@@ -12,7 +12,7 @@ use super::{Store, gpu_struct};
 use crate::Result;
 
 /// Threads in a workgroup.
-pub(super) const WORKGROUP: u32 = 128;
+pub(crate) const WORKGROUP: u32 = 128;
 /// Workgroups along x. The rest go along y, because one dimension holds only 65,535.
 pub(super) const FOLD: u32 = 16;
 /// The most gates that can be in use at once.

@@ -10,8 +10,10 @@ pub(crate) struct Check {
     pub name: String,
     pub formula: Formula,
     pub statistic: Statistic,
-    /// The times of the first and last rows that count.
+    /// The rows that count: those of a stage, within times from its start, at which a formula is above zero.
+    pub stage: Option<usize>,
     pub window: (f64, f64),
+    pub when: Option<Formula>,
     pub expected: Option<f64>,
     pub min: Option<f64>,
     pub max: Option<f64>,
@@ -37,18 +39,15 @@ impl Builder<'_> {
                 return Err(self.scene.at(key).error("it is not clear what this check expects", remedy));
             }
         };
-        let (start, end) = match &check.stage {
-            Some(name) => {
-                let names = stages.iter().map(|stage| &stage.name);
-                let stage = &stages[self.scene.look_up(format!("{key}.stage"), "stage", name, names)?];
-                (stage.start, stage.end())
-            }
-            None => (0.0, stages.last().map_or(0.0, Stage::end)),
-        };
-        let slack = 1e-9 * end;
-        let window =
-            (start + check.from.unwrap_or(0.0) - slack, check.to.map_or(end, |to| end.min(start + to)) + slack);
-        if window.0 > window.1 {
+        let names = stages.iter().map(|stage| &stage.name);
+        let stage = check
+            .stage
+            .as_ref()
+            .map(|name| self.scene.look_up(format!("{key}.stage"), "stage", name, names))
+            .transpose()?;
+        let longest = stage.map_or(stages.last().map_or(0.0, Stage::end), |stage| stages[stage].duration);
+        let window = (check.from.unwrap_or(0.0), check.to.unwrap_or(f64::MAX));
+        if window.0 > window.1.min(longest * (1.0 + 1e-9)) {
             return Err(self.scene.at(key).error("this check's time lies outside the run", "change `from` or `to`"));
         }
         Ok(Check {
@@ -58,6 +57,8 @@ impl Builder<'_> {
             expected: check.expected,
             source: check.source.clone(),
             window,
+            stage,
+            when: check.when.as_ref().map(|it| self.formula(&format!("{key}.when"), it, columns)).transpose()?,
             min,
             max,
         })

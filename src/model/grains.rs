@@ -50,6 +50,8 @@ pub(crate) struct Sizes {
     pub smallest_radius: f64,
     /// The largest sum of two grains' radii.
     pub widest_pair: f64,
+    /// About so many grains lie across them all.
+    pub layer: f64,
     /// The box around the centres.
     pub low: DVec3,
     pub high: DVec3,

@@ -37,6 +37,7 @@ impl Builder<'_> {
             low: seeds.iter().fold(DVec3::INFINITY, |low, seed| low.min(seed.position)),
             high: seeds.iter().fold(DVec3::NEG_INFINITY, |high, seed| high.max(seed.position)),
             overlap: 0.0,
+            layer: (seeds.len() as f64).powf(if self.is_planar { 0.5 } else { 2.0 / 3.0 }),
         };
         self.check_ranges(seeds, &sizes, radii[0], periods)?;
         sizes.overlap = self.check_pairs(placed, periods)?.max(self.check_walls(placed, walls)?);

@@ -18,6 +18,12 @@ pub(crate) struct Load {
     pub end: f64,
 }
 
+impl Load {
+    pub(crate) fn share_at(&self, time: f64) -> f64 {
+        if (self.start..self.end).contains(&time) { ((time - self.start) / self.ramp).min(1.0) } else { 0.0 }
+    }
+}
+
 impl Builder<'_> {
     pub(super) fn loads(&self, groups: &[String]) -> Result<Vec<Load>> {
         self.check_count("loads", "loads", self.spec.loads.len(), limits::LOADS)?;

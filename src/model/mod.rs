@@ -11,6 +11,7 @@ mod fit;
 mod grains;
 mod insert;
 mod inspect;
+mod laboratory;
 mod laws;
 mod loads;
 mod motions;
@@ -27,15 +28,16 @@ pub(crate) use checks::Check;
 pub(crate) use fill::Random;
 pub use fit::Fit;
 pub(crate) use grains::{Seed, Sizes};
+pub(crate) use laboratory::{Span, Test, Until};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
-pub(crate) use series::{GROUP_COLUMNS, Measure, TOTAL_COLUMNS, WALL_COLUMNS};
+pub(crate) use series::{GROUP_COLUMNS, Measure, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
 pub(crate) use shapes::{Shape, refuse_as_grain};
 pub(crate) use stages::Stage;
 pub(crate) use walls::Wall;
 
 use crate::scene::spec::{self, Spec};
-use crate::scene::values::{Interval, or};
+use crate::scene::values::Interval;
 use crate::shape::{Form, Periods, Solid, Surface};
 use crate::{Result, Scene};
 
@@ -47,6 +49,7 @@ pub(crate) mod limits {
     /// A grain's material, shape and group must fit the 24 bits of an f32.
     pub(crate) const GROUPS: usize = (1 << 24) / (MATERIALS * SHAPES) - 1;
     pub(crate) const LOADS: usize = 64;
+    pub(crate) const FORCED_WALLS: usize = 13;
     pub(crate) const OUTLINE_POINTS: usize = 100_000;
     pub(crate) const CONTROL_POINTS: usize = 1000;
     pub(crate) const GRAINS: usize = 1 << 25;
@@ -85,8 +88,8 @@ pub(crate) struct Model {
 }
 
 pub(crate) struct Output {
-    pub every: f64,
-    pub frames_every: f64,
+    pub every: Option<f64>,
+    pub frames_every: Option<f64>,
     pub frames: bool,
     pub contacts: bool,
     pub dump: bool,
@@ -122,8 +125,11 @@ impl Model {
         let (columns, measures) = builder.series(&groups)?;
         let placed = builder.grains(&groups, &walls, &periods)?;
         let sizes = builder.inspect(&placed, &walls, &periods)?;
-        let stages = builder.stages(&placed.seeds, &sizes, &walls, &loads)?;
-        let every = or(spec.output.every, stages.last().map_or(0.0, Stage::end) / 100.0);
+        let meetings = &stages::meetings(&placed.seeds, &walls, spec.materials.len());
+        let conditions =
+            time_step::Conditions { seeds: &placed.seeds, sizes: &sizes, walls: &walls, loads: &loads, meetings };
+        let stages = builder.stages(&conditions, &periods, &columns)?;
+        let every = spec.output.every.map(Into::into);
         Ok(Self {
             name: scene.name().into(),
             materials: spec.materials.keys().cloned().collect(),
@@ -131,7 +137,7 @@ impl Model {
             parameters: spec.parameters.values().copied().collect(),
             output: Output {
                 every,
-                frames_every: or(spec.output.frames_every, every),
+                frames_every: spec.output.frames_every.map(Into::into).or(every),
                 frames: spec.output.frames.unwrap_or(true),
                 contacts: spec.output.contacts,
                 dump: spec.output.dump,
@@ -162,9 +168,24 @@ impl Model {
         self.walls.iter().flat_map(|wall| &wall.surfaces)
     }
 
+    /// The wall that each surface belongs to.
+    pub(crate) fn wall_of_surfaces(&self) -> Vec<usize> {
+        self.walls.iter().enumerate().flat_map(|(index, wall)| wall.surfaces.iter().map(move |_| index)).collect()
+    }
+
     /// Whether any grain is not a sphere.
     pub(crate) fn is_shaped(&self) -> bool {
         self.forms().any(|form| !form.is_sphere)
+    }
+
+    /// The times between rows and between frames in a stage. A test's duration is only a bound, so it counts steps.
+    pub(crate) fn output_intervals(&self, stage: &Stage) -> [f64; 2] {
+        let usual = self.stages.iter().filter(|it| it.test.is_none()).map(|it| it.duration).sum::<f64>() / 100.0;
+        let [rows, frames] = match &stage.test {
+            Some(test) => [test.step_time, 10.0 * test.step_time],
+            None => [if stage.is_static { stage.time_step() } else { usual }, usual],
+        };
+        [self.output.every.unwrap_or(rows), self.output.frames_every.unwrap_or(frames)]
     }
 
     pub(crate) fn duration(&self) -> f64 {

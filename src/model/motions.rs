@@ -9,34 +9,26 @@ use crate::scene::values::or;
 use crate::shape::{Motion, Surface};
 
 impl Builder<'_> {
-    /// A motion that starts at `time`, from where `earlier` has brought the wall.
-    pub(super) fn motion(
-        &self,
-        key: &str,
-        written: &spec::Motion,
-        wall: &Wall,
-        earlier: &Motion,
-        time: f64,
-    ) -> Result<Motion> {
+    /// A motion from time zero and from where the scene has the wall.
+    pub(super) fn motion(&self, key: &str, written: &spec::Motion, wall: &Wall) -> Result<Motion> {
         if (written.amplitude.0 != DVec3::ZERO) != written.frequency.is_some() {
             return Err(self.scene.at(key).error("this oscillation is incomplete", "give `amplitude` and `frequency`"));
         }
-        let base = earlier.placement_at(time);
+
         Ok(Motion {
-            start: time,
-            pivot: base.transform_point3(written.pivot.map_or(wall.pivot, |pivot| pivot.0)),
+            pivot: written.pivot.map_or(wall.pivot, |pivot| pivot.0),
             velocity: written.velocity.0,
             spin: written.angular_velocity.0,
             amplitude: written.amplitude.0,
             frequency: or(written.frequency, 0.0),
             belt: written.belt,
-            base,
+            ..Motion::default()
         })
     }
 
     pub(super) fn first_motions(&self, walls: &[Wall]) -> Result<Vec<Motion>> {
         let first = |(wall, written): (&Wall, &spec::Wall)| {
-            self.motion(&format!("walls.{}.motion", wall.name), written.motion(), wall, &Motion::default(), 0.0)
+            self.motion(&format!("walls.{}.motion", wall.name), written.motion(), wall)
         };
         walls.iter().zip(self.spec.walls.values()).map(first).collect()
     }

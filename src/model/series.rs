@@ -9,7 +9,7 @@ use crate::scene::spec;
 use crate::scene::values::{Direction, or};
 use crate::shape::Solid;
 
-pub(crate) const TOTAL_COLUMNS: [&str; 10] = [
+pub(crate) const TOTAL_COLUMNS: [&str; 11] = [
     "time",
     "grains",
     "mass",
@@ -20,16 +20,41 @@ pub(crate) const TOTAL_COLUMNS: [&str; 10] = [
     "contacts",
     "mean_overlap",
     "max_overlap",
+    "unbalanced_force",
 ];
 pub(crate) const WALL_COLUMNS: [&str; 6] = ["fx", "fy", "fz", "tx", "ty", "tz"];
 pub(crate) const GROUP_COLUMNS: [&str; 9] = ["x", "y", "z", "vx", "vy", "vz", "wx", "wy", "wz"];
 
+#[rustfmt::skip]
+pub(crate) const SAMPLE_COLUMNS: [&str; 32] = [
+    "size_x", "size_y", "size_z", "strain_x", "strain_y", "strain_z", "axial_strain", "volume_strain",
+    "wall_stress_x", "wall_stress_y", "wall_stress_z",
+    "stress_xx", "stress_yy", "stress_zz", "stress_xy", "stress_xz", "stress_yz",
+    "pressure", "deviator", "b", "friction_angle", "void_ratio", "porosity", "coordination",
+    "fabric_xx", "fabric_yy", "fabric_zz", "fabric_xy", "fabric_xz", "fabric_yz", "anisotropy", "inertial_number",
+];
+
 pub(crate) enum Measure {
-    Count { region: Option<Solid>, material: Option<usize> },
+    Count {
+        region: Option<Solid>,
+        material: Option<usize>,
+    },
     Porosity(Solid),
-    Height { point: DVec3, axis: DVec3 },
-    Runout { point: DVec3, axis: DVec3, coverage: f64 },
-    Slope { point: DVec3, axis: DVec3 },
+    Height {
+        point: DVec3,
+        axis: DVec3,
+    },
+    Runout {
+        point: DVec3,
+        axis: DVec3,
+        coverage: f64,
+    },
+    Slope {
+        point: DVec3,
+        axis: DVec3,
+    },
+    /// In a region, or else in the box that holds the grains.
+    Sample(Option<Solid>),
     Formula(Formula),
 }
 
@@ -40,17 +65,25 @@ impl Builder<'_> {
         columns.extend(self.spec.walls.keys().flat_map(|wall| WALL_COLUMNS.map(|column| format!("{wall}.{column}"))));
         columns.extend(groups.iter().flat_map(|group| GROUP_COLUMNS.map(|column| format!("{group}.{column}"))));
         let mut measures = Vec::new();
-        for (name, measure) in &self.spec.measures {
+        let has_test = self.spec.stages.iter().any(|stage| stage.test.is_some());
+        let own_sample = has_test.then(|| ("sample".to_string(), spec::Measure::Sample { region: None }));
+        for (name, measure) in own_sample.iter().map(|it| (&it.0, &it.1)).chain(&self.spec.measures) {
             let key = format!("measures.{name}");
             self.check_name(&key, name)?;
-            if columns.contains(name) || self.spec.parameters.contains_key(name) {
+            if columns.contains(name)
+                || columns.contains(&format!("{name}.size_x"))
+                || self.spec.parameters.contains_key(name)
+            {
                 return Err(self
                     .scene
                     .at(key)
                     .error(format!("a column or parameter is named `{name}` too"), "rename it"));
             }
             measures.push(self.measure(&key, measure, &columns)?);
-            columns.push(name.clone());
+            match measure {
+                spec::Measure::Sample { .. } => columns.extend(SAMPLE_COLUMNS.map(|column| format!("{name}.{column}"))),
+                _ => columns.push(name.clone()),
+            }
         }
         Ok((columns, measures))
     }
@@ -64,6 +97,7 @@ impl Builder<'_> {
                 region: region.as_ref().map(solid).transpose()?,
                 material: material.as_ref().map(|name| self.material(format!("{key}.material"), name)).transpose()?,
             },
+            spec::Measure::Sample { region } => Measure::Sample(region.as_ref().map(solid).transpose()?),
             spec::Measure::Porosity { region } => Measure::Porosity(solid(region)?),
             spec::Measure::Height { point, axis } => Measure::Height { point: point.0, axis: up(axis) },
             spec::Measure::Runout { point, axis, coverage } => {

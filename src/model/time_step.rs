@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::laws::DEFAULT_POISSON;
-use super::{Law, Load, Seed, Shape, Sizes, Stage, Wall, pair_index};
+use super::{Builder, Law, Load, Seed, Shape, Sizes, Stage, Wall, pair_index};
+use crate::Result;
 use crate::scene::spec::{Material, Method, Spring};
 use crate::scene::values::or;
 use crate::shape::{Surface, sphere_volume};
@@ -20,20 +21,20 @@ const FEWEST_STEPS_PER_IMPACT: f64 = 5.0;
 const FEWEST_STEPS: f64 = 20.0;
 const STEPS_PER_OSCILLATION: f64 = 40.0;
 const SHARE_OF_RAYLEIGH_TIME: f64 = 0.2;
+/// The strongest contacts of a confined sample carry about this many times the mean force.
+const FORCE_CHAIN: f64 = 3.0;
 
 pub(super) struct Conditions<'a> {
-    pub shapes: &'a [Shape],
     pub seeds: &'a [Seed],
     pub sizes: &'a Sizes,
     pub walls: &'a [Wall],
     pub loads: &'a [Load],
     pub meetings: &'a [(usize, usize)],
-    pub materials: &'a [Material],
 }
 
-pub(super) struct Advice {
-    pub automatic: f64,
-    pub stable: f64,
+struct Advice {
+    automatic: f64,
+    stable: f64,
 }
 
 pub(super) fn acceleration(seeds: &[Seed], gravity: DVec3, loads: &[Load]) -> f64 {
@@ -45,13 +46,66 @@ fn load_on(seed: &Seed, loads: &[Load]) -> f64 {
     loads.iter().filter(|load| Some(load.group) == seed.group).map(|load| load.force.length()).sum()
 }
 
-pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
+impl Builder<'_> {
+    /// Sets the stage's steps. `given` is the scene's time step and its key.
+    pub(super) fn choose_steps(
+        &mut self,
+        stage: &mut Stage,
+        key: &str,
+        given: Option<(f64, &str)>,
+        conditions: &Conditions<'_>,
+        materials: &[Material],
+    ) -> Result<()> {
+        let Advice { automatic, stable } = advise(stage, conditions, &self.shapes, materials);
+        if let Some((step, key)) = given.filter(|it| it.0 > stable) {
+            let limit = format!("the limit is about {stable:.1e}, and the automatic step is {automatic:.1e}");
+            self.warn(key, format!("the time step {step:e} is likely to be unstable in `{}`: {limit}", stage.name));
+        }
+        let count = |time: f64| (time / given.map_or(automatic, |it| it.0) * (1.0 - 1e-9)).ceil().max(1.0);
+        let (steps, look_every) = match &stage.test {
+            Some(test) if stage.is_static => (test.most_steps.into(), 1.0),
+            Some(test) => (count(test.step_time) * f64::from(test.most_steps), count(test.step_time)),
+            None => {
+                // Round counts put the usual output times on the ends of steps.
+                let multiple = if given.is_some() {
+                    1.0
+                } else if count(stage.duration) > 400.0 {
+                    100.0
+                } else {
+                    10.0
+                };
+                let settling = (conditions.sizes.diameter
+                    / (stage.acceleration + stage.confinement / conditions.sizes.mass))
+                    .sqrt();
+                let look_every =
+                    if stage.is_static { 1.0 } else { count((0.5 * settling).min(stage.duration / 100.0)) };
+                ((count(stage.duration) / multiple).ceil() * multiple, look_every)
+            }
+        };
+        if steps.is_nan() || steps > 4e9 {
+            let remedy = "shorten it or split it into several; softer grains or the projected solver need fewer steps";
+            return Err(self
+                .scene
+                .at(format!("{key}.duration"))
+                .error(format!("this stage needs {steps:.1e} steps"), remedy));
+        }
+        (stage.steps, stage.look_every) = (steps as u32, look_every as u32);
+        Ok(())
+    }
+}
+
+fn advise(stage: &Stage, conditions: &Conditions<'_>, shapes: &[Shape], materials: &[Material]) -> Advice {
     let mut advice = Advice { automatic: stage.duration / FEWEST_STEPS, stable: f64::INFINITY };
     for motion in stage.motions.iter().filter(|motion| motion.frequency > 0.0) {
         advice.automatic = advice.automatic.min(1.0 / (STEPS_PER_OSCILLATION * motion.frequency));
     }
+    if stage.is_static {
+        advice.automatic = advice.automatic.min(FALL_PER_STEP * conditions.sizes.diameter / stage.wall_speed);
+        return advice;
+    }
+    let pressing = stage.confinement / conditions.sizes.mass;
     if stage.method == Method::Projected {
-        let falling = (FALL_PER_STEP * conditions.sizes.diameter / stage.acceleration).sqrt();
+        let falling = (FALL_PER_STEP * conditions.sizes.diameter / (stage.acceleration + pressing)).sqrt();
         advice.automatic = advice.automatic.min(falling);
         return advice;
     }
@@ -67,14 +121,20 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
         let Some(grain) = lightest else { continue };
         let law = &stage.laws[pair_index(a, b)];
         let column = grain.mass * stage.gravity.length() * height / grain.bulk;
-        let form = &conditions.shapes[grain.shape].form;
+        let form = &shapes[grain.shape].form;
         let corner = grain.radius * form.clearance();
         // An ellipsoid is stiffest where it is flattest.
         let flattest = if form.is_ellipsoid() { grain.radius.powi(2) / grain.semi_axes.min_element() } else { corner };
-        let impact =
-            shortest_impact(stage.spring, law, (grain.mass, flattest), speed, load + column, conditions.sizes.overlap);
+        let impact = shortest_impact(
+            stage.spring,
+            law,
+            (grain.mass, flattest),
+            speed,
+            load + column + FORCE_CHAIN * stage.confinement,
+            conditions.sizes.overlap,
+        );
         let wave = match stage.spring {
-            Spring::HertzMindlin => rayleigh_time(grain, &conditions.materials[grain.material]),
+            Spring::HertzMindlin => rayleigh_time(grain, &materials[grain.material]),
             Spring::Linear => f64::INFINITY,
         };
         let crossing = 0.05 * corner / speed;
@@ -83,7 +143,7 @@ pub(super) fn advise(stage: &Stage, conditions: &Conditions<'_>) -> Advice {
         advice.stable = advice.stable.min(impact / FEWEST_STEPS_PER_IMPACT).min(wave);
     }
     // Shaped grains divide a step that is too long for them.
-    if conditions.seeds.iter().any(|seed| !conditions.shapes[seed.shape].form.is_sphere) {
+    if conditions.seeds.iter().any(|seed| !shapes[seed.shape].form.is_sphere) {
         advice.stable = f64::INFINITY;
     }
     advice

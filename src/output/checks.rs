@@ -29,13 +29,19 @@ pub(super) struct Tally(Vec<(f64, f64)>);
 
 impl Tally {
     pub(super) fn add(&mut self, check: &Check, time: f64, values: &[f64]) {
-        if (check.window.0..=check.window.1).contains(&time) {
+        if check.when.as_ref().is_none_or(|when| when.evaluate(values) > 0.0) {
             self.0.push((time, check.formula.evaluate(values)));
         }
     }
 
-    pub(super) fn result(&self, check: &Check) -> CheckResult {
-        let measured = statistic(check.statistic, &self.0).unwrap_or(f64::NAN);
+    /// `times` are those at which each stage started, and the last one ended.
+    pub(super) fn result(&self, check: &Check, times: &[f64]) -> CheckResult {
+        let last = times.len() - 1;
+        let (start, end) =
+            check.stage.map_or((0.0, times[last]), |stage| (times[stage.min(last)], times[(stage + 1).min(last)]));
+        let window = start + check.window.0 - 1e-9 * end..=end.min(start + check.window.1) + 1e-9 * end;
+        let rows: Vec<_> = self.0.iter().copied().filter(|row| window.contains(&row.0)).collect();
+        let measured = statistic(check.statistic, &rows).unwrap_or(f64::NAN);
         CheckResult {
             name: check.name.clone(),
             expected: check.expected,

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Summary, frames, next_multiple, tables};
+use super::{Summary, frames, next_output, tables};
 use crate::formats::vtk::Collection;
 use crate::model::Model;
 use crate::simulation::Snapshot;
@@ -14,6 +14,7 @@ const SUMMARY: &str = "summary.json";
 const SERIES: &str = "series.csv";
 const FINAL: &str = "final.csv";
 const COLLECTION: &str = "frames.pvd";
+const CONTACTS: &str = "contacts.csv";
 const DUMP: &str = "grains.dump";
 const FRAMES: &str = "frames";
 const PARTS: [&str; 3] = ["grains", "walls", "contacts"];
@@ -25,7 +26,7 @@ fn results_in(folder: &Path) -> Vec<PathBuf> {
         name.is_some_and(|(part, number)| (PARTS.contains(&part) || part == "shape") && number.parse::<u64>().is_ok())
     };
     let frames = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten().map(|entry| entry.path());
-    let files = [SUMMARY, SERIES, FINAL, COLLECTION, DUMP].map(|name| folder.join(name));
+    let files = [SUMMARY, SERIES, FINAL, CONTACTS, COLLECTION, DUMP].map(|name| folder.join(name));
     files.into_iter().filter(|path| path.exists()).chain(frames.filter(is_frame)).collect()
 }
 
@@ -70,7 +71,7 @@ pub(super) struct Folder<'a> {
     model: &'a Model,
     collection: Collection,
     frames: usize,
-    next_frame: f64,
+    last_frame: Option<f64>,
 }
 
 impl<'a> Folder<'a> {
@@ -83,23 +84,28 @@ impl<'a> Folder<'a> {
         for (index, shape) in model.shapes.iter().enumerate().filter(|_| model.output.frames && model.is_shaped()) {
             write_whole(&path.join(format!("{FRAMES}/shape_{index}.vtp")), |out| frames::shape(shape).write(out))?;
         }
-        Ok(Self { path: path.into(), model, collection, frames: 0, next_frame: 0.0 })
+        Ok(Self { path: path.into(), model, collection, frames: 0, last_frame: None })
     }
 
     pub(super) fn record(&mut self, simulation: &Simulation, snapshot: &Snapshot) -> Result<()> {
         let (model, time) = (self.model, simulation.time());
         append(&self.path.join(SERIES), |out| tables::write_row(out, &snapshot.row))?;
-        if time >= self.next_frame - 1e-6 * model.output.frames_every || simulation.stage_has_ended() {
-            self.next_frame = next_multiple(time, model.output.frames_every);
+        let (stage, interval) = (simulation.present_stage(), model.output_intervals(simulation.present_stage())[1]);
+        let is_due = self.last_frame.is_none_or(|last| time >= next_output(last, stage, interval) - 1e-6 * interval);
+        if is_due || simulation.stage_has_ended() {
+            self.last_frame = Some(time);
             if model.output.frames {
                 self.write_frame(simulation, snapshot)?;
             }
             if model.output.dump {
-                append(&self.path.join(DUMP), |out| tables::write_dump(out, model, simulation, &snapshot.grains))?;
+                append(&self.path.join(DUMP), |out| tables::write_dump(out, simulation, snapshot))?;
             }
         }
         if simulation.is_finished() {
             write_whole(&self.path.join(FINAL), |out| tables::write_grains(out, model, &snapshot.grains))?;
+            if model.output.contacts {
+                write_whole(&self.path.join(CONTACTS), |out| tables::write_contacts(out, model, &snapshot.contacts))?;
+            }
         }
         Ok(())
     }
@@ -108,9 +114,8 @@ impl<'a> Folder<'a> {
         let model = self.model;
         let parts = [
             Some(frames::grains(model, &snapshot.grains)),
-            (!model.walls.is_empty())
-                .then(|| frames::walls(model, simulation.present_stage(), simulation.time(), &snapshot.grains)),
-            model.output.contacts.then(|| frames::contacts(model, snapshot)),
+            (!model.walls.is_empty()).then(|| frames::walls(model, snapshot)),
+            model.output.contacts.then(|| frames::contacts(snapshot)),
         ];
         for (part, (name, data)) in PARTS.iter().zip(parts).filter_map(|(name, data)| Some((name, data?))).enumerate() {
             let file = format!("{FRAMES}/{name}_{:06}.vtp", self.frames);

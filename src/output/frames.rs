@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::tables::bounds;
 use crate::formats::vtk::{Cells, PolyData};
-use crate::model::{Model, Shape, Stage};
+use crate::model::{Model, Shape};
 use crate::simulation::Snapshot;
 use crate::{Grain, Partner};
 
@@ -33,14 +33,12 @@ pub(super) fn grains(model: &Model, grains: &[Grain]) -> PolyData {
 }
 
 /// Endless walls are drawn a little beyond the grains.
-pub(super) fn walls(model: &Model, stage: &Stage, time: f64, grains: &[Grain]) -> PolyData {
+pub(super) fn walls(model: &Model, Snapshot { grains, boundary, .. }: &Snapshot) -> PolyData {
     let (low, high) = bounds(grains);
-    let present = model.walls.iter().enumerate().filter(|(index, _)| stage.walls_present[*index]);
-    let surfaces = present.flat_map(|(index, wall)| wall.surfaces.iter().map(move |surface| (index, surface)));
     let (mut points, mut owners) = (Vec::new(), Vec::new());
     let cells = if model.is_planar { Cells::Lines } else { Cells::Triangles };
-    for (index, surface) in surfaces {
-        let placed = stage.motions[index].placement_at(time);
+    for ((surface, index), placed) in model.surfaces().zip(model.wall_of_surfaces()).zip(&boundary.placements) {
+        let Some(placed) = placed else { continue };
         let (near, reach) = (placed.inverse().transform_point3(low.midpoint(high)), 0.6 * (high - low).max_element());
         let corners = if model.is_planar {
             surface.segments(near, reach).concat()
@@ -56,12 +54,12 @@ pub(super) fn walls(model: &Model, stage: &Stage, time: f64, grains: &[Grain]) -
 }
 
 /// A line from centre to centre, or from a centre to a wall.
-pub(super) fn contacts(model: &Model, Snapshot { grains, contacts, .. }: &Snapshot) -> PolyData {
+pub(super) fn contacts(Snapshot { grains, contacts, boundary, .. }: &Snapshot) -> PolyData {
     let centre = |id: usize| DVec3::from(grains[grains.partition_point(|grain| grain.id < id)].position);
     let ends = contacts.iter().flat_map(|contact| {
         let start = centre(contact.grain);
         let end = if let Partner::Grain(other) = contact.partner { centre(other) } else { contact.point.into() };
-        [start, start + model.periods.shortest(end - start)]
+        [start, start + boundary.periods.shortest(end - start)]
     });
     let mut data = PolyData::new(Cells::Lines, ends);
     data.field("force", contacts.iter().map(|contact| single(contact.force)))

@@ -12,7 +12,7 @@ use std::time::Instant;
 pub use checks::CheckResult;
 pub use summary::{Status, Summary, Timings};
 
-use crate::model::Model;
+use crate::model::{Model, Stage};
 use crate::scene::spec::Method;
 use crate::{Gpu, Result, Setup, Simulation};
 use checks::Tally;
@@ -66,7 +66,8 @@ pub fn run(
     let outcome = run.write_summary().and_then(|()| run.go(&mut on_progress));
 
     run.summary.wall_clock.total = setup.seconds + started.elapsed().as_secs_f64();
-    let checks = model.checks.iter().zip(&run.tallies).map(|(check, tally)| tally.result(check)).collect();
+    let times = run.simulation.stage_times();
+    let checks = model.checks.iter().zip(&run.tallies).map(|(check, tally)| tally.result(check, &times)).collect();
     run.summary.conclude(&run.simulation, checks, outcome.as_ref().err());
     let written = run.write_summary();
     outcome.and(written).map(|()| run.summary)
@@ -83,21 +84,24 @@ struct Run<'a> {
 impl Run<'_> {
     fn go(&mut self, on_progress: &mut impl FnMut(Progress<'_>)) -> Result<()> {
         self.record()?;
-        for (index, stage) in self.model.stages.iter().enumerate() {
-            let stepping_before = self.summary.wall_clock.stepping;
-            while self.simulation.time() < stage.end() {
-                // A row is due at the end of the first step that reaches each output time, and ends each stage.
-                let now = self.simulation.time();
-                let next = next_multiple(now, self.model.output.every).max(now + 1e-3 * stage.time_step());
-                let started = Instant::now();
-                while self.simulation.run_batch(next.min(stage.end()))? {
-                    let time = self.simulation.time();
-                    on_progress(Progress { stage: &stage.name, time, share: share_done(self.model, index, time) });
-                }
-                self.summary.wall_clock.stepping += started.elapsed().as_secs_f64();
-                self.record()?;
+        while !self.simulation.is_finished() {
+            let started = Instant::now();
+            self.simulation.leave_ended_stage()?;
+            // A row is due at the end of the first step that reaches each output time, and ends each stage.
+            let (now, stage) = (self.simulation.time(), self.simulation.present_stage());
+            let next =
+                next_output(now, stage, self.model.output_intervals(stage)[0]).max(now + 1e-3 * stage.time_step());
+            while !self.simulation.stage_has_ended() && self.simulation.run_batch(next)? {
+                let (time, stage) = (self.simulation.time(), self.simulation.present_stage());
+                let share = share_done(self.model, self.simulation.stage_index(), time - stage.start);
+                on_progress(Progress { stage: &stage.name, time, share });
             }
-            self.summary.wall_clock.stages.push(self.summary.wall_clock.stepping - stepping_before);
+            let clock = &mut self.summary.wall_clock;
+            clock.stepping += started.elapsed().as_secs_f64();
+            if self.simulation.stage_has_ended() {
+                clock.stages.push(clock.stepping - clock.stages.iter().sum::<f64>());
+            }
+            self.record()?;
         }
         Ok(())
     }
@@ -113,7 +117,7 @@ impl Run<'_> {
             folder.record(&self.simulation, &snapshot)?;
         }
         self.summary.grains = snapshot.grains.len();
-        self.summary.last_row = self.model.columns.iter().cloned().zip(snapshot.row).collect();
+        self.summary.last_row = self.model.columns.iter().cloned().zip(snapshot.row.iter().copied()).collect();
         self.summary.wall_clock.output += started.elapsed().as_secs_f64();
         Ok(())
     }
@@ -123,18 +127,24 @@ impl Run<'_> {
     }
 }
 
-/// The first multiple of `interval` that is clearly after `time`.
-fn next_multiple(time: f64, interval: f64) -> f64 {
-    ((time / interval + 1e-6).floor() + 1.0) * interval
+/// The first multiple of `interval` that is clearly after `time`. In a test they count from its start.
+fn next_output(time: f64, stage: &Stage, interval: f64) -> f64 {
+    let origin = if stage.test.is_some() || stage.is_static { stage.start } else { 0.0 };
+    origin + (((time - origin) / interval + 1e-6).floor() + 1.0) * interval
 }
 
-fn share_done(model: &Model, present: usize, time: f64) -> f64 {
-    // A projected step costs about as much as this many explicit ones.
-    let cost = |stage: &crate::model::Stage| {
-        f64::from(stage.steps) * if stage.method == Method::Explicit { 1.0 } else { 150.0 }
+fn share_done(model: &Model, present: usize, elapsed: f64) -> f64 {
+    // A test is expected to take a part of the steps that it may.
+    let length = |stage: &Stage| match &stage.test {
+        Some(test) if test.flow == glam::DVec3::ZERO => stage.duration / 30.0,
+        Some(_) => stage.duration / 4.0,
+        None => stage.duration,
     };
+    // A projected step costs about as much as this many explicit ones.
+    let cost = |stage: &Stage, time: f64| {
+        time / stage.time_step() * if stage.method == Method::Explicit { 1.0 } else { 150.0 }
+    };
+    let whole = |stages: &[Stage]| stages.iter().map(|stage| cost(stage, length(stage))).sum::<f64>();
     let stage = &model.stages[present];
-    let done =
-        model.stages[..present].iter().map(cost).sum::<f64>() + cost(stage) * (time - stage.start) / stage.duration;
-    done / model.stages.iter().map(cost).sum::<f64>()
+    (whole(&model.stages[..present]) + cost(stage, elapsed.min(length(stage)))) / whole(&model.stages)
 }

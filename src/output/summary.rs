@@ -61,6 +61,8 @@ pub struct Summary {
     pub time: f64,
     /// The steps taken.
     pub steps: u64,
+    /// The simulated time at which each finished stage ended.
+    pub stage_ends: Vec<f64>,
     /// Where the time went.
     pub wall_clock: Timings,
     /// The adapter that ran it.
@@ -88,6 +90,7 @@ impl Summary {
             grains: setup.grain_count(),
             time: 0.0,
             steps: 0,
+            stage_ends: Vec::new(),
             wall_clock: Timings { setup: setup.seconds, ..Timings::default() },
             adapter: gpu.info().clone(),
             memory: 0,
@@ -101,12 +104,14 @@ impl Summary {
     pub(super) fn conclude(&mut self, simulation: &Simulation, checks: Vec<CheckResult>, error: Option<&Error>) {
         self.solver = simulation.statistics().clone();
         (self.time, self.steps, self.memory) = (simulation.time(), self.solver.steps, simulation.memory());
+        self.stage_ends = simulation.stage_times()[1..].into();
         self.error = error.map(Error::to_string);
         (self.status, self.checks) = match error {
             Some(_) => (Status::Failed, Vec::new()),
             None if checks.iter().all(|check| check.passed) => (Status::Completed, checks),
             None => (Status::ChecksFailed, checks),
         };
+        self.warnings.extend_from_slice(simulation.warnings());
         let Statistics { unconverged_steps, steps, worst_residual, .. } = self.solver;
         if unconverged_steps > 0 {
             self.warnings.push(format!(

@@ -7,7 +7,8 @@ use glam::DVec3;
 use crate::formats::lammps::DumpHeader;
 use crate::model::Model;
 use crate::shape::Form;
-use crate::{Grain, Simulation};
+use crate::simulation::Snapshot;
+use crate::{Contact, Grain, Partner, Simulation};
 
 fn number(value: f64) -> String {
     if value.fract() == 0.0 && value.abs() < 1e15 { format!("{}", value + 0.0) } else { format!("{value:?}") }
@@ -40,6 +41,18 @@ pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]
     })
 }
 
+pub(super) fn write_contacts(out: &mut impl Write, model: &Model, contacts: &[Contact]) -> io::Result<()> {
+    writeln!(out, "grain,other_grain,wall,x,y,z,nx,ny,nz,fx,fy,fz,mx,my,mz,gap")?;
+    contacts.iter().try_for_each(|it| {
+        let partner = match it.partner {
+            Partner::Grain(other) => format!("{other},"),
+            Partner::Wall(wall) => format!(",{}", model.walls[wall].name),
+        };
+        let values = [it.point, it.normal, it.force, it.moment].into_iter().flatten().chain([it.gap]);
+        writeln!(out, "{},{partner},{}", it.grain, joined(values, ","))
+    })
+}
+
 /// The box around the grains.
 pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
     crate::shape::bounds(
@@ -50,11 +63,10 @@ pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
 /// LAMMPS counts ids and types from one.
 pub(super) fn write_dump(
     out: &mut impl Write,
-    model: &Model,
     simulation: &Simulation,
-    grains: &[Grain],
+    Snapshot { grains, boundary, .. }: &Snapshot,
 ) -> io::Result<()> {
-    let ((low, high), periods) = (bounds(grains), &model.periods);
+    let ((low, high), periods) = (bounds(grains), &boundary.periods);
     let periodic = periods.axes();
     DumpHeader {
         step: simulation.statistics().steps,

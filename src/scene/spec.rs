@@ -136,6 +136,8 @@ changeable! {
         max_iterations: NonZeroU32,
         law: Spring,
         rigid: bool,
+        r#static: bool,
+        unbalanced_force: Positive,
         clamp_damping: bool,
         local_damping: Fraction,
         barrier: Barrier,
@@ -289,6 +291,7 @@ pub(crate) enum Wall {
         #[serde(default)]
         point: Vector,
         normal: Direction,
+        force: Option<Positive>,
     },
     Box {
         material: String,
@@ -392,7 +395,8 @@ pub(crate) struct Motion {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallChange {
-    pub motion: Motion,
+    pub motion: Option<Motion>,
+    pub force: Option<Positive>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -414,7 +418,9 @@ pub(crate) struct Load {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Stage {
     pub name: Option<String>,
-    pub duration: Positive,
+    pub duration: Option<Positive>,
+    pub until: Option<Until>,
+    pub test: Option<Test>,
     pub gravity: Option<Vector>,
     #[serde(default)]
     pub solver: Solver,
@@ -427,6 +433,54 @@ pub(crate) struct Stage {
     #[serde(default)]
     pub walls: IndexMap<String, WallChange>,
     pub trim: Option<Region>,
+}
+
+/// What ends a stage before its duration has passed.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "this is no condition; give \"rest\", or a `measure` with `min` or `max`"
+)]
+pub(crate) enum Until {
+    Rest(Rest),
+    Reached { measure: String, min: Option<f64>, max: Option<f64> },
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Rest {
+    Rest,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Test {
+    Compaction { stress: Positive },
+    Oedometer { stress: Positive, steps: Option<NonZeroU32> },
+    Biaxial(Shear),
+    Triaxial(Shear),
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Shear {
+    pub stress: Positive,
+    #[serde(default)]
+    pub hold: Hold,
+    pub b: Option<Fraction>,
+    pub strain: Option<Positive>,
+    pub strain_step: Option<Positive>,
+    pub inertial_number: Option<Positive>,
+}
+
+/// The stress that a shear test keeps constant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Hold {
+    #[default]
+    Lateral,
+    Mean,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -454,6 +508,9 @@ pub(crate) enum Measure {
         point: Vector,
         axis: Option<Direction>,
         coverage: Option<Positive>,
+    },
+    Sample {
+        region: Option<Region>,
     },
     Formula {
         formula: String,
@@ -484,6 +541,7 @@ pub(crate) struct Check {
     #[serde(default)]
     pub statistic: Statistic,
     pub stage: Option<String>,
+    pub when: Option<String>,
     pub from: Option<f64>,
     pub to: Option<f64>,
     pub expected: Option<f64>,

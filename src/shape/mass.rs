@@ -6,7 +6,7 @@ use glam::{DMat3, DQuat, DVec3};
 
 use super::{Mesh, sphere_volume};
 
-pub(super) fn outer(a: DVec3, b: DVec3) -> DMat3 {
+pub(crate) fn outer(a: DVec3, b: DVec3) -> DMat3 {
     DMat3::from_cols(a * b.x, a * b.y, a * b.z)
 }
 
@@ -67,19 +67,24 @@ impl MassProperties {
 
     /// The principal moments, smallest first, and the rotation that takes x, y and z onto their axes.
     pub(crate) fn principal(&self) -> (DVec3, DQuat) {
-        let (mut inertia, mut axes) = (self.inertia(), DMat3::IDENTITY);
-        // Jacobi's method.
-        for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(30) {
-            let (off, difference) = (inertia.col(p)[q], inertia.col(p)[p] - inertia.col(q)[q]);
-            if off.abs() > 1e-14 * inertia.col(p)[p].abs() {
-                let turn =
-                    DMat3::from_axis_angle(DVec3::AXES[p].cross(DVec3::AXES[q]), 0.5 * (2.0 * off / difference).atan());
-                (inertia, axes) = (turn.transpose() * inertia * turn, axes * turn);
-            }
-        }
-        let (moments, mut order) = (inertia.diagonal(), [0, 1, 2]);
-        order.sort_by(|a, b| moments[*a].total_cmp(&moments[*b]));
-        let (x, y) = (axes.col(order[0]), axes.col(order[1]));
-        (order.map(|axis| moments[axis]).into(), DQuat::from_mat3(&DMat3::from_cols(x, y, x.cross(y))).normalize())
+        principal_values(self.inertia())
     }
+}
+
+/// The eigenvalues of a symmetric matrix, smallest first, and the rotation that takes x, y and z onto their axes.
+pub(crate) fn principal_values(matrix: DMat3) -> (DVec3, DQuat) {
+    let (mut turned, mut axes) = (matrix, DMat3::IDENTITY);
+    // Jacobi's method.
+    for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(30) {
+        let (off, difference) = (turned.col(p)[q], turned.col(p)[p] - turned.col(q)[q]);
+        if off.abs() > 1e-14 * turned.col(p)[p].abs() {
+            let turn =
+                DMat3::from_axis_angle(DVec3::AXES[p].cross(DVec3::AXES[q]), 0.5 * (2.0 * off / difference).atan());
+            (turned, axes) = (turn.transpose() * turned * turn, axes * turn);
+        }
+    }
+    let (values, mut order) = (turned.diagonal(), [0, 1, 2]);
+    order.sort_by(|a, b| values[*a].total_cmp(&values[*b]));
+    let (x, y) = (axes.col(order[0]), axes.col(order[1]));
+    (order.map(|axis| values[axis]).into(), DQuat::from_mat3(&DMat3::from_cols(x, y, x.cross(y))).normalize())
 }

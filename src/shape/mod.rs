@@ -25,7 +25,7 @@ pub(crate) use ellipsoid::Ellipsoid;
 pub(crate) use figure::Figure;
 pub(crate) use form::{Body, Coat, Form, Outline};
 pub(crate) use lathe::Lathe;
-pub(crate) use mass::MassProperties;
+pub(crate) use mass::{MassProperties, outer, principal_values};
 pub(crate) use mesh::{Mesh, bounds, triangulate};
 pub(crate) use motion::Motion;
 pub(crate) use near::{Grid, Periods, near_pairs};

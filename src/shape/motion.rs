@@ -21,6 +21,12 @@ pub(crate) struct Motion {
 }
 
 impl Motion {
+    /// This motion, whose pivot is given where the scene has the wall, from where `earlier` has brought it at `time`.
+    pub(crate) fn after(&self, earlier: &Self, time: f64) -> Self {
+        let base = earlier.placement_at(time);
+        Self { start: time, pivot: base.transform_point3(self.pivot), base, ..self.clone() }
+    }
+
     pub(crate) fn is_still(&self) -> bool {
         [self.velocity, self.spin, self.amplitude] == [DVec3::ZERO; 3]
     }

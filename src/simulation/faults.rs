@@ -7,6 +7,16 @@ use crate::scene::spec::Method;
 
 pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
     let step = stage.time_step();
+    if fault.cause == fault::COLLAPSE {
+        let cause = format!(
+            "the sample collapses at time {time:.6e} in `{}`: no balance of forces carries its load",
+            stage.name
+        );
+        return Error::run(
+            cause,
+            "lower the load, or let loose grains settle first; without `static` the collapse itself is simulated",
+        );
+    }
     let (what, remedy) = match (fault.cause, stage.method) {
         (fault::TOO_FAST, Method::Explicit) => (
             "is too fast, or its contacts too stiff, for the step",

@@ -6,14 +6,17 @@ use std::f64::consts::PI;
 use glam::{DVec2, DVec3};
 
 use super::Grain;
+use super::series::Moment;
 use crate::model::{Measure, Model};
 use crate::shape::{Solid, sphere_volume};
 
 /// `earlier` holds the parameters and the columns before this one.
-pub(super) fn evaluate(measure: &Measure, model: &Model, grains: &[Grain], earlier: &[f64]) -> f64 {
+pub(super) fn evaluate(measure: &Measure, now: &Moment<'_>, earlier: &[f64]) -> Vec<f64> {
+    let &Moment { model, grains, .. } = now;
     // Porosity and run-out take each grain as a sphere of its volume.
-    let spheres = || grains.iter().map(|grain| (DVec3::from(grain.position), model.grains[grain.id].bulk));
-    match measure {
+    let spheres = || grains.iter().map(|grain| (DVec3::from(grain.position), grain.bulk));
+    vec![match measure {
+        Measure::Sample(region) => return super::sample::evaluate(region.as_ref(), now),
         Measure::Count { region, material } => {
             let of_material = grains.iter().filter(|grain| material.is_none_or(|it| it == grain.material));
             of_material.filter(|grain| region.as_ref().is_none_or(|it| it.contains(grain.position.into()))).count()
@@ -38,7 +41,7 @@ pub(super) fn evaluate(measure: &Measure, model: &Model, grains: &[Grain], earli
         ),
         Measure::Slope { point, axis } => slope(&spheres().map(|it| (it.0 - *point, it.1)).collect::<Vec<_>>(), *axis),
         Measure::Formula(formula) => formula.evaluate(earlier),
-    }
+    }]
 }
 
 fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {

@@ -1,10 +1,13 @@
 //! Stepping a model through its stages, and reading it back.
 
+mod boundary;
 mod faults;
 mod geometry;
+mod looks;
 mod measures;
 mod queries;
 mod readback;
+mod sample;
 mod scales;
 mod series;
 mod setup;
@@ -19,13 +22,16 @@ pub use queries::{QueryTime, time_queries};
 pub use readback::{Contact, Grain, Partner};
 pub use setup::{Setup, StageInfo};
 
-use crate::contact::{self, ContactList, Fault};
+use crate::contact::platens::{self, PLATEN_STATES};
+use crate::contact::{self, ContactList, Fault, PlatenState};
 use crate::gpu::{KernelTime, Store};
 use crate::model::{self, Model, limits};
 use crate::scene::spec::Method;
 use crate::scene::values::or;
-use crate::solver::{self, Explicit, Projected, Solver, State, Statistics, Stepper};
+use crate::solver::{self, Explicit, Need, Projected, Solver, State, Statistics, Stepper};
 use crate::{Error, Gpu, Result};
+pub(crate) use boundary::Boundary;
+use boundary::Shifts;
 use scales::Scales;
 
 /// Desktop systems reset a GPU that is busy for about two seconds.
@@ -39,8 +45,12 @@ pub struct Simulation {
     model: Arc<Model>,
     scales: Scales,
     state: State,
-    stage: usize,
+    /// The present stage, with the time and the motions that it really started from.
+    stage: model::Stage,
+    course: Course,
     stepper: Stepper,
+    /// Kept until the next step, because output and the stage's condition may both want it.
+    snapshot: Option<Arc<Snapshot>>,
     /// The error that stopped the run.
     failure: Option<Error>,
 }
@@ -49,7 +59,24 @@ pub struct Simulation {
 pub(crate) struct Snapshot {
     pub grains: Vec<Grain>,
     pub contacts: Vec<Contact>,
+    pub boundary: Boundary,
     pub row: Vec<f64>,
+}
+
+/// What has happened so far, beside the motion of the grains.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+struct Course {
+    /// The time at which each stage so far began.
+    starts: Vec<f64>,
+    has_ended: bool,
+    /// As the list was last built.
+    shifts: Shifts,
+    /// The sample's size as the stage began, and at the last look.
+    reference: DVec3,
+    looked_at: DVec3,
+    /// That of the fastest grain as the stage began.
+    first_speed: f64,
+    warnings: Vec<String>,
 }
 
 impl Simulation {
@@ -72,20 +99,30 @@ impl Simulation {
         contacts.configure(history_stride, (scales::bond_range(&model) / scales.length) as f32);
 
         let mut state = State::new(store, contacts);
-        let speed = model.grains.iter().map(|seed| seed.velocity.length()).fold(0.0, f64::max);
-        let stepper = start_stage(&model, 0, &scales, &mut state, speed)?;
-        let mut simulation = Self { model, scales, state, stage: 0, stepper, failure: None };
-        simulation.rebuild().map(|()| simulation)
+        let first_speed = model.grains.iter().map(|seed| seed.velocity.length()).fold(0.0, f64::max);
+        let stage = model.stages[0].clone();
+        let stepper = start_solver(&model, &stage, &scales, &mut state, first_speed)?;
+        let course = Course {
+            starts: vec![0.0],
+            has_ended: false,
+            shifts: Shifts::new(&model, &scales),
+            reference: DVec3::ZERO,
+            looked_at: DVec3::ZERO,
+            first_speed,
+            warnings: Vec::new(),
+        };
+        let mut simulation = Self { model, scales, state, stage, course, stepper, snapshot: None, failure: None };
+        simulation.open_stage().map(|()| simulation)
     }
 
     /// The simulated time.
     pub fn time(&self) -> f64 {
-        self.present_stage().time_at(self.state.step())
+        self.stage.time_at(self.state.step().into())
     }
 
     /// Whether the last stage has ended.
     pub fn is_finished(&self) -> bool {
-        self.stage + 1 == self.model.stages.len() && self.stage_has_ended()
+        self.course.starts.len() == self.model.stages.len() && self.course.has_ended
     }
 
     /// Runs to the end of the first full step that reaches `time`, or to the end of the last stage.
@@ -100,7 +137,8 @@ impl Simulation {
     pub fn grains(&mut self) -> Result<Vec<Grain>> {
         self.check_health()?;
         let (grains, poses) = self.stepper.read_grains(&mut self.state)?;
-        let read = |(grain, pose)| readback::grain(grain, pose, &self.model, &self.scales);
+        let periods = self.boundary()?.periods;
+        let read = |(grain, pose)| readback::grain(grain, pose, &self.model, &periods, &self.scales);
         let mut grains: Vec<_> = grains.iter().zip(&poses).map(read).collect();
         grains.sort_unstable_by_key(|grain| grain.id);
         Ok(grains)
@@ -114,12 +152,17 @@ impl Simulation {
 
     /// The present values of the series' [columns](Setup::columns).
     pub fn row(&mut self) -> Result<Vec<f64>> {
-        Ok(self.snapshot()?.row)
+        Ok(self.snapshot()?.row.clone())
     }
 
     /// What the solvers have done so far.
     pub fn statistics(&self) -> &Statistics {
         &self.state.statistics
+    }
+
+    /// What has gone doubtfully since the start.
+    pub fn warnings(&self) -> &[String] {
+        &self.course.warnings
     }
 
     /// The GPU memory in use, in bytes.
@@ -138,11 +181,24 @@ impl Simulation {
     }
 
     pub(crate) fn present_stage(&self) -> &model::Stage {
-        &self.model.stages[self.stage]
+        &self.stage
+    }
+
+    pub(crate) fn stage_index(&self) -> usize {
+        self.course.starts.len() - 1
+    }
+
+    /// The time at which each stage so far began, and that at which the present one ended if it has.
+    pub(crate) fn stage_times(&self) -> Vec<f64> {
+        self.course.starts.iter().copied().chain(self.course.has_ended.then(|| self.time())).collect()
     }
 
     pub(crate) fn stage_has_ended(&self) -> bool {
-        self.state.step() == self.present_stage().steps
+        self.course.has_ended
+    }
+
+    fn look_count(&self) -> u32 {
+        self.state.step() / self.stage.look_every
     }
 
     fn check_health(&self) -> Result<()> {
@@ -156,37 +212,95 @@ impl Simulation {
     }
 
     fn try_batch(&mut self, time: f64) -> Result<bool> {
-        let stage = self.present_stage();
+        let (stage, step) = (&self.stage, self.state.step());
         let wanted = ((time - stage.start) / stage.time_step() - 1e-6).ceil();
-        if wanted.is_nan() || wanted <= f64::from(self.state.step()) || self.is_finished() {
+        let is_reached = (wanted.is_nan() || wanted <= f64::from(step)) && self.state.is_between_steps();
+        if is_reached || self.is_finished() {
             return Ok(false);
         }
-        let goal = (wanted as u32).min(stage.steps);
-        if self.stage_has_ended() {
-            return self.begin_next_stage().map(|()| true);
+        if self.course.has_ended {
+            return self.leave_ended_stage().map(|()| true);
         }
-        let fault = self.stepper.run_batch(&mut self.state, goal)?;
-        self.stop_on(fault)?;
-        if self.stage_has_ended() {
-            self.end_stage()?;
+        // A step that is being taken again has been counted already.
+        let done = step - u32::from(self.state.is_holding());
+        let next_look = stage
+            .until
+            .as_ref()
+            .map_or(stage.steps, |_| (done / stage.look_every + 1).saturating_mul(stage.look_every).min(stage.steps));
+        self.snapshot = None;
+        match self.stepper.run_batch(&mut self.state, (wanted as u32).clamp(done + 1, next_look))? {
+            Need::Nothing => {}
+            Need::Rebuild => self.rebuild()?,
+            Need::Stop(fault) => self.stop_on(Some(fault))?,
+        }
+        if self.state.step() == next_look && self.state.is_between_steps() {
+            let is_met = self.stage.until.is_some() && self.look()?;
+            match is_met || next_look == self.stage.steps {
+                true => self.end_stage(is_met)?,
+                false => self.load_platens()?,
+            }
         }
         Ok(true)
     }
 
-    fn begin_next_stage(&mut self) -> Result<()> {
-        let speed = self.grains()?.iter().map(|grain| DVec3::from(grain.velocity).length()).fold(0.0, f64::max);
+    /// Begins the next stage, if the present one has ended.
+    pub(crate) fn leave_ended_stage(&mut self) -> Result<()> {
+        if !self.course.has_ended || self.is_finished() {
+            return Ok(());
+        }
+        let first_speed = self.grains()?.iter().map(|grain| DVec3::from(grain.velocity).length()).fold(0.0, f64::max);
+        let mut next = self.model.stages[self.course.starts.len()].clone();
+        next.start_at(self.time(), &self.stage.motions);
         // Each solver keeps its own kind of history.
-        if self.present_stage().method != self.model.stages[self.stage + 1].method {
+        if self.stage.method != next.method {
             self.state.contacts.forget_history();
         }
-        self.stage += 1;
-        self.stepper = start_stage(&self.model, self.stage, &self.scales, &mut self.state, speed)?;
+        self.course.shifts = self.present_shifts(&self.platen_states()?);
+        self.course.starts.push(next.start);
+        (self.stage, self.snapshot, self.course.has_ended, self.course.first_speed) = (next, None, false, first_speed);
+        self.stepper = start_solver(&self.model, &self.stage, &self.scales, &mut self.state, first_speed)?;
+        self.open_stage()
+    }
+
+    fn open_stage(&mut self) -> Result<()> {
+        self.state.store.write(PLATEN_STATES, &[PlatenState::default(); platens::MOST])?;
+        self.course.reference = self.boundary()?.cell.map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
+        self.load_platens()?;
         self.rebuild()
     }
 
-    fn end_stage(&mut self) -> Result<()> {
+    fn platen_states(&self) -> Result<Vec<PlatenState>> {
+        self.state.store.read(PLATEN_STATES, 0..if self.stage.has_platens() { platens::MOST } else { 0 })
+    }
+
+    fn present_shifts(&self, states: &[PlatenState]) -> Shifts {
+        self.course.shifts.with(states, &self.model, &self.stage, &self.scales)
+    }
+
+    fn boundary(&self) -> Result<Boundary> {
+        Ok(self.present_shifts(&self.platen_states()?).boundary(&self.model, &self.stage, &self.scales, self.time()))
+    }
+
+    fn load_platens(&mut self) -> Result<()> {
+        let mobility = upload::mobility(&self.model, &self.stage);
+        let table = boundary::load_platens(
+            &self.model,
+            &self.stage,
+            self.look_count(),
+            &self.boundary()?,
+            mobility,
+            &self.scales,
+        );
+        self.state.contacts.load_platens(&mut self.state.store, &table, self.stage.stretches())
+    }
+
+    fn end_stage(&mut self, is_met: bool) -> Result<()> {
+        if self.stage.until.is_some() && !is_met {
+            self.miss_condition()?;
+        }
+        (self.course.has_ended, self.snapshot) = (true, None);
         self.stepper.finish(&mut self.state)?;
-        let Some(region) = self.present_stage().trim.clone() else { return Ok(()) };
+        let Some(region) = self.stage.trim.clone() else { return Ok(()) };
         let grains = self.grains()?;
         let kept: Vec<_> = grains.iter().filter(|it| region.contains(it.position.into())).map(|it| it.id).collect();
         if kept.is_empty() {
@@ -197,7 +311,23 @@ impl Simulation {
         self.rebuild()
     }
 
+    /// Places the boundary exactly, and builds the contact list anew.
     fn rebuild(&mut self) -> Result<()> {
+        let mut states = self.platen_states()?;
+        self.course.shifts = self.present_shifts(&states);
+        states.iter_mut().for_each(|state| state.shift = 0);
+        let time = self.stage.time_at(self.state.progress());
+        let boundary = self.course.shifts.boundary(&self.model, &self.stage, &self.scales, time);
+        let (surfaces, motions): (Vec<_>, Vec<_>) =
+            walls::at(&self.model, &self.stage, &boundary, &self.scales, time).into_iter().unzip();
+        let State { store, contacts, .. } = &mut self.state;
+        store.write(PLATEN_STATES, &states)?;
+        store.write(contact::SURFACES, &surfaces)?;
+        store.write(contact::ANCHORED_SURFACES, &surfaces)?;
+        store.write(contact::MOTIONS, &motions)?;
+        let stretching =
+            [0, 1, 2].map(|axis| states.get(axis).filter(|_| boundary.periods.axes()[axis]).map_or(0.0, |it| it.speed));
+        contacts.set_periods(self.course.shifts.periods, stretching);
         let fault = self.stepper.rebuild(&mut self.state)?;
         self.stop_on(fault)
     }
@@ -207,8 +337,7 @@ impl Simulation {
     }
 
     fn contacts_of(&mut self, grains: &[Grain]) -> Result<Vec<Contact>> {
-        let walls = self.model.walls.iter().enumerate();
-        let wall_of: Vec<usize> = walls.flat_map(|(index, wall)| wall.surfaces.iter().map(move |_| index)).collect();
+        let wall_of = self.model.wall_of_surfaces();
         let listed_twice =
             self.present_stage().method == Method::Explicit && !self.state.contacts.families().is_shaped();
         let mut contacts = Vec::new();
@@ -219,24 +348,43 @@ impl Simulation {
             }
             let partner = report.partner as usize;
             let partner = if with_wall { Partner::Wall(wall_of[partner]) } else { Partner::Grain(partner) };
-            let owner = &grains[grains.partition_point(|grain| grain.id < report.owner as usize)];
+            let owner = &grains[series::place_of(grains, report.owner as usize)];
             contacts.push(readback::contact(report, owner, partner, &self.scales));
         })?;
         contacts.sort_by_key(|contact| (contact.grain, contact.partner));
         Ok(contacts)
     }
 
-    pub(crate) fn snapshot(&mut self) -> Result<Snapshot> {
-        let grains = self.grains()?;
+    pub(crate) fn snapshot(&mut self) -> Result<Arc<Snapshot>> {
+        if let Some(snapshot) = &self.snapshot {
+            return Ok(Arc::clone(snapshot));
+        }
+        let (grains, boundary, states) = (self.grains()?, self.boundary()?, self.platen_states()?);
         let contacts = self.contacts_of(&grains)?;
-        let row = series::row(&self.model, self.present_stage(), self.time(), &grains, &contacts);
-        Ok(Snapshot { grains, contacts, row })
+        let row = series::row(&series::Moment {
+            model: &self.model,
+            stage: &self.stage,
+            time: self.time(),
+            grains: &grains,
+            contacts: &contacts,
+            boundary: &boundary,
+            reference: self.course.reference,
+            cell_speeds: [0, 1, 2]
+                .map(|axis| states.get(axis).map_or(0.0, |it| f64::from(it.speed) * self.scales.speed()))
+                .into(),
+        });
+        Ok(Arc::clone(self.snapshot.insert(Arc::new(Snapshot { grains, contacts, boundary, row }))))
     }
 }
 
 /// Uploads what a stage holds constant, and makes its solver. `speed` is that of the fastest grain.
-fn start_stage(model: &Arc<Model>, index: usize, scales: &Scales, state: &mut State, speed: f64) -> Result<Stepper> {
-    let stage = &model.stages[index];
+fn start_solver(
+    model: &Model,
+    stage: &model::Stage,
+    scales: &Scales,
+    state: &mut State,
+    speed: f64,
+) -> Result<Stepper> {
     let mut constants = upload::stage(model, stage, scales);
     let library = upload::library(model, stage);
     let solver: Box<dyn Solver> = match stage.method {
@@ -255,20 +403,7 @@ fn start_stage(model: &Arc<Model>, index: usize, scales: &Scales, state: &mut St
     store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;
     store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
-    let walls_at = {
-        let (model, scales) = (Arc::clone(model), *scales);
-        move |steps: f64| {
-            let stage = &model.stages[index];
-            walls::at(&model, stage, &scales, stage.start + steps * stage.time_step())
-        }
-    };
-    Stepper::new(
-        solver,
-        Box::new(walls_at),
-        state,
-        (speed / scales.speed()) as f32,
-        or(model.tuning.batch_seconds, BATCH_SECONDS),
-    )
+    Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use glam::{DQuat, DVec3, Vec3, Vec4};
 
 use super::scales::Scales;
 use crate::model::Model;
+use crate::shape::Periods;
 use crate::solver::Report;
 
 /// A grain at one time.
@@ -30,6 +31,12 @@ pub struct Grain {
     pub material: usize,
     /// The shape's place among the scene's, from zero.
     pub shape: usize,
+    /// Whether it is held still.
+    pub fixed: bool,
+    pub(crate) group: Option<usize>,
+    /// The radius of a sphere of its volume, and its principal moments of inertia.
+    pub(crate) bulk: f64,
+    pub(crate) inertia: DVec3,
 }
 
 impl Grain {
@@ -79,6 +86,7 @@ pub(super) fn grain(
     grain: &crate::contact::Grain,
     pose: &crate::contact::Pose,
     model: &Model,
+    periods: &Periods,
     scales: &Scales,
 ) -> Grain {
     let quanta = [0, 1, 2].map(|axis| {
@@ -90,7 +98,7 @@ pub(super) fn grain(
     let [x, y, z, w] = (principal_axes * model.shapes[seed.shape].form.principal.inverse()).into();
     Grain {
         id: pose.id as usize,
-        position: model.periods.wrap(scales.origin + DVec3::from(quanta) * scales.quantum).into(),
+        position: periods.wrap(scales.origin + DVec3::from(quanta) * scales.quantum).into(),
         orientation: [w, x, y, z],
         velocity: vector(Vec4::from(grain.velocity).truncate().into(), scales.speed()).into(),
         angular_velocity: vector(Vec4::from(grain.spin).truncate().into(), scales.time.recip()).into(),
@@ -99,6 +107,10 @@ pub(super) fn grain(
         mass: seed.mass,
         material: seed.material,
         shape: seed.shape,
+        fixed: seed.fixed,
+        group: seed.group,
+        bulk: seed.bulk,
+        inertia: seed.inertia(),
     }
 }
 

@@ -2,36 +2,82 @@
 
 use glam::DVec3;
 
-use super::{Contact, Grain, Partner, measures};
+use super::{Boundary, Contact, Grain, Partner, measures};
 use crate::model::{GROUP_COLUMNS, Model, Stage, TOTAL_COLUMNS, WALL_COLUMNS};
 
-pub(super) fn row(model: &Model, stage: &Stage, time: f64, grains: &[Grain], contacts: &[Contact]) -> Vec<f64> {
-    let mut values = model.parameters.clone();
-    values.extend(totals(model, stage, time, grains, contacts));
-    values.extend(wall_loads(stage, time, contacts).into_iter().flatten());
-    values.extend(group_means(model, grains).into_iter().flatten());
-    for measure in &model.measures {
-        values.push(measures::evaluate(measure, model, grains, &values));
-    }
-    // Adding zero turns −0 into 0.
-    values[model.parameters.len()..].iter().map(|value| value + 0.0).collect()
+/// All that a row is worked out from.
+pub(super) struct Moment<'a> {
+    pub model: &'a Model,
+    pub stage: &'a Stage,
+    pub time: f64,
+    pub grains: &'a [Grain],
+    pub contacts: &'a [Contact],
+    pub boundary: &'a Boundary,
+    /// The sample's size as the stage began, and how fast it changes.
+    pub reference: DVec3,
+    pub cell_speeds: DVec3,
 }
 
-fn totals(
-    model: &Model,
-    stage: &Stage,
-    time: f64,
-    grains: &[Grain],
-    contacts: &[Contact],
-) -> [f64; TOTAL_COLUMNS.len()] {
-    let mobile = || grains.iter().filter(|grain| !model.grains[grain.id].fixed);
+impl Moment<'_> {
+    pub(super) fn grain(&self, id: usize) -> &Grain {
+        &self.grains[place_of(self.grains, id)]
+    }
+}
+
+/// Where a grain is among grains in the order of their ids.
+pub(crate) fn place_of(grains: &[Grain], id: usize) -> usize {
+    if grains.get(id).is_some_and(|grain| grain.id == id) { id } else { grains.partition_point(|grain| grain.id < id) }
+}
+
+pub(super) fn row(now: &Moment<'_>) -> Vec<f64> {
+    let mut values = now.model.parameters.clone();
+    values.extend(totals(now));
+    values.extend(wall_loads(now).into_iter().flatten());
+    values.extend(group_means(now.model, now.grains).into_iter().flatten());
+    for measure in &now.model.measures {
+        values.extend(measures::evaluate(measure, now, &values));
+    }
+    // Adding zero turns −0 into 0.
+    values[now.model.parameters.len()..].iter().map(|value| value + 0.0).collect()
+}
+
+/// The mean length of the sum of the forces on a grain, over the mean contact force or else the mean load.
+fn unbalanced_force(now: &Moment<'_>) -> f64 {
+    let load = |grain: &Grain| {
+        let acting = now.model.loads.iter().filter(|load| Some(load.group) == grain.group);
+        grain.mass * now.stage.gravity + acting.map(|load| load.force * load.share_at(now.time)).sum::<DVec3>()
+    };
+    let mut sums: Vec<_> = now.grains.iter().map(load).collect();
+    let mean = |sums: &[DVec3]| {
+        let (total, count) = sums
+            .iter()
+            .zip(now.grains)
+            .filter(|it| !it.1.fixed)
+            .fold((0.0, 0.0), |sum, it| (sum.0 + it.0.length(), sum.1 + 1.0));
+        total / count
+    };
+    let (mean_load, mut total, mut count) = (mean(&sums), 0.0, 0.0f64);
+    for contact in now.contacts.iter().filter(|it| it.force != [0.0; 3]) {
+        let force = DVec3::from(contact.force);
+        sums[place_of(now.grains, contact.grain)] += force;
+        if let Partner::Grain(other) = contact.partner {
+            sums[place_of(now.grains, other)] -= force;
+        }
+        (total, count) = (total + force.length(), count + 1.0);
+    }
+    mean(&sums) / if count > 0.0 { total / count } else { mean_load.max(f64::MIN_POSITIVE) }
+}
+
+fn totals(now: &Moment<'_>) -> [f64; TOTAL_COLUMNS.len()] {
+    let &Moment { model, stage, time, grains, contacts, .. } = now;
+    let mobile = || grains.iter().filter(|grain| !grain.fixed);
     let sum = |term: &dyn Fn(&Grain) -> f64| mobile().map(term).sum::<f64>();
     let rotational = sum(&|grain| {
         let spin = (grain.rotation() * model.shapes[grain.shape].form.principal).inverse()
             * DVec3::from(grain.angular_velocity);
-        0.5 * model.grains[grain.id].inertia().dot(spin * spin)
+        0.5 * grain.inertia.dot(spin * spin)
     });
-    let mean_diameter = sum(&|grain| 2.0 * model.grains[grain.id].bulk) / mobile().count().max(1) as f64;
+    let mean_diameter = sum(&|grain| 2.0 * grain.bulk) / mobile().count().max(1) as f64;
     let overlaps = || contacts.iter().map(|contact| (-contact.gap).max(0.0) / mean_diameter);
     [
         time,
@@ -44,15 +90,15 @@ fn totals(
         contacts.len() as f64,
         overlaps().sum::<f64>() / contacts.len().max(1) as f64,
         overlaps().fold(0.0, f64::max),
+        unbalanced_force(now),
     ]
 }
 
-fn wall_loads(stage: &Stage, time: f64, contacts: &[Contact]) -> Vec<[f64; WALL_COLUMNS.len()]> {
-    let mut loads = vec![[DVec3::ZERO; 2]; stage.motions.len()];
-    for contact in contacts {
+fn wall_loads(Moment { contacts, boundary, .. }: &Moment<'_>) -> Vec<[f64; WALL_COLUMNS.len()]> {
+    let mut loads = vec![[DVec3::ZERO; 2]; boundary.pivots.len()];
+    for contact in *contacts {
         if let Partner::Wall(wall) = contact.partner {
-            let (force, arm) =
-                (DVec3::from(contact.force), DVec3::from(contact.point) - stage.motions[wall].pivot_at(time));
+            let (force, arm) = (DVec3::from(contact.force), DVec3::from(contact.point) - boundary.pivots[wall]);
             loads[wall][0] -= force;
             loads[wall][1] -= arm.cross(force) + DVec3::from(contact.moment);
         }
@@ -64,7 +110,7 @@ fn wall_loads(stage: &Stage, time: f64, contacts: &[Contact]) -> Vec<[f64; WALL_
 fn group_means(model: &Model, grains: &[Grain]) -> Vec<[f64; GROUP_COLUMNS.len()]> {
     let mut sums = vec![(0.0, [0.0; GROUP_COLUMNS.len()]); model.groups.len()];
     for grain in grains {
-        if let Some((mass, sum)) = model.grains[grain.id].group.map(|group| &mut sums[group]) {
+        if let Some((mass, sum)) = grain.group.map(|group| &mut sums[group]) {
             *mass += grain.mass;
             let values = [grain.position, grain.velocity, grain.angular_velocity].into_iter().flatten();
             sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += grain.mass * value);

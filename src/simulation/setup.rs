@@ -23,7 +23,7 @@ pub struct StageInfo {
     pub name: String,
     /// `projected` or `explicit`.
     pub method: String,
-    /// The simulated time that it covers.
+    /// The simulated time that it covers, unless a condition ends it sooner.
     pub duration: f64,
     /// The length of a full step. The projected solver divides it while grains are fast.
     pub time_step: f64,
@@ -43,7 +43,7 @@ impl Setup {
         self.model.grains.len()
     }
 
-    /// The simulated time of all stages.
+    /// The simulated time of all stages, unless conditions end some of them sooner.
     pub fn duration(&self) -> f64 {
         self.model.duration()
     }

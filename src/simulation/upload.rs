@@ -10,6 +10,13 @@ use crate::scene::spec::{Method, Spring};
 use crate::shape::{Form, Pieces, Surface};
 use crate::solver;
 
+/// In a static step: how far the usual contact force would move a grain if nothing balanced it, in diameters per
+/// strain step, and the share of the last step's motion that it starts from.
+const STATIC_STRIDE: f64 = 500.0;
+const KEPT_MOTION: f32 = 0.8;
+/// The least iterations of one of its rounds, for each layer of grains.
+const ROUND_ITERATIONS: f64 = 10.0;
+
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
 }
@@ -47,7 +54,9 @@ pub(super) fn families(model: &Model) -> Families {
     let has_mesh = model.surfaces().any(|it| matches!(it, Surface::Mesh(_) | Surface::Lathe(_)));
     let moves = model.stages.iter().flat_map(|stage| &stage.motions).any(|motion| !motion.is_still());
     match model.is_shaped() {
-        true if model.forms().all(Form::is_ellipsoid) => Families::Ellipsoids,
+        true if model.forms().all(Form::is_ellipsoid) && !model.stages.iter().any(model::Stage::stretches) => {
+            Families::Ellipsoids
+        }
         true => Families::Shaped,
         false if has_mesh || moves => Families::SpheresOnFeatures,
         false => Families::Spheres,
@@ -75,6 +84,12 @@ const SWITCHES: &[(&str, Condition)] = &[
     ("LATHES", |model, _| model.surfaces().any(|it| matches!(it, Surface::Lathe(_)))),
     ("ONLY_PLANES", |model, _| model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_)))),
     ("MOVING_WALLS", |_, stage| stage.motions.iter().any(|motion| !motion.is_still())),
+    ("PLATENS_MOVE", |_, stage| stage.has_platens()),
+    ("SERVO", |_, stage| stage.has_platens() && stage.method == Method::Explicit),
+    ("STRETCHING", |_, stage| stage.stretches()),
+    ("STATIC", |_, stage| stage.is_static),
+    // Where the boundary can give way, a static step removes overlaps itself.
+    ("RECOVERING", |_, stage| stage.is_static && stage.has_platens()),
     ("BOTH_WAYS", |model, stage| stage.method == Method::Explicit && !model.is_shaped()),
     ("LINEAR", |_, stage| stage.spring == Spring::Linear),
     ("ELASTIC", |_, stage| {
@@ -95,15 +110,7 @@ pub(super) fn library(model: &Model, stage: &model::Stage) -> Library {
 pub(super) fn frame(model: &Model, scales: &Scales) -> contact::List {
     // A coarse unit is at most 1/512 of the smallest radius.
     let coarse_bits = (model.sizes.smallest_radius / scales.quantum / 512.0).log2().max(1.0) as u32;
-    let period = scales.quanta(model.periods.length);
-    contact::List {
-        period: low_words(period),
-        period_high: high_words(period),
-        coarse_period: period.map(|quanta| ((quanta + (1 << (coarse_bits - 1))) >> coarse_bits) as i32),
-        quantum: (scales.quantum / scales.length) as f32,
-        coarse_bits,
-        ..Default::default()
-    }
+    contact::List { quantum: (scales.quantum / scales.length) as f32, coarse_bits, ..Default::default() }
 }
 
 pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grain, contact::Pose) {
@@ -129,11 +136,31 @@ pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grai
     (grain, pose)
 }
 
+/// The factor on inverse masses, which gives the grains of a static stage their pseudo-masses.
+pub(super) fn mobility(model: &Model, stage: &model::Stage) -> f64 {
+    let sizes = &model.sizes;
+    let column = sizes.mass * stage.acceleration * (model.grains.len() as f64 / sizes.layer);
+    let stride = STATIC_STRIDE * stage.test.as_ref().map_or(1e-3, |test| test.strain_step);
+    // A grain that falls freely must not outrun the contacts that are to catch it.
+    let acceleration = ((stage.confinement + column) / sizes.mass / stride).max(stage.acceleration / 0.02);
+    if stage.is_static && acceleration > 0.0 {
+        sizes.diameter / (acceleration * stage.time_step().powi(2))
+    } else {
+        1.0
+    }
+}
+
 pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
     solver::Stage {
         gravity: scaled(stage.gravity, scales.acceleration()),
         time_step: (stage.time_step() / scales.time) as f32,
-        acceleration: (stage.acceleration / scales.acceleration()) as f32,
+        acceleration: (mobility(model, stage) * stage.acceleration / scales.acceleration()) as f32,
+        mobility: mobility(model, stage) as f32,
+        inertia: KEPT_MOTION,
+        creep: if stage.is_static { stage.test.as_ref().map_or(1e-3, |test| test.strain_step) as f32 } else { 0.0 },
+        unbalanced: stage.unbalanced_force as f32,
+        round_iterations: (ROUND_ITERATIONS * model.grains.len() as f64 / model.sizes.layer) as u32,
+        is_settling: stage.test.as_ref().is_some_and(model::Test::is_settling).into(),
         local_damping: stage.local_damping as f32,
         wall_speed: (stage.wall_speed / scales.speed()) as f32,
         barrier: stage.barrier as f32,

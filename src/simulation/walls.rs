@@ -1,7 +1,8 @@
 //! The walls as the GPU holds them at one time.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
+use super::boundary::{Boundary, platens_of};
 use super::scales::Scales;
 use super::upload::{high_words, low_words, scaled};
 use crate::contact::{self, surface};
@@ -11,23 +12,35 @@ use crate::shape::{Motion, Surface};
 /// Lengths beyond this many quanta are endless.
 const ENDLESS: f64 = (1u64 << 58) as f64;
 
-pub(super) fn at(model: &Model, stage: &Stage, scales: &Scales, time: f64) -> Vec<(contact::Surface, contact::Motion)> {
-    let mut table = Vec::new();
-    for ((wall, present), motion) in model.walls.iter().zip(&stage.walls_present).zip(&stage.motions) {
-        for piece in &wall.surfaces {
-            let (mut surface, motion) = convert(piece, motion, scales, time);
-            surface.material = wall.material as u32;
-            if !present {
-                surface.kind = surface::REMOVED;
-            }
-            table.push((surface, motion));
-        }
-    }
-    table
+pub(super) fn at(
+    model: &Model,
+    stage: &Stage,
+    boundary: &Boundary,
+    scales: &Scales,
+    time: f64,
+) -> Vec<(contact::Surface, contact::Motion)> {
+    let platens = platens_of(model, stage);
+    let pieces = model.surfaces().zip(model.wall_of_surfaces()).zip(&boundary.placements).enumerate();
+    let row = |(index, ((piece, wall), placement)): (usize, ((&Surface, usize), &Option<DAffine3>))| {
+        let (surface, motion) = convert(piece, placement.unwrap_or_default(), &stage.motions[wall], scales, time);
+        let surface = contact::Surface {
+            kind: if placement.is_some() { surface.kind } else { surface::REMOVED },
+            material: model.walls[wall].material as u32,
+            platen: platens.iter().position(|it| it.0 == Some(index)).map_or(0, |it| it as u32 + 1),
+            ..surface
+        };
+        (surface, motion)
+    };
+    pieces.map(row).collect()
 }
 
-fn convert(piece: &Surface, motion: &Motion, scales: &Scales, time: f64) -> (contact::Surface, contact::Motion) {
-    let placement = motion.placement_at(time);
+fn convert(
+    piece: &Surface,
+    placement: DAffine3,
+    motion: &Motion,
+    scales: &Scales,
+    time: f64,
+) -> (contact::Surface, contact::Motion) {
     let (origin, axes, half) = piece.frame(placement.inverse().transform_point3(scales.origin));
     let (origin, axes) = (placement.transform_point3(origin), placement.matrix3 * axes);
     let (lever, frequency, phase) = (origin - motion.pivot_at(time), motion.angular_frequency(), motion.phase_at(time));

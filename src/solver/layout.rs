@@ -50,6 +50,12 @@ gpu_struct! {
         momentum: f32,
         gain: f32,
         residual: f32,
+        /// Static: the rounds on this geometry, the mean unbalanced force over the mean contact force, and how often
+        /// the step has been taken again to find a balance, now and before its last part.
+        round: u32,
+        unbalanced: f32,
+        holds: u32,
+        was_held: u32,
         /// Counts since the host last looked. A block is a fixed number of iterations.
         taken: u32,
         blocks: u32,
@@ -57,6 +63,7 @@ gpu_struct! {
         retries: u32,
         unconverged: u32,
         worst_residual: f32,
+        worst_unbalanced: f32,
     }
 }
 
@@ -85,6 +92,17 @@ gpu_struct! {
         wall_speed: f32,
         /// The share of their clearance below which skeletons meet a barrier.
         barrier: f32,
+        /// Static: the factor on inverse masses, the share of the last motion that a step starts from, the motion in
+        /// a step that the misses of contacts are held against, and the unbalanced force that ends a step.
+        mobility: f32,
+        inertia: f32,
+        creep: f32,
+        unbalanced: f32,
+        /// Static: the least iterations of a round, and whether steps may end out of balance.
+        round_iterations: u32,
+        is_settling: u32,
+        unused_a: u32,
+        unused_b: u32,
     }
 }
 
@@ -149,6 +167,7 @@ shared_constants! {
     /// The phases of a step. An explicit step uses a few of them.
     mod phase: u32, "PHASE_" {
         BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, PUSH = 128, COMMIT = 256,
+        CENTRE = 512,
     }
 }
 

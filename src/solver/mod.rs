@@ -47,6 +47,8 @@ pub struct Statistics {
     pub unconverged_steps: u64,
     /// The largest residual with which a projected step ended.
     pub worst_residual: f64,
+    /// The largest mean unbalanced force, over the mean contact force, with which a static step ended.
+    pub worst_unbalanced_force: f64,
     /// Times that the contact list was built.
     pub rebuilds: u64,
     /// Times that the arrays of the projected solver had to grow.
@@ -71,6 +73,20 @@ impl State {
     /// Full steps finished in this stage.
     pub(crate) fn step(&self) -> u32 {
         self.clock.step
+    }
+
+    /// Those steps, and the share of the next that is done.
+    pub(crate) fn progress(&self) -> f64 {
+        f64::from(self.clock.step) + f64::from(self.clock.tick) / f64::from(TICKS)
+    }
+
+    /// Whether the last step, which was static, is being taken again to find a balance.
+    pub(crate) fn is_holding(&self) -> bool {
+        self.clock.holds > 0
+    }
+
+    pub(crate) fn is_between_steps(&self) -> bool {
+        !self.is_holding() && self.clock.tick == 0
     }
 }
 
@@ -98,13 +114,16 @@ pub(crate) trait Solver: Send {
     fn finish(&mut self, state: &mut State) -> Result<()>;
 }
 
-/// Gives the walls as they are after a number of full steps of the stage.
-pub(crate) type WallsAt = Box<dyn Fn(f64) -> Vec<(contact::Surface, contact::Motion)> + Send>;
+/// What a batch asks of its caller.
+pub(crate) enum Need {
+    Nothing,
+    Rebuild,
+    Stop(Fault),
+}
 
 /// Runs one stage's solver.
 pub(crate) struct Stepper {
     solver: Box<dyn Solver>,
-    walls_at: WallsAt,
     /// The wall-clock time that a batch should take, and the dispatches that fit into it.
     batch_seconds: f64,
     budget: usize,
@@ -112,13 +131,7 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
-    pub(crate) fn new(
-        solver: Box<dyn Solver>,
-        walls_at: WallsAt,
-        state: &mut State,
-        speed: f32,
-        batch_seconds: f64,
-    ) -> Result<Self> {
+    pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
         let dither_state = state.clock.dither_state;
         state.clock = Clock {
             phase: phase::BEGIN,
@@ -129,19 +142,15 @@ impl Stepper {
             ..Clock::default()
         };
         state.store.write(CLOCK, &[state.clock])?;
-        Ok(Self { solver, walls_at, batch_seconds, budget: 1 })
+        Ok(Self { solver, batch_seconds, budget: 1 })
     }
 
+    /// The walls must have been placed.
     pub(crate) fn rebuild(&mut self, state: &mut State) -> Result<Option<Fault>> {
         let skin = self.solver.choose_skin(state);
         state.statistics.rebuilds += 1;
         let Clock { step, tick, .. } = state.clock;
         state.clock = Clock { travel: 0.0, listed_step: step, listed_tick: tick, ..state.clock };
-        let (surfaces, motions): (Vec<_>, Vec<_>) =
-            (self.walls_at)(f64::from(step) + f64::from(tick) / f64::from(TICKS)).into_iter().unzip();
-        state.store.write(contact::SURFACES, &surfaces)?;
-        state.store.write(contact::ANCHORED_SURFACES, &surfaces)?;
-        state.store.write(contact::MOTIONS, &motions)?;
         let fault = state.contacts.rebuild(&mut state.store, skin)?;
         if fault.is_none() {
             self.solver.prepare(state)?;
@@ -149,8 +158,8 @@ impl Stepper {
         Ok(fault)
     }
 
-    /// Runs one batch towards the full step `goal`, and makes the repair that it asks for.
-    pub(crate) fn run_batch(&mut self, state: &mut State, goal: u32) -> Result<Option<Fault>> {
+    /// Runs one batch towards the full step `goal`, and makes room if an array is full.
+    pub(crate) fn run_batch(&mut self, state: &mut State, goal: u32) -> Result<Need> {
         let started = Instant::now();
         let sent = state.clock;
         let dispatches = self.solver.submit(state, goal, self.budget)?;
@@ -174,13 +183,13 @@ impl Stepper {
         state.clock =
             Clock { halt: 0, taken: 0, blocks: 0, contact_blocks: 0, retries: 0, unconverged: 0, ..state.clock };
         match clock.halt {
-            halt::FAULT => Ok(Fault::decode(clock.fault)),
-            halt::EXPIRED => self.rebuild(state),
+            halt::FAULT => Ok(Fault::decode(clock.fault).map_or(Need::Nothing, Need::Stop)),
+            halt::EXPIRED => Ok(Need::Rebuild),
             halt::FULL => {
                 state.statistics.growths += 1;
-                self.solver.prepare(state).map(|()| None)
+                self.solver.prepare(state).map(|()| Need::Nothing)
             }
-            _ => Ok(None),
+            _ => Ok(Need::Nothing),
         }
     }
 

@@ -7,6 +7,7 @@
 //! | `SELECT` | predict velocities, find gaps and normals, choose candidates, and go on as `WIDEN` |
 //! | `WIDEN` | count the candidates, which now include any that were missed |
 //! | `BUILD` | sort them by body, set up their rows, start from the last forces, and go on as `ITERATE` |
+//! | `CENTRE` | in the static limit, start a round from the motion that the last one found, and go on as `ITERATE` |
 //! | `ITERATE` | a block of iterations, and the residual |
 //! | `FINISH`, `FLIGHT` | propose the move and verify it; in `FLIGHT` there was nothing to solve |
 //! | `PUSH` | solve for a shift that removes overlaps, and go on as `COMMIT` |
@@ -14,10 +15,10 @@
 //!
 //! A step that needs more blocks than a cycle holds goes on in the next cycle.
 
-use super::layout::phase::{BUILD, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
+use super::layout::phase::{BUILD, CENTRE, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State};
 use crate::Result;
-use crate::contact::{ContactList, GRAINS, Grain, Skin};
+use crate::contact::{ContactList, GRAINS, Grain, Skin, platens};
 use crate::gpu::{Array, Binding, Dispatch, Library, Plan, Sort, Sorted, Store, Threads};
 
 /// Iterations between two looks at the residual.
@@ -27,6 +28,9 @@ const PUSH_ITERATIONS: usize = 8;
 const STEPS_PER_LIST: f32 = 4.0;
 
 const EACH_CONTACT: Threads = Threads::PerItem(1);
+
+/// Still walls, the platens and the periodic images.
+const OUTER_BODIES: usize = 1 + platens::MOST + 27;
 
 type Pair = [[f32; 4]; 2];
 const MARKS: Array<u32> = Array::new("marks");
@@ -62,6 +66,8 @@ pub(crate) struct Projected {
     stage: Stage,
     capacity: usize,
     strides: Strides,
+    is_static: bool,
+    is_elastic: bool,
     /// A cycle is `opening`, `block` several times, and `closing`. `pause` ends a batch.
     opening: Vec<Dispatch>,
     block: Vec<Dispatch>,
@@ -84,6 +90,8 @@ impl Projected {
             stage: *stage,
             capacity,
             strides: Strides::new(library),
+            is_static: library.is_on("STATIC"),
+            is_elastic: library.is_on("ELASTIC"),
             opening,
             block,
             closing,
@@ -91,6 +99,82 @@ impl Projected {
             blocks_per_cycle: 2,
             cycles_per_batch: 1,
         }
+    }
+
+    fn plan_opening(&mut self, plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
+        let (grains, entries) = (contacts.grain_count(), contacts.entry_count());
+        let by_body = Sort {
+            keys: SIDE_BODIES,
+            buckets: grains,
+            capacity: 2 * self.capacity,
+            items: (Threads::PerItem(2), Binding::Array(SIDE_COUNT.name)),
+            sorted: Sorted::Order(SIDE_ORDER),
+            starts: SIDE_STARTS,
+        };
+        contacts.stretch_periods(plan.control("projected/control", "begin_step")?)?;
+        self.pause = plan.take();
+
+        plan.during(SELECT).run("projected/platens", "centre_platens", usize::from(contacts.has_platens()))?;
+        plan.run("projected/bodies", "predict_velocities", grains + 1)?;
+        contacts.find_touches(plan, true)?;
+        plan.run("projected/select", "select_candidates", entries)?;
+        plan.during(SELECT | WIDEN).scan(MARKS, RANKS, entries)?;
+        plan.control("projected/control", "count_candidates")?;
+        plan.during(BUILD).run("projected/compact", "compact_candidates", entries)?;
+        plan.during(BUILD | FLIGHT).sort(&by_body)?;
+        plan.during(BUILD).run("projected/rows", "build_rows", EACH_CONTACT)?;
+        // This only counts the platens' contacts.
+        plan.run("projected/platens", "gather_platens", contacts.platen_threads())?;
+        plan.run("projected/rows", "size_steps", EACH_CONTACT)?;
+        gather(plan.run("projected/rows", "warm_start", EACH_CONTACT)?, "apply_impulses", contacts)?;
+        self.opening = [self.pause.clone(), plan.take()].concat();
+        Ok(())
+    }
+
+    fn plan_block(&mut self, plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
+        let grains = contacts.grain_count();
+        if self.is_static {
+            plan.during(CENTRE).run("projected/platens", "centre_platens", usize::from(contacts.has_platens()))?;
+            gather(plan.run("projected/bodies", "centre_bodies", grains)?, "apply_impulses", contacts)?;
+        }
+        self.block = plan.take();
+        let iteration = iterate(plan.during(BUILD | CENTRE | ITERATE), "project_contacts", contacts)?;
+        self.block.extend(repeated(&iteration, BLOCK - 1).cloned());
+        self.block.extend(iterate(plan, "project_with_errors", contacts)?);
+        let [measure, judge] =
+            if self.is_static { ["measure_balance", "judge_balance"] } else { ["measure_residual", "judge_residual"] };
+        plan.run("projected/gather", measure, grains)?.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
+        self.block.extend(plan.control("projected/control", judge)?.take());
+        Ok(())
+    }
+
+    fn plan_closing(&mut self, plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
+        let (grains, [between_grains, with_walls]) = (contacts.grain_count(), contacts.feature_entries());
+        plan.during(FINISH).run("projected/rows", "take_solution", EACH_CONTACT)?;
+        // A step that is solved again starts best from these forces, but springs must start from the old ones.
+        if !self.is_elastic {
+            plan.run("projected/rows", "keep_forces", EACH_CONTACT)?;
+        }
+        gather(plan.during(FINISH | FLIGHT), "apply_impulses", contacts)?;
+        plan.run("projected/bodies", "propose_moves", grains)?;
+        plan.run("projected/platens", "propose_platens", usize::from(contacts.has_platens()))?;
+        plan.run("projected/foresee", "foresee_grains", between_grains)?;
+        plan.run("projected/foresee", "foresee_walls", with_walls)?;
+        plan.run("projected/select", "verify_candidates", contacts.entry_count())?;
+        plan.control("projected/control", "judge_step")?;
+        if self.is_elastic {
+            plan.during(PUSH | COMMIT).run("projected/rows", "keep_forces", EACH_CONTACT)?;
+        }
+        plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
+        self.closing = plan.run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
+        plan.run("projected/iterate", "project_contacts", EACH_CONTACT)?.run(
+            "projected/gather",
+            "gather_impulses",
+            grains,
+        )?;
+        self.closing.extend(repeated(&plan.take(), PUSH_ITERATIONS).cloned());
+        self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
+        Ok(())
     }
 
     fn reserve(&self, store: &mut Store, contacts: &ContactList) -> Result<()> {
@@ -104,12 +188,19 @@ impl Projected {
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
         store.reserve(RESIDUAL_TERMS, grains)?;
-        BODY_ARRAYS.into_iter().try_for_each(|array| store.reserve(array, grains + 1))
+        BODY_ARRAYS.into_iter().try_for_each(|array| store.reserve(array, grains + OUTER_BODIES))
     }
 }
 
-fn iterate(plan: &mut Plan<'_>, project: &'static str, grains: usize) -> Result<Vec<Dispatch>> {
-    Ok(plan.run("projected/iterate", project, EACH_CONTACT)?.run("projected/gather", "gather_impulses", grains)?.take())
+/// Adds the kernels that turn the contacts' impulses into the bodies' velocities.
+fn gather(plan: &mut Plan<'_>, kernel: &'static str, contacts: &ContactList) -> Result<()> {
+    plan.run("projected/gather", kernel, contacts.grain_count())?;
+    plan.run("projected/platens", "gather_platens", contacts.platen_threads()).map(drop)
+}
+
+fn iterate(plan: &mut Plan<'_>, project: &'static str, contacts: &ContactList) -> Result<Vec<Dispatch>> {
+    gather(plan.run("projected/iterate", project, EACH_CONTACT)?, "gather_impulses", contacts)?;
+    Ok(plan.take())
 }
 
 fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Dispatch> {
@@ -125,56 +216,15 @@ impl Solver for Projected {
     }
 
     fn prepare(&mut self, state: &mut State) -> Result<()> {
-        let (grains, entries) = (state.contacts.grain_count(), state.contacts.entry_count());
         let candidates = state.clock.contacts as usize;
         if candidates > self.capacity {
             self.capacity = candidates + candidates / 8;
         }
         self.reserve(&mut state.store, &state.contacts)?;
-        let by_body = Sort {
-            keys: SIDE_BODIES,
-            buckets: grains,
-            capacity: 2 * self.capacity,
-            items: (Threads::PerItem(2), Binding::Array(SIDE_COUNT.name)),
-            sorted: Sorted::Order(SIDE_ORDER),
-            starts: SIDE_STARTS,
-        };
-
         let plan = &mut state.store.plan();
-        self.pause = plan.control("projected/control", "begin_step")?.take();
-        plan.control("projected/control", "begin_step")?;
-        plan.during(SELECT).run("projected/bodies", "predict_velocities", grains + 1)?;
-        state.contacts.find_touches(plan, true)?;
-        plan.run("projected/select", "select_candidates", entries)?;
-        plan.during(SELECT | WIDEN).scan(MARKS, RANKS, entries)?;
-        plan.control("projected/control", "count_candidates")?;
-        plan.during(BUILD).run("projected/compact", "compact_candidates", entries)?;
-        plan.during(BUILD | FLIGHT).sort(&by_body)?;
-        plan.during(BUILD).run("projected/rows", "build_rows", EACH_CONTACT)?;
-        plan.run("projected/rows", "size_steps", EACH_CONTACT)?;
-        plan.run("projected/rows", "warm_start", EACH_CONTACT)?;
-        self.opening = plan.run("projected/gather", "apply_impulses", grains)?.take();
-
-        let iteration = iterate(plan.during(BUILD | ITERATE), "project_contacts", grains)?;
-        self.block = repeated(&iteration, BLOCK - 1).cloned().collect();
-        self.block.extend(iterate(plan, "project_with_errors", grains)?);
-        plan.run("projected/gather", "measure_residual", grains)?;
-        plan.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
-        self.block.extend(plan.control("projected/control", "judge_residual")?.take());
-
-        plan.during(FINISH).run("projected/rows", "keep_forces", EACH_CONTACT)?;
-        plan.during(FINISH | FLIGHT).run("projected/gather", "apply_impulses", grains)?;
-        plan.run("projected/bodies", "propose_moves", grains)?;
-        let [between_grains, with_walls] = state.contacts.feature_entries();
-        plan.run("projected/foresee", "foresee_grains", between_grains)?;
-        plan.run("projected/foresee", "foresee_walls", with_walls)?;
-        plan.run("projected/select", "verify_candidates", entries)?;
-        plan.control("projected/control", "judge_step")?;
-        plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
-        self.closing = plan.run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
-        self.closing.extend(repeated(&iterate(plan, "project_contacts", grains)?, PUSH_ITERATIONS).cloned());
-        self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
-        Ok(())
+        self.plan_opening(plan, &state.contacts)?;
+        self.plan_block(plan, &state.contacts)?;
+        self.plan_closing(plan, &state.contacts)
     }
 
     fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize> {
@@ -195,6 +245,7 @@ impl Solver for Projected {
         statistics.iterations += BLOCK as u64 * u64::from(clock.blocks);
         statistics.contact_iterations += BLOCK as u64 * u64::from(clock.contact_blocks);
         statistics.unconverged_steps += u64::from(clock.unconverged);
+        statistics.worst_unbalanced_force = statistics.worst_unbalanced_force.max(clock.worst_unbalanced.into());
         statistics.worst_residual = statistics.worst_residual.max(clock.worst_residual.into());
 
         self.blocks_per_cycle = match clock.taken + clock.retries {

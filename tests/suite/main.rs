@@ -7,6 +7,7 @@ mod elastic;
 mod ellipsoids;
 mod explicit;
 mod files;
+mod laboratory;
 mod meshes;
 mod placing;
 mod planar;

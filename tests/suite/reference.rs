@@ -4,8 +4,11 @@ use scree::{RunOptions, Scene, Setup, Status};
 
 use crate::support::{GPU, Run, changed};
 
-const LARGE: [&str; 8] = [
+const LARGE: [&str; 11] = [
     "bench_bed",
+    "biaxial",
+    "triaxial",
+    "planar_compaction",
     "column_drop",
     "planar_gas",
     "ellipsoid_packing",

@@ -57,10 +57,16 @@ impl Explicit {
     }
 }
 
+/// Adds the servo. It must come after the narrow phase, and before the contacts' history changes.
+fn steer_platens(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
+    plan.run("explicit/servo", "steer_platens", if commit { contacts.platen_threads() } else { 0 }).map(drop)
+}
+
 /// Adds the narrow phase and the contact law for the entries that are pairs of features.
 fn push_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
     let fused = contacts.feature_entries().iter().sum::<usize>() - contacts.seamed_entries();
     contacts.find_feature_touches(plan, contacts.feature_entries()[0] - fused, commit)?;
+    steer_platens(plan, contacts, commit)?;
     let [listed, ellipsoids] =
         if commit { ["step_listed", "step_ellipsoids"] } else { ["peek_listed", "peek_ellipsoids"] };
     plan.run("explicit/forces", listed, contacts.seamed_entries())?.run("explicit/forces", ellipsoids, fused).map(drop)

@@ -40,13 +40,15 @@ impl Stepping for Shaped {
         let plan = &mut state.store.plan();
         plan.run("explicit/shaped", "name_sides", entries)?.sort(&by_body)?.submit()?;
 
-        self.pause = plan.control("explicit/control", "begin_shaped_step")?.take();
-        plan.control("explicit/control", "begin_shaped_step")?;
+        state.contacts.stretch_periods(plan.control("explicit/control", "begin_shaped_step")?)?;
+        self.pause = plan.take();
+
         push_features(plan.during(SELECT), &state.contacts, true)?;
         plan.during(SELECT | WIDEN).run("explicit/shaped", "propose_step", grains)?;
         plan.run("explicit/shaped", "verify_distances", state.contacts.seamed_entries())?;
         plan.control("explicit/control", "judge_shaped_step")?;
-        self.step = [plan.during(COMMIT).run("explicit/shaped", "commit_step", grains)?.take()];
+        plan.during(COMMIT).run("explicit/shaped", "commit_step", grains)?;
+        self.step = [[self.pause.clone(), plan.take()].concat()];
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 //!
 //! The grains are read from one array and written to another, and the two change roles each step.
 
-use super::{SIDE_PLACES, SIDES, Stepping, push_features};
+use super::{SIDE_PLACES, SIDES, Stepping, push_features, steer_platens};
 use crate::Result;
 use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store};
@@ -40,7 +40,10 @@ fn schedule_tasks(store: &mut Store, grains: usize) -> Result<()> {
 fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<Vec<Dispatch>> {
     let (walls, grains) = if commit { ("step_walls", "step_grains") } else { ("peek_walls", "peek_grains") };
     match contacts.families() {
-        Families::Spheres => plan.run("explicit/forces", walls, contacts.wall_entries()).map(drop)?,
+        Families::Spheres => {
+            steer_platens(plan, contacts, commit)?;
+            plan.run("explicit/forces", walls, contacts.wall_entries())?;
+        }
         _ => push_features(plan, contacts, commit)?,
     }
     Ok(plan.run("explicit/step", grains, contacts.grain_count())?.take())
@@ -51,11 +54,12 @@ impl Stepping for Spheres {
         schedule_tasks(&mut state.store, state.contacts.grain_count())?;
         state.store.reserve(SIDES, state.contacts.wall_entries())?;
         state.store.reserve(SIDE_PLACES, 0)?;
-        self.pause = state.store.plan().control("explicit/control", "begin_step")?.take();
+        let plan = &mut state.store.plan();
+        state.contacts.stretch_periods(plan.control("explicit/control", "begin_step")?)?;
+        self.pause = plan.take();
         for _ in 0..2 {
-            let plan = &mut state.store.plan();
             self.steps[0] =
-                step(plan.control("explicit/control", "begin_step")?.during(COMMIT), &state.contacts, true)?;
+                [self.pause.clone(), step(state.store.plan().during(COMMIT), &state.contacts, true)?].concat();
             self.note_steps(state, 1);
         }
         Ok(())

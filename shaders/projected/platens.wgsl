@@ -1,0 +1,109 @@
+// Platens as bodies of the contact problem (Huang et al., section 5.3). A workgroup sums the many contacts of a group
+// of them, and its first threads then stand for the platens and for the periodic images.
+#include "common/threads"
+#include "common/stage"
+#include "common/signals"
+#include "common/platens"
+#include "primitives/team"
+#include "projected/cone"
+
+var<uniform> clock: Clock;
+var<storage, read> coupled: array<u32>;
+var<storage, read> ranks: array<u32>;
+var<storage, read_write> free: array<Velocity>;
+var<storage, read_write> solved: array<Velocity>;
+var<storage, read_write> moves: array<vec4f>;
+
+const OUTER_BODIES = 1u + PLATENS + IMAGES;
+
+// The velocity of one of the bodies after the grains, given the speeds of the group that it belongs to.
+fn outer_velocity(outer: u32, speeds: vec3f) -> vec3f {
+    if outer > PLATENS {
+        return vec3f(partner_image((outer - 1u - PLATENS) << INDEX_BITS)) * speeds;
+    }
+    return platens[outer - 1u].direction * speeds[select(0u, outer - 1u, outer <= 3u)];
+}
+
+fn group_of_outer(outer: u32) -> u32 {
+    return select(outer - 3u, 0u, outer <= 3u || outer > PLATENS);
+}
+
+fn drive_of(platen: u32) -> f32 {
+    return select(platens[platen].drive, 0.0, clock.holds > 0u);
+}
+
+// The speeds of a group's platens, once they have taken these impulses beside their own forces.
+fn speeds_after(group: u32, impulses: vec3f) -> vec3f {
+    var speeds = vec3f();
+    for (var part = 0u; part < select(1u, 3u, group == 0u); part++) {
+        let platen = first_platen(group) + part;
+        let gained = response_of(platen, impulses + clock.dt * group_forces(group));
+        let limit = platens[platen].top_speed;
+        speeds[part] = drive_of(platen) + clamp(platen_states[platen].centre + gained, -limit, limit);
+    }
+    return speeds;
+}
+
+// One thread. A step starts from the speeds of the last, and a round of a static step from those of the last round.
+@compute @workgroup_size(1)
+fn centre_platens() {
+    for (var platen = 0u; is_in_use(platen); platen++) {
+        let is_fresh = clock.phase == PHASE_SELECT && (clock.holds > 0u || clock.was_held != 0u);
+        let momenta = own_momenta(platen, f32(clock.holds == 0u));
+        platen_states[platen].centre = select(response_of(platen, momenta), 0.0, is_fresh);
+        if is_fresh {
+            platen_states[platen].speed = drive_of(platen);
+        }
+    }
+    // For choosing candidates, a platen is expected to go on as it does, or to run free if nothing holds it.
+    for (var outer = 1u; outer < OUTER_BODIES; outer++) {
+        let first = first_platen(group_of_outer(outer));
+        let last = vec3f(platen_states[first].speed, platen_states[1].speed, platen_states[2].speed);
+        let speeds = select(last, speeds_after(group_of_outer(outer), vec3f()), platen_states[first].contacts == 0.0);
+        free[list.grain_count + outer].linear = vec4f(outer_velocity(outer, speeds), 0.0);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let group = workgroup_index(workgroup);
+    var sum = vec4f();
+    for (var index = thread; index < select(0u, coupled[0], clock.contacts > 0u); index += WORKGROUP) {
+        let contact = ranks[coupled[1u + index]];
+        if ranks[coupled[1u + index] + 1u] > contact {
+            let word = links[contact].b;
+            let gears = gearing(group, max(partner_index(word), list.grain_count) - list.grain_count, word);
+            let is_geared = any(gears * vec3f(1.0) != vec3f());
+            sum += vec4f(-(aheads[HISTORY_STRIDE * contact].value * gears), f32(is_geared));
+        }
+    }
+    let total = workgroup_sum(thread, sum, OUTER_BODIES);
+    if thread == 0u || thread >= OUTER_BODIES || group_of_outer(thread) != group {
+        return;
+    }
+    let speeds = speeds_after(group, total.xyz);
+    solved[list.grain_count + thread].linear = vec4f(outer_velocity(thread, speeds), 0.0);
+    if thread <= PLATENS {
+        let platen = thread - 1u;
+        let own = platens[platen];
+        let left = response_of(platen, total.xyz / clock.dt + group_forces(group)) / max(own.mobility, TINY);
+        platen_states[platen].speed = speeds[platen - first_platen(group)];
+        platen_states[platen].contacts = total.w;
+        platen_states[platen].imbalance = abs(left) / max(abs(own.force), TINY);
+        // Its mass is split among its contacts, like a grain's.
+        free[list.grain_count + thread].linear.w = total.w * own.mobility;
+    }
+}
+
+// A thread is a body after the grains. The push that removes overlaps leaves it still.
+@compute @workgroup_size(WORKGROUP)
+fn propose_platens(@builtin(local_invocation_index) outer: u32) {
+    if outer > 0u && outer < OUTER_BODIES {
+        let body = list.grain_count + outer;
+        moves[2u * body] = vec4f(clock.dt * solved[body].linear.xyz, 0.0);
+        raise_float(SIGNAL_SPEED, length(solved[body].linear.xyz) * stage.skin_share / PLATEN_SHARE);
+        solved[body] = Velocity();
+    } else if outer == 0u {
+        raise_float(SIGNAL_TRAVEL, platen_travel(clock.dt) * stage.skin_share / PLATEN_SHARE);
+    }
+}

@@ -1,0 +1,52 @@
+//! The parts of the boundary that forces drive, and the entries that move with them.
+
+use super::{ContactList, LIST, Platen, PlatenState};
+use crate::Result;
+use crate::gpu::{Array, Binding, Plan, Store, WORKGROUP};
+
+/// The sample's three, and the walls that have a force.
+pub(crate) const MOST: usize = 16;
+/// How far platens may move before the list is built again.
+pub(super) const PERCENT_OF_SKIN: u32 = 25;
+
+const PLATENS: Array<Platen> = Array::new("platens");
+pub(crate) const PLATEN_STATES: Array<PlatenState> = Array::new("platen_states");
+const MARKS: Array<u32> = Array::new("coupled_marks");
+const RANKS: Array<u32> = Array::new("coupled_ranks");
+const COUPLED: Array<u32> = Array::new("coupled");
+
+impl ContactList {
+    /// Sets the forces on the platens. There are none, or the sample's three and any others.
+    pub(crate) fn load_platens(&mut self, store: &mut Store, platens: &[Platen], stretches: bool) -> Result<()> {
+        (self.platen_groups, self.stretches) = (platens.len().saturating_sub(2), stretches);
+        let table: Vec<_> = (0..MOST).map(|index| platens.get(index).copied().unwrap_or_default()).collect();
+        store.write(PLATENS, &table)
+    }
+
+    pub(crate) fn has_platens(&self) -> bool {
+        self.platen_groups > 0
+    }
+
+    /// A workgroup for each group of platens.
+    pub(crate) fn platen_threads(&self) -> usize {
+        self.platen_groups * WORKGROUP as usize
+    }
+
+    pub(super) fn list_coupled(&self, store: &mut Store) -> Result<()> {
+        if !self.has_platens() {
+            return Ok(());
+        }
+        let entries = self.entry_count();
+        store.reserve(MARKS, entries)?;
+        store.reserve(COUPLED, entries + 1)?;
+        let plan = &mut store.plan();
+        plan.run("broad/coupled", "mark_coupled", entries)?.scan(MARKS, RANKS, entries)?;
+        plan.run("broad/coupled", "list_coupled", entries + 1)?.submit()
+    }
+
+    /// Adds what must follow a control kernel that has placed the walls.
+    pub(crate) fn stretch_periods(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let as_storage = [("stretched_list", Binding::Array(LIST.name))];
+        plan.run_with("broad/coupled", "stretch_periods", usize::from(self.stretches), &as_storage).map(drop)
+    }
+}

@@ -1,0 +1,153 @@
+//! Where the walls and the periods are, once forces have moved them.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::scales::Scales;
+use crate::contact::{Platen, PlatenState};
+use crate::model::{Model, Span, Stage, Test};
+use crate::shape::{Periods, Solid, Surface};
+
+/// While a test's strains are free, they change at most this many times as fast as its driven one.
+const FREE_RATE: f64 = 5.0;
+/// A wall with a force moves no faster than a grain that this force has pushed through this share of its diameter.
+const RUN_UP: f64 = 0.125;
+/// In a static step it moves this share of a diameter at most.
+const STATIC_STRIDE: f64 = 0.05;
+
+/// What the platens have done to the boundary.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub(super) struct Shifts {
+    pub surfaces: Vec<DVec3>,
+    /// In quanta, so that the GPU's periods are exactly these.
+    pub periods: [i64; 3],
+}
+
+/// The boundary at one time.
+pub(crate) struct Boundary {
+    /// Takes each surface from where the scene gives it to where it is, unless it has been removed.
+    pub placements: Vec<Option<DAffine3>>,
+    pub pivots: Vec<DVec3>,
+    pub periods: Periods,
+    /// The box that holds the grains, if there is one.
+    pub cell: Option<Solid>,
+}
+
+/// The surface that each platen moves, if any, and its direction. The first three are the sample's.
+pub(super) fn platens_of(model: &Model, stage: &Stage) -> Vec<(Option<usize>, DVec3)> {
+    let of_sample = (0..3).filter(|_| stage.has_platens()).map(|axis| match stage.spans[axis] {
+        Span::Walls([_, high]) if stage.test.is_some() => (Some(high), DVec3::AXES[axis]),
+        _ => (None, DVec3::AXES[axis]),
+    });
+    let surfaces = model.surfaces().zip(model.wall_of_surfaces()).enumerate();
+    let forced = surfaces.filter_map(|(index, (surface, wall))| match surface {
+        Surface::Plane { normal, .. } if stage.forces[wall].is_some() => {
+            Some((Some(index), stage.motions[wall].base.transform_vector3(*normal)))
+        }
+        _ => None,
+    });
+    of_sample.chain(forced).collect()
+}
+
+impl Shifts {
+    pub(super) fn new(model: &Model, scales: &Scales) -> Self {
+        Self { surfaces: vec![DVec3::ZERO; model.surfaces().count()], periods: scales.quanta(model.periods.length) }
+    }
+
+    /// Adds what the platens have moved since the list was built.
+    pub(super) fn with(&self, states: &[PlatenState], model: &Model, stage: &Stage, scales: &Scales) -> Self {
+        let mut shifts = self.clone();
+        for (index, ((surface, direction), state)) in platens_of(model, stage).into_iter().zip(states).enumerate() {
+            match surface {
+                Some(surface) => shifts.surfaces[surface] += f64::from(state.shift) * scales.quantum * direction,
+                None if stage.spans[index] == Span::Periodic => shifts.periods[index] += i64::from(state.shift),
+                None => {}
+            }
+        }
+        shifts
+    }
+
+    pub(super) fn boundary(&self, model: &Model, stage: &Stage, scales: &Scales, time: f64) -> Boundary {
+        let walls = model.wall_of_surfaces();
+        let place = |(wall, shift): (&usize, &DVec3)| {
+            stage.walls_present[*wall]
+                .then(|| DAffine3::from_translation(*shift) * stage.motions[*wall].placement_at(time))
+        };
+        let placements: Vec<_> = walls.iter().zip(&self.surfaces).map(place).collect();
+        let pivot =
+            |wall: usize| stage.motions[wall].pivot_at(time) + self.surfaces[walls.partition_point(|it| *it < wall)];
+        let stretched = glam::I64Vec3::from(self.periods) - glam::I64Vec3::from(scales.quanta(model.periods.length));
+        let periods = Periods { length: model.periods.length + stretched.as_dvec3() * scales.quantum, ..model.periods };
+
+        let position = |index: usize, axis: usize| match model.surfaces().nth(index)? {
+            Surface::Plane { point, .. } => Some(placements[index]?.transform_point3(*point)[axis]),
+            _ => None,
+        };
+        let ends = |axis: usize| match stage.spans[axis] {
+            Span::Periodic => Some((periods.low[axis], periods.low[axis] + periods.length[axis])),
+            Span::Walls([low, high]) => position(low, axis).zip(position(high, axis)),
+            Span::Open => (model.is_planar && axis == 2).then_some((0.0, 0.0)),
+        };
+        let cell = ends(0)
+            .zip(ends(1))
+            .zip(ends(2))
+            .map(|((x, y), z)| Solid::cuboid(DVec3::new(x.0, y.0, z.0), DVec3::new(x.1, y.1, z.1)));
+        Boundary { pivots: (0..model.walls.len()).map(pivot).collect(), placements, periods, cell }
+    }
+}
+
+/// The sample's three platens, which are together about as heavy as a layer of grains.
+fn sample_platens(test: &Test, step: u32, cell: &Solid, mobility: f64, scales: &Scales) -> [Platen; 3] {
+    let size = (2.0 * cell.half).map(|it| if it > 0.0 { it } else { scales.length });
+    let shares = DMat3::from_diagonal(size / size.max_element());
+    let (coupling, rate) = (shares * test.free * shares * mobility, test.strain_step / test.step_time);
+    [0, 1, 2].map(|axis| Platen {
+        direction: DVec3::AXES[axis].as_vec3().into(),
+        force: (-test.stress_at(step) * cell.volume() / size[axis] / scales.force()) as f32,
+        coupling: coupling.col(axis).as_vec3().into(),
+        mobility: (mobility * shares.col(axis)[axis].powi(2)) as f32,
+        drive: (-rate * test.flow[axis] * size[axis] / scales.speed()) as f32,
+        top_speed: (FREE_RATE * rate * size[axis] / scales.speed()) as f32,
+        origin: ((cell.centre - cell.half - scales.origin)[axis] / scales.length) as f32,
+        per_length: (scales.length / size[axis]) as f32,
+    })
+}
+
+/// The platens for the steps up to the next look. `mobility` is the factor on inverse masses.
+pub(super) fn load_platens(
+    model: &Model,
+    stage: &Stage,
+    look: u32,
+    boundary: &Boundary,
+    mobility: f64,
+    scales: &Scales,
+) -> Vec<Platen> {
+    let (mobility, walls) = (mobility / model.sizes.layer, model.wall_of_surfaces());
+    let of_sample = stage
+        .test
+        .as_ref()
+        .zip(boundary.cell.as_ref())
+        .map(|(test, cell)| sample_platens(test, look, cell, mobility, scales));
+    let platen = |(index, (surface, direction)): (usize, (Option<usize>, DVec3))| match surface
+        .and_then(|it| stage.forces[walls[it]])
+    {
+        Some(force) if index >= 3 => {
+            let run_up = (2.0
+                * RUN_UP
+                * model.sizes.diameter
+                * (force / model.sizes.layer / model.sizes.mass + stage.acceleration))
+                .sqrt();
+            let top_speed =
+                if stage.is_static { STATIC_STRIDE * model.sizes.diameter / stage.time_step() } else { run_up };
+            Platen {
+                direction: direction.as_vec3().into(),
+                force: (force / scales.force()) as f32,
+                coupling: [mobility as f32, 0.0, 0.0],
+                mobility: mobility as f32,
+                top_speed: (top_speed / scales.speed()) as f32,
+                ..Platen::default()
+            }
+        }
+        _ => of_sample.map(|it| it[index]).unwrap_or_default(),
+    };
+    platens_of(model, stage).into_iter().enumerate().map(platen).collect()
+}
