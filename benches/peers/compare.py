@@ -8,13 +8,14 @@ import beds
 import chute
 import collapse
 import mesh_walls
+import outlines
 import polyhedra
 from programs import describe_programs
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/peers/run", description=__doc__)
-    comparisons = ["beds", "collapse", "polyhedra", "mesh_walls"]
+    comparisons = ["beds", "collapse", "polyhedra", "mesh_walls", "outlines"]
     parser.add_argument("--only", choices=comparisons, help="run one comparison")
     parser.add_argument("--grains", type=int, default=32_000, help="the spheres in each bed")
     parser.add_argument("--chute", type=Path, metavar="FILE", help="instead, compare profiles on LAMMPS's data.chute")
@@ -34,6 +35,8 @@ def main() -> None:
             polyhedra.compare(work)
         if arguments.only in (None, "mesh_walls"):
             mesh_walls.compare(work)
+        if arguments.only in (None, "outlines"):
+            outlines.compare()
 
 
 if __name__ == "__main__":

@@ -76,10 +76,10 @@ fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
     var found = NONE;
     if heir.row != NONE {
         let is_plain = !SHAPED && old < list.old_grain_entries;
-        let wanted = old_features[old].xy;
+        let wanted = old_features[select(old - select(list.old_grain_entries, 0u, SHAPED), 0u, is_plain)].xy;
         let end = starts[heir.row + 1u];
         for (var entry = starts[heir.row]; entry < end && found == NONE;) {
-            let feature = features[entry];
+            let feature = features[select(entry - list.first_feature, 0u, is_plain)];
             let is_its_query = partner_index(partners[entry]) == heir.partner && (is_plain || feature.x == wanted.x);
             found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));
             entry = select(feature.w, entry + 1u, is_plain || is_its_query);

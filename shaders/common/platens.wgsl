@@ -1,16 +1,29 @@
 // A platen is a freedom of the boundary that a force drives: a plane that moves along its normal, or a period that
 // stretches. The first three are the sample's sizes along x, y and z, and are coupled. The others stand alone.
+// Two opposite walls share the change of a size, so its force is the mean of theirs.
 #include "common/entry"
 #include "common/motion"
 
 // The share of the skin that platens may use up.
 const PLATEN_SHARE = f32(PLATEN_PERCENT) / 100.0;
 
+// `Surface.platen` counts from one. The sample's low walls count from here, and move against their platens.
+const MIRRORED = 1u + PLATENS + IMAGES;
+
 var<uniform> platens: array<Platen, PLATENS>;
 var<storage, read_write> platen_states: array<PlatenState>;
 
 fn is_in_use(platen: u32) -> bool {
     return platen < PLATENS && (platen < 3u || platens[platen].mobility > 0.0);
+}
+
+fn platen_of(holder: u32) -> u32 {
+    return holder - select(1u, MIRRORED, holder >= MIRRORED);
+}
+
+// How far a wall moves for each unit of its platen.
+fn stroke_of(holder: u32) -> vec3f {
+    return select(1.0, -1.0, holder >= MIRRORED) * platens[platen_of(holder) % PLATENS].direction;
 }
 
 // A workgroup takes the sample's three platens, or one other.
@@ -22,7 +35,7 @@ fn first_platen(group: u32) -> u32 {
 // `Surface.platen`, and `word` its partner word if it is a grain.
 fn gearing(group: u32, holder: u32, word: u32) -> mat3x3f {
     let first = first_platen(group);
-    var weights = vec3f(vec3u(holder - 1u - first) == vec3u(0u, 1u, 2u));
+    var weights = select(vec3f(), stroke_of(holder), platen_of(holder) < 3u);
     if STRETCHING && holder == 0u {
         weights = vec3f(partner_image(word));
     }

@@ -35,9 +35,9 @@ fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
             surface.spin = vec3f();
         }
         if PLATENS_MOVE && surface.platen != 0u {
-            let state = platen_states[surface.platen - 1u];
-            shift += f32(state.shift) * list.quantum * platens[surface.platen - 1u].direction;
-            surface.velocity += select(0.0, state.speed, SERVO) * platens[surface.platen - 1u].direction;
+            let state = platen_states[platen_of(surface.platen)];
+            shift += f32(state.shift) * list.quantum * stroke_of(surface.platen);
+            surface.velocity += select(0.0, state.speed, SERVO) * stroke_of(surface.platen);
         }
         for (var axis = 0u; axis < 3u; axis++) {
             let origin = wide_add(

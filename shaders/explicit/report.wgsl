@@ -33,3 +33,17 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         partner,
     );
 }
+
+// The host has put forces in the history, which this turns into the stretch of springs; a thread is an entry.
+@compute @workgroup_size(WORKGROUP)
+fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = thread_index(invocation);
+    if entry < list.entry_count && any(history[HISTORY_STRIDE * entry] != vec3f()) {
+        let outcome = peek_entry(entry);
+        if outcome.springs.y > 0.0 {
+            let shear = tangential(history[HISTORY_STRIDE * entry], outcome.touch.normal);
+            history[HISTORY_STRIDE * entry] = -shear / outcome.springs.y;
+            partners[entry] |= HAS_HISTORY;
+        }
+    }
+}

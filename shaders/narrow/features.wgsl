@@ -8,12 +8,12 @@ var<storage, read_write> features: array<vec4u>;
 var<uniform> is_step: u32;
 
 fn touch(entry: u32, with_wall: bool) {
-    let feature = features[entry].xyz;
+    let feature = features[entry - list.first_feature].xyz;
     var record = meet(bodies_of(owners[entry], partners[entry], with_wall), feature);
     record.heritage = entry;
     write_record(entry, record);
     if !with_wall && keeps_normal(feature.x) && is_step != 0u {
-        features[entry].z = kept_normal(feature.x, record);
+        features[entry - list.first_feature].z = kept_normal(feature.x, record);
     }
 }
 
@@ -35,9 +35,9 @@ fn touch_walls(@builtin(global_invocation_id) invocation: vec3u) {
 
 // Whether the further of two entries of one query has its point on or behind the tangent plane of the nearer.
 fn is_hidden(word: u32, record: Record, sibling: u32) -> bool {
-    let touch = touches[TOUCH_STRIDE * sibling];
+    let touch = touches[record_at(sibling)];
     if ELLIPSOIDS && (word & OVAL) != 0u {
-        let apart = touches[TOUCH_STRIDE * sibling + 1u].xyz - record.own_arm;
+        let apart = touches[record_at(sibling) + 1u].xyz - record.own_arm;
         let side = select(1.0, -1.0, (word & REVERSED) != 0u);
         let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);
         let height = select(dot(between, record.touch.normal), -dot(between, touch.xyz), touch.w < record.touch.gap);
@@ -60,16 +60,16 @@ fn merge_pieces(entry: u32, word: u32) {
     var step = 1u;
     for (var sibling = entry + 1u; sibling != entry; sibling += step) {
         let is_sibling = sibling >= section.x && sibling < section.y && owners[sibling] == owners[entry]
-            && ((partners[sibling] ^ partners[entry]) & ~FLAGS) == 0u && ((features[sibling].x ^ word) & kin) == 0u;
+            && ((partners[sibling] ^ partners[entry]) & ~FLAGS) == 0u && ((features[sibling - list.first_feature].x ^ word) & kin) == 0u;
         if !is_sibling {
             // Go back down from the entry, and then stop.
             sibling = select(entry + 1u, entry, step == 1u);
             step = 0xffffffffu;
             continue;
         }
-        let gap = touches[TOUCH_STRIDE * sibling].w;
-        let apart = distance(touches[TOUCH_STRIDE * sibling + 1u].xyz, record.own_arm);
-        let stands = touches[TOUCH_STRIDE * sibling + 2u].w > 0.0;
+        let gap = touches[record_at(sibling)].w;
+        let apart = distance(touches[record_at(sibling) + 1u].xyz, record.own_arm);
+        let stands = touches[record_at(sibling) + 2u].w > 0.0;
         let is_twin = stands && apart < min(0.2 * record.clearance, 0.05 * length(record.own_arm));
         if is_twin && (gap < record.touch.gap || (gap == record.touch.gap && sibling < entry)) {
             record.weight = 0.0;
@@ -92,7 +92,7 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     if entry >= list.entry_count {
         return;
     }
-    let feature = features[entry];
+    let feature = features[entry - list.first_feature];
     if is_curved(feature.x) {
         merge_pieces(entry, feature.x);
         return;
@@ -102,7 +102,7 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     }
     var record = record_of(entry);
     for (var sibling = feature.z; sibling < feature.w && record.weight > 0.0; sibling++) {
-        let gap = touches[TOUCH_STRIDE * sibling].w;
+        let gap = touches[record_at(sibling)].w;
         let is_nearer = gap < record.touch.gap || (gap == record.touch.gap && sibling < entry);
         let hides = is_hidden(feature.x, record, sibling);
         if hides && is_nearer {

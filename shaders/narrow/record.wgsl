@@ -1,7 +1,7 @@
 // What the narrow phase says of an entry. For a pair of spheres it is only the normal and the gap.
 #include "common/entry"
 
-const TOUCH_STRIDE = select(1u, 4u, FEATURES);
+
 // The gap at the end of a step in which two skeletons have passed through each other.
 const CROSSED = -1e9;
 
@@ -28,15 +28,20 @@ fn is_feature_entry(entry: u32) -> bool {
     return FEATURES && entry >= list.first_feature;
 }
 
+// Where an entry's record is. It takes four vectors for a pair of features, and one otherwise.
+fn record_at(entry: u32) -> u32 {
+    return entry + select(0u, 3u * (entry - list.first_feature), is_feature_entry(entry));
+}
+
 fn record_of(entry: u32) -> Record {
-    let touch = touches[TOUCH_STRIDE * entry];
+    let touch = touches[record_at(entry)];
     var record = Record();
     record.touch = Touch(touch.xyz, touch.w);
     record.weight = 1.0;
     if is_feature_entry(entry) {
-        let own = touches[TOUCH_STRIDE * entry + 1u];
-        let other = touches[TOUCH_STRIDE * entry + 2u];
-        let rest = touches[TOUCH_STRIDE * entry + 3u];
+        let own = touches[record_at(entry) + 1u];
+        let other = touches[record_at(entry) + 2u];
+        let rest = touches[record_at(entry) + 3u];
         let drift = select(vec3f(), other.xyz, is_wall_entry(entry));
         let heritage = u32(i32(entry) + i32(rest.y));
         record = Record(
@@ -57,7 +62,7 @@ fn record_of(entry: u32) -> Record {
 
 fn write_outcome(entry: u32, record: Record) {
     let heritage = f32(i32(record.heritage) - i32(entry));
-    touches[TOUCH_STRIDE * entry + 3u] = vec4f(
+    touches[record_at(entry) + 3u] = vec4f(
         record.weight,
         heritage,
         f32(record.inherited_flags >> 30u),
@@ -66,8 +71,8 @@ fn write_outcome(entry: u32, record: Record) {
 }
 
 fn write_record(entry: u32, record: Record) {
-    touches[TOUCH_STRIDE * entry] = vec4f(record.touch.normal, record.touch.gap);
-    touches[TOUCH_STRIDE * entry + 1u] = vec4f(record.own_arm, record.clearance);
-    touches[TOUCH_STRIDE * entry + 2u] = vec4f(record.other_arm + record.drift, record.curvature_radius);
+    touches[record_at(entry)] = vec4f(record.touch.normal, record.touch.gap);
+    touches[record_at(entry) + 1u] = vec4f(record.own_arm, record.clearance);
+    touches[record_at(entry) + 2u] = vec4f(record.other_arm + record.drift, record.curvature_radius);
     write_outcome(entry, record);
 }

@@ -75,7 +75,6 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
         free[index] = Velocity();
         solved[index] = Velocity();
         moves[2u * index] = vec4f();
-        moves[2u * index + 1u] = vec4f();
     }
 }
 

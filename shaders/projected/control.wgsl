@@ -13,6 +13,7 @@ const MOST_CALMING = 300u;
 // The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
 const MOST_ROUNDS = 4u;
 const MOST_HOLDS = 100u;
+const CALM_AFTER = 70u;
 const SCATTER = 14.0;
 const HELD_ABOVE = 3.0;
 const PLATEN_TOLERANCE = 2e-3;
@@ -144,7 +145,7 @@ fn judge_balance() {
         if is_solved || clock.iteration >= stage.max_iterations {
             clock.round++;
             let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;
-            let is_last = clock.round >= select(MOST_ROUNDS, 1u, stage.is_settling != 0u && platen_imbalance() > 0.1);
+            let is_last = clock.round >= select(MOST_ROUNDS, 1u + u32(platen_imbalance() < 0.1), stage.is_settling != 0u);
             clock.phase = select(PHASE_CENTRE, PHASE_FINISH, is_balanced || is_last);
             restart_iteration();
         }
@@ -176,6 +177,10 @@ fn judge_step() {
             clock.phase = PHASE_BEGIN;
         } else {
             clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
+            // A frictionless grain that fits a hollow rocks in it for ever, unless the steps get shorter.
+            if STATIC && CURVES && stage.is_settling != 0u && clock.step >= CALM_AFTER && overlapping {
+                clock.most_ticks = max(0.7 * f32(clock.ticks), f32(TICKS / 8u));
+            }
             if clock.contacts > 0u {
                 clock.unconverged += u32(!(clock.residual <= stage.tolerance));
                 clock.worst_residual = max(clock.worst_residual, clock.residual);

@@ -40,7 +40,7 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
 fn foresee(entry: u32, with_wall: bool) {
     let owner = owners[entry];
     let word = partners[entry];
-    let feature = features[entry].xyz;
+    let feature = features[entry - list.first_feature].xyz;
     var record = record_of(entry);
     
     // Most pairs are further apart than they can move.

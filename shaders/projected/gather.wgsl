@@ -120,8 +120,8 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
     var scale = (square(balance.total) + 1e-6 * balance.sizes.y) * inverse_mass * inverse_mass;
     scale += 1e-6 * square(start.linear.xyz);
-    if PLATENS_MOVE {
-        // Between platens the contacts balance each other, so one of them counts in place of a weight.
+    if PLATENS_MOVE || (ELASTIC && stage.acceleration == 0.0) {
+        // In a confined sample the contacts balance each other, so one of them counts in place of a weight.
         scale += balance.sizes.y * inverse_mass * inverse_mass / max(contacts, 1.0);
     }
     let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && contacts > 0.0);

@@ -14,14 +14,18 @@ var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
 var<storage, read_write> moves: array<vec4f>;
 
-const OUTER_BODIES = 1u + PLATENS + IMAGES;
+const OUTER_BODIES = MIRRORED + 3u;
+
+fn is_image(outer: u32) -> bool {
+    return outer > PLATENS && outer < MIRRORED;
+}
 
 // The velocity of one of the bodies after the grains, given the speeds of the group that it belongs to.
 fn outer_velocity(outer: u32, speeds: vec3f) -> vec3f {
-    if outer > PLATENS {
+    if is_image(outer) {
         return vec3f(partner_image((outer - 1u - PLATENS) << INDEX_BITS)) * speeds;
     }
-    return platens[outer - 1u].direction * speeds[select(0u, outer - 1u, outer <= 3u)];
+    return stroke_of(outer) * speeds[select(0u, platen_of(outer), platen_of(outer) < 3u)];
 }
 
 fn group_of_outer(outer: u32) -> u32 {
@@ -60,7 +64,7 @@ fn centre_platens() {
         let first = first_platen(group_of_outer(outer));
         let last = vec3f(platen_states[first].speed, platen_states[1].speed, platen_states[2].speed);
         let speeds = select(last, speeds_after(group_of_outer(outer), vec3f()), platen_states[first].contacts == 0.0);
-        free[list.grain_count + outer].linear = vec4f(outer_velocity(outer, speeds), 0.0);
+        free[list.grain_count + outer] = Velocity(vec4f(outer_velocity(outer, speeds), 0.0), vec4f());
     }
 }
 
@@ -82,7 +86,12 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
         return;
     }
     let speeds = speeds_after(group, total.xyz);
-    solved[list.grain_count + thread].linear = vec4f(outer_velocity(thread, speeds), 0.0);
+    solved[list.grain_count + thread] = Velocity(vec4f(outer_velocity(thread, speeds), 0.0), vec4f());
+        if !is_image(thread) {
+        // Its mass is split among its contacts, like a grain's.
+        let mobility = platens[platen_of(thread)].mobility * square(stroke_of(thread));
+        free[list.grain_count + thread].linear.w = total.w * mobility;
+    }
     if thread <= PLATENS {
         let platen = thread - 1u;
         let own = platens[platen];
@@ -90,8 +99,7 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
         platen_states[platen].speed = speeds[platen - first_platen(group)];
         platen_states[platen].contacts = total.w;
         platen_states[platen].imbalance = abs(left) / max(abs(own.force), TINY);
-        // Its mass is split among its contacts, like a grain's.
-        free[list.grain_count + thread].linear.w = total.w * own.mobility;
+        
     }
 }
 

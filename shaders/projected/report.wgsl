@@ -10,7 +10,7 @@ var<uniform> first_entry: u32;
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
-var<storage, read> history: array<vec4f>;
+var<storage, read_write> history: array<vec4f>;
 var<storage, read_write> reports: array<Report>;
 
 // The energy of springs that hold this force at this overlap.
@@ -58,4 +58,14 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         }
     }
     reports[index] = report;
+}
+
+// The host has put forces in the history, which this makes the entries' own; a thread is an entry.
+@compute @workgroup_size(WORKGROUP)
+fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = thread_index(invocation);
+    if entry < list.entry_count && any(history[HISTORY_STRIDE * entry].xyz != vec3f()) {
+        partners[entry] |= HAS_HISTORY;
+        history[HISTORY_STRIDE * entry].w = select(0.0, max(-record_of(entry).touch.gap, 0.0), ELASTIC);
+    }
 }

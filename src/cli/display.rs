@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use scree::{CheckResult, Gpu, RunOptions, Setup, Summary};
+use scree::{CheckResult, Gpu, Progress, RunOptions, Setup, Summary};
 
 use super::Outcome;
 
@@ -16,13 +16,15 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
-/// Runs a scene with its progress and warnings on standard error.
-pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) -> Outcome<Summary> {
-    warn(setup.warnings());
+/// Calls `run` with its progress on standard error, and then prints its warnings but the first `known`.
+pub(super) fn with_progress(
+    known: usize,
+    run: impl FnOnce(&mut dyn FnMut(Progress<'_>)) -> scree::Result<Summary>,
+) -> Outcome<Summary> {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
     let bar = ProgressBar::new(BAR_LENGTH as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (started, mut logged) = (Instant::now(), Instant::now());
-    let outcome = scree::run(setup, gpu, options, |progress| {
+    let outcome = run(&mut |progress| {
         let message = format!("{}, time {}", progress.stage, number(progress.time));
         if logged.elapsed() > LOG_INTERVAL && progress.share > 1e-6 && !std::io::stderr().is_terminal() {
             logged = Instant::now();
@@ -34,8 +36,13 @@ pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) 
     });
     bar.finish_and_clear();
     let summary = outcome?;
-    warn(&summary.warnings[setup.warnings().len()..]);
+    warn(&summary.warnings[known..]);
     Ok(summary)
+}
+
+pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) -> Outcome<Summary> {
+    warn(setup.warnings());
+    with_progress(setup.warnings().len(), |on_progress| scree::run(setup, gpu, options, on_progress))
 }
 
 pub(super) fn number(value: f64) -> String {

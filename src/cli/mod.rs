@@ -13,10 +13,13 @@ mod bench;
 mod check;
 mod display;
 mod new;
+mod render;
+mod resume;
 mod run;
 mod shape;
 mod validate;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
@@ -38,6 +41,10 @@ struct Cli {
 enum Command {
     /// Run a scene file, or a built-in scene by name
     Run(run::Arguments),
+    /// Go on with a run from its last checkpoint
+    Resume(resume::Arguments),
+    /// Draw a run as a PNG picture or an animated GIF
+    Render(render::Arguments),
     /// Check a scene without a GPU; print its grain count, time step and memory estimate
     Check(check::Arguments),
     /// Write a built-in scene to edit, or list them
@@ -50,6 +57,8 @@ enum Command {
     Bench(bench::Arguments),
     /// List the adapters and their limits
     Adapters,
+    /// Print the JSON Schema of scenes, for completion in editors
+    Schema,
 }
 
 /// Why a command did not succeed, with the exit status for it.
@@ -110,15 +119,26 @@ impl Adapter {
     }
 }
 
+/// The first of the paths numbered from one that is free, or may be replaced.
+fn first_free(numbered: impl Fn(u64) -> PathBuf, overwrite: bool) -> PathBuf {
+    (1..u64::MAX).map(numbered).find(|path| overwrite || !path.exists()).unwrap_or_default()
+}
+
 pub(crate) fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Resume(arguments) => resume::run(&arguments),
+        Command::Render(arguments) => render::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::New(arguments) => new::run(&arguments),
         Command::Shape(arguments) => shape::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Adapters => adapters::run(),
+        Command::Schema => {
+            say!("{}", Scene::schema());
+            Ok(())
+        }
     };
     outcome.map_or_else(
         |failure| {

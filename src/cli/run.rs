@@ -1,8 +1,9 @@
 //! `scree run`.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
-use scree::{RunOptions, Setup, Status};
+use scree::{RunOptions, Setup, Status, Summary};
 
 use super::display::{number, print_checks, run_with_progress};
 use super::{Adapter, Changes, Failure, Outcome};
@@ -25,26 +26,47 @@ pub(super) struct Arguments {
 
 /// `results/NAME`, or if that is taken and must be kept, the first free one of `results/NAME-2` and so on.
 fn default_folder(name: &str, overwrite: bool) -> PathBuf {
-    let first = Path::new("results").join(name);
-    let numbered = (2u64..).map(|number| Path::new("results").join(format!("{name}-{number}")));
-    std::iter::once(first.clone()).chain(numbered).find(|folder| overwrite || !folder.exists()).unwrap_or(first)
+    let numbered =
+        |number: u64| Path::new("results").join(if number > 1 { format!("{name}-{number}") } else { name.into() });
+    super::first_free(numbered, overwrite)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let scene = arguments.changes.load(&arguments.scene)?;
-    let setup = Setup::new(&scene)?;
-    let gpu = arguments.adapter.open()?;
+    // A fault in the scene is worth more to know of than a missing adapter.
+    let gpu = arguments.adapter.open().or_else(|failure| Setup::new(&scene).map_err(Into::into).and(Err(failure)))?;
+    let setup = Setup::for_adapter(&scene, gpu.info())?;
     let folder = arguments.out.clone().unwrap_or_else(|| default_folder(scene.name(), arguments.overwrite));
     eprintln!("{}: {} grains on {}", scene.name(), setup.grain_count(), gpu.info().name);
 
-    let mut options = RunOptions::default();
+    let mut options = stoppable();
     (options.folder, options.overwrite) = (Some(folder.clone()), arguments.overwrite);
-    let summary = run_with_progress(&setup, &gpu, &options)?;
+    conclude(&run_with_progress(&setup, &gpu, &options)?, &folder)
+}
+
+/// Options with which Ctrl-C and SIGTERM end a run at a checkpoint. A second signal ends it at once.
+pub(super) fn stoppable() -> RunOptions {
+    let options = RunOptions::default();
+    let stop = options.stop.clone();
+    let installed = ctrlc::set_handler(move || match stop.swap(true, Ordering::Relaxed) {
+        true => std::process::exit(1),
+        false => eprintln!("Stopping at the end of this step; signal again to quit without a checkpoint"),
+    });
+    if let Err(error) = installed {
+        eprintln!("warning: a signal will end the run without a checkpoint: {error}");
+    }
+    options
+}
+
+pub(super) fn conclude(summary: &Summary, folder: &Path) -> Outcome {
     print_checks(&summary.checks);
     let (time, steps, seconds) = (number(summary.time), summary.steps, summary.wall_clock.total);
     say!("Reached time {time} in {steps} steps and {seconds:.1} s. The results are in {}", folder.display());
     match summary.status {
         Status::Completed => Ok(()),
+        Status::Interrupted => {
+            Err(Failure::failed(format!("the run was stopped\n  help: go on with `scree resume {}`", folder.display())))
+        }
         _ => Err(Failure::failed("the run reached its end, but not all of its checks passed".into())),
     }
 }

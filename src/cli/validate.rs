@@ -49,7 +49,7 @@ fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
 fn run_case(case: &Scene, gpu: &Gpu, arguments: &Arguments) -> Outcome<Vec<bool>> {
     let mut options = RunOptions::default();
     options.folder = arguments.out.as_ref().map(|folder| folder.join(case.name()));
-    let summary = run_with_progress(&Setup::new(case)?, gpu, &options)?;
+    let summary = run_with_progress(&Setup::for_adapter(case, gpu.info())?, gpu, &options)?;
     say!("{}: {} grains, {} steps, {:.1} s", case.name(), summary.grains, summary.steps, summary.wall_clock.total);
     print_checks(&summary.checks);
     Ok(summary.checks.iter().map(|check| check.passed).collect())

@@ -6,6 +6,7 @@ mod features;
 mod layout;
 mod levels;
 pub(crate) mod platens;
+mod stored;
 pub(crate) mod trial;
 
 pub(crate) use layout::*;
@@ -41,6 +42,9 @@ const OWNERS: [Array<u32>; 2] = [Array::new("owners"), Array::new("old_owners")]
 const PARTNERS: [Array<u32>; 2] = [Array::new("partners"), Array::new("old_partners")];
 const FEATURES: [Array<[u32; 4]>; 2] = [Array::new("features"), Array::new("old_features")];
 const HISTORY: [Array<[f32; 4]>; 2] = [Array::new("history"), Array::new("old_history")];
+
+/// The id of a grain that is to be removed.
+pub(crate) const GONE: u32 = u32::MAX;
 
 /// How far apart two grains may be and still be listed. Each brings a leeway that follows its speed.
 pub(crate) struct Skin {
@@ -96,34 +100,14 @@ pub(crate) struct ContactList {
 }
 
 impl ContactList {
-    /// Uploads the grains. `frame` gives the quantum and the coarse unit.
-    pub(crate) fn new(
-        store: &mut Store,
-        frame: List,
-        families: Families,
-        grains: &[Grain],
-        poses: &[Pose],
-    ) -> Result<Self> {
-        let count = grains.len();
-        store.write(GRAINS, grains)?;
-        store.write(POSES, poses)?;
-        store.reserve(NEXT_GRAINS, count)?;
-        store.reserve(NEXT_POSES, count)?;
-        store.reserve(SITES, count)?;
-        store.reserve(CELL_KEYS, count)?;
-        store.reserve(ENTRY_COUNTS, 2 * count)?;
-        store.reserve(NEAR_SURFACES, count)?;
+    /// A list without grains. `frame` gives the quantum and the coarse unit.
+    pub(crate) fn new(store: &mut Store, frame: List, families: Families) -> Result<Self> {
         store.reserve(GRID, 1)?;
         store.reserve(SIGNALS, signal::COUNT)?;
-        let levels = levels::size_classes(grains.iter().map(|grain| (grain.position[3] >> frame.coarse_bits) + 1));
-        store.write_table(LEVELS, &levels, levels::MOST)?;
-
-        let list = List { grain_count: count as u32, level_count: levels.len() as u32, ..frame };
-        let buckets = levels.iter().map(|level| level.buckets as usize).sum();
         let mut contacts = Self {
-            list,
+            list: frame,
             families,
-            buckets,
+            buckets: 0,
             history_stride: 1,
             bond_range: 0.0,
             leaving: 0,
@@ -131,9 +115,26 @@ impl ContactList {
             stretches: false,
         };
         contacts.reserve_entries(store, 0)?;
-        contacts.retire_entries(store);
-        contacts.reserve_entries(store, 0)?;
         Ok(contacts)
+    }
+
+    /// The grains as they are stored.
+    pub(crate) fn read_grains(&self, store: &Store) -> Result<(Vec<Grain>, Vec<Pose>)> {
+        Ok((store.read(GRAINS, 0..self.grain_count())?, store.read(POSES, 0..self.grain_count())?))
+    }
+
+    /// Takes the stored grains in their order, and new ones after them. Those whose id is [`GONE`] are dropped by the
+    /// rebuild that must follow.
+    pub(crate) fn write_grains(&mut self, store: &mut Store, grains: &[Grain], poses: &[Pose]) -> Result<()> {
+        store.write(GRAINS, grains)?;
+        store.write(POSES, poses)?;
+        let staying = || grains.iter().zip(poses).filter(|it| it.1.id != GONE);
+        let levels = levels::size_classes(staying().map(|it| (it.0.position[3] >> self.list.coarse_bits) + 1));
+        store.write_table(LEVELS, &levels, levels::MOST)?;
+        self.list = List { grain_count: grains.len() as u32, level_count: levels.len() as u32, ..self.list };
+        self.buckets = levels.iter().map(|level| level.buckets as usize).sum();
+        self.leaving = (grains.len() - staying().count()) as u32;
+        Ok(())
     }
 
     pub(crate) fn grain_count(&self) -> usize {
@@ -193,16 +194,6 @@ impl ContactList {
         (self.list.entry_count, self.list.grain_entries) = (0, 0);
     }
 
-    /// Marks the grains whose ids are not kept. The next rebuild drops them.
-    pub(crate) fn retain(&mut self, store: &mut Store, keep: impl Fn(u32) -> bool) -> Result<()> {
-        let mut poses = store.read(POSES, 0..self.grain_count())?;
-        for pose in poses.iter_mut().filter(|pose| !keep(pose.id)) {
-            pose.id = u32::MAX;
-            self.leaving += 1;
-        }
-        store.write(POSES, &poses)
-    }
-
     /// Reorders the grains by cell, lists their neighbours anew, and carries the history over.
     ///
     /// Returns the fault that a kernel raised, if any. The list is then not usable.
@@ -229,6 +220,8 @@ impl ContactList {
 
         // Counting first means that the arrays never overflow.
         let grains = self.grain_count();
+        store.reserve(ENTRY_COUNTS, 2 * grains)?;
+        store.reserve(NEAR_SURFACES, grains)?;
         store
             .plan()
             .run("broad/neighbours", "count_neighbours", grains)?
@@ -248,16 +241,25 @@ impl ContactList {
         store.write(LIST, &[self.list])?;
         self.retire_entries(store);
         self.reserve_entries(store, self.entry_count())?;
-        if self.families != Families::Spheres {
+        if self.families == Families::Spheres {
+            store
+                .plan()
+                .run("broad/neighbours", "list_neighbours", grains)?
+                .run("broad/walls", "list_surfaces", if self.wall_entries() > 0 { grains } else { 0 })?
+                .run("broad/history", "carry_history", old.entry_count as usize)?
+                .submit()?;
+        } else {
             self.list_features(store)?;
-            return self.list_coupled(store).map(|()| None);
         }
-        store
-            .plan()
-            .run("broad/neighbours", "list_neighbours", grains)?
-            .run("broad/walls", "list_surfaces", if self.wall_entries() > 0 { grains } else { 0 })?
-            .run("broad/history", "carry_history", old.entry_count as usize)?
-            .submit()?;
+        store.release(&[
+            OWNERS[1].name,
+            PARTNERS[1].name,
+            FEATURES[1].name,
+            HISTORY[1].name,
+            SITES.name,
+            NEAR_SURFACES.name,
+            ENTRY_COUNTS.name,
+        ])?;
         self.list_coupled(store).map(|()| None)
     }
 
@@ -269,6 +271,10 @@ impl ContactList {
 
     fn sort_grains(&self, store: &mut Store) -> Result<()> {
         let grains = self.list.old_grain_count as usize;
+        store.reserve(NEXT_GRAINS, grains)?;
+        store.reserve(NEXT_POSES, grains)?;
+        store.reserve(SITES, grains)?;
+        store.reserve(CELL_KEYS, grains)?;
         let by_cell = Sort {
             keys: CELL_KEYS,
             buckets: self.buckets,
@@ -287,7 +293,7 @@ impl ContactList {
             .submit()?;
         store.swap(GRAINS, NEXT_GRAINS);
         store.swap(POSES, NEXT_POSES);
-        Ok(())
+        store.release(&[NEXT_GRAINS.name, NEXT_POSES.name, TOUCHES.name])
     }
 
     fn retire_entries(&self, store: &mut Store) {
@@ -301,15 +307,21 @@ impl ContactList {
         store.reserve(STARTS, 2 * self.grain_count() + 1)?;
         store.reserve(OWNERS[0], entries)?;
         store.reserve(PARTNERS[0], entries)?;
-        let with_features = if self.families == Families::Spheres { 0 } else { entries };
-        store.reserve(FEATURES[0], with_features)?;
-        store.reserve(TOUCHES, 4 * with_features)?;
+        store.reserve(FEATURES[0], self.feature_entries().iter().sum())?;
         store.reserve(HISTORY[0], self.history_stride * entries)
     }
 
-    /// Makes room for a record of every entry. Without this, only pairs of features have one.
-    pub(crate) fn reserve_touches(&self, store: &mut Store) -> Result<()> {
-        store.reserve(TOUCHES, self.entry_count())
+    /// Makes room for what a step writes. Unless it asks for `all` records, only pairs of features have one.
+    pub(crate) fn reserve_for_steps(&self, store: &mut Store, all: bool) -> Result<()> {
+        let features: usize = self.feature_entries().iter().sum();
+        store.reserve(NEXT_GRAINS, self.grain_count())?;
+        store.reserve(NEXT_POSES, if self.families.is_shaped() { self.grain_count() } else { 0 })?;
+        store.reserve(TOUCHES, if all || features > 0 { self.entry_count() + 3 * features } else { 0 })
+    }
+
+    /// Replaces the history by a force and a moment for each entry.
+    pub(crate) fn write_forces(&self, store: &mut Store, forces: &[[[f32; 4]; 2]]) -> Result<()> {
+        store.write(HISTORY[0], &forces.iter().flat_map(|it| &it[..self.history_stride]).copied().collect::<Vec<_>>())
     }
 
     /// Adds the narrow phase to a plan. It writes the record of each entry. Unless it `is_step`, it changes nothing else.

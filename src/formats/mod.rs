@@ -1,9 +1,14 @@
 //! The file formats that Scree reads and writes.
 
+pub(crate) mod checkpoint;
 pub(crate) mod clump;
+pub(crate) mod files;
+pub(crate) mod frames;
 pub(crate) mod grain_table;
 pub(crate) mod lammps;
 pub(crate) mod mesh;
 pub(crate) mod outline;
+pub(crate) mod sample;
+pub(crate) mod series;
 pub(crate) mod text;
 pub(crate) mod vtk;

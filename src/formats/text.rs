@@ -1,15 +1,34 @@
 //! Reads files, and decodes text as editors and spreadsheets save it.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use crate::Result;
 use crate::error::Place;
 
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| {
+/// Of a table, a mesh or a frame.
+const MOST_BYTES: u64 = 8 << 30;
+
+pub(crate) fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let unreadable = |error: std::io::Error| {
         let remedy = "check the path; one that a scene gives is relative to the scene's folder";
         Place::file(path).error(format!("cannot read this file: {error}"), remedy)
-    })
+    };
+    let (file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+    // A pipe has no length beforehand.
+    if file.metadata().map_err(unreadable)?.len() > limit
+        || file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit
+    {
+        let cause = format!("this file is larger than {} MiB, the most that Scree reads of its kind", limit >> 20);
+        return Err(Place::file(path)
+            .error(cause, "check that it is the right one; grains and meshes go in files of their own"));
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_at_most(path, MOST_BYTES)
 }
 
 pub(crate) fn read(path: &Path) -> Result<String> {

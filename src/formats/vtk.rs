@@ -1,11 +1,15 @@
 //! Binary VTK XML polydata, and the collection that puts frames on a time axis.
 
+use std::collections::HashMap;
 use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use glam::DVec3;
+
+use super::text;
+use crate::error::Place;
 
 /// A number type that VTK knows.
 pub(crate) trait Scalar: bytemuck::Pod {
@@ -101,6 +105,52 @@ impl PolyData {
     }
 }
 
+/// The value of the first attribute with this name.
+fn attribute<'a>(tag: &'a str, name: &str) -> Option<&'a str> {
+    tag.split_once(&format!(" {name}=\""))?.1.split('"').next()
+}
+
+/// The arrays of a `.vtp` file that Scree wrote, by name.
+pub(crate) struct Fields(HashMap<String, Vec<f64>>);
+
+impl Fields {
+    pub(crate) fn parse(bytes: &[u8]) -> Option<Self> {
+        const MARK: &[u8] = b"encoding=\"raw\">_";
+        let (header, appended) = bytes.split_at(bytes.windows(MARK.len()).position(|it| it == MARK)? + MARK.len());
+        fn widened<T: Scalar + Into<f64>>(bytes: &[u8]) -> Vec<f64> {
+            bytes.chunks_exact(size_of::<T>()).map(|it| bytemuck::pod_read_unaligned::<T>(it).into()).collect()
+        }
+        let array = |tag: &str| {
+            let (length, rest) = appended.get(attribute(tag, "offset")?.parse().ok()?..)?.split_first_chunk()?;
+            let bytes = rest.get(..usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
+            let values = match attribute(tag, "type")? {
+                <f64 as Scalar>::NAME => widened::<f64>(bytes),
+                <f32 as Scalar>::NAME => widened::<f32>(bytes),
+                _ => widened::<i32>(bytes),
+            };
+            Some((attribute(tag, "Name")?.to_string(), values))
+        };
+        str::from_utf8(header).ok()?.split("<DataArray").skip(1).map(array).collect::<Option<_>>().map(Self)
+    }
+
+    pub(crate) fn read(path: &Path) -> crate::Result<Self> {
+        Self::parse(&text::read_bytes(path)?)
+            .ok_or_else(|| Place::file(path).error("this frame is damaged", "use the file as the run wrote it"))
+    }
+
+    /// An array that is not there is empty.
+    pub(crate) fn get<const N: usize>(&self, name: &str) -> &[[f64; N]] {
+        self.0.get(name).map_or(&[], |it| it.as_chunks().0)
+    }
+}
+
+impl From<PolyData> for Fields {
+    fn from(data: PolyData) -> Self {
+        let mut bytes = Vec::new();
+        data.write(&mut bytes).ok().and_then(|()| Self::parse(&bytes)).unwrap_or(Self(HashMap::new()))
+    }
+}
+
 /// A `.pvd` file that is complete after each addition.
 pub(crate) struct Collection(File);
 
@@ -115,6 +165,24 @@ impl Collection {
             Self::END
         )?;
         Ok(Self(file))
+    }
+
+    /// The time of each frame.
+    pub(crate) fn times(path: &Path) -> crate::Result<Vec<f64>> {
+        let text = text::read(path)?;
+        Ok(text
+            .lines()
+            .filter(|it| attribute(it, "part") == Some("0"))
+            .filter_map(|it| attribute(it, "timestep")?.parse().ok())
+            .collect())
+    }
+
+    /// Takes back the entries that were added since the file had this length.
+    pub(crate) fn reopen(path: &Path, length: u64) -> io::Result<Self> {
+        let mut file = File::options().write(true).open(path)?;
+        file.set_len(length.saturating_sub(Self::END.len() as u64))?;
+        file.seek(SeekFrom::End(0))?;
+        file.write_all(Self::END.as_bytes()).map(|()| Self(file))
     }
 
     pub(crate) fn add(&mut self, time: f64, part: usize, name: &str, file: &str) -> io::Result<()> {

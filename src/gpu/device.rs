@@ -23,6 +23,8 @@ pub struct AdapterInfo {
     pub driver: String,
     /// The largest array that a kernel can use, in bytes.
     pub largest_array: u64,
+    /// The most of it that can be bound at once. A larger array is used in pages, which is a little slower.
+    pub largest_binding: u64,
 }
 
 /// An open adapter. Clones share the device and its compiled kernels.
@@ -76,7 +78,12 @@ impl Gpu {
         let info = describe(adapter);
         // Only sizes go beyond the default limits, so that what runs on one adapter runs on all.
         let required_limits = wgpu::Limits {
-            max_storage_buffer_binding_size: info.largest_array,
+            max_storage_buffer_binding_size: info.largest_binding,
+            // Only arrays in pages take more than the default.
+            max_storage_buffers_per_shader_stage: adapter.limits().max_storage_buffers_per_shader_stage.max(8),
+            max_buffers_and_acceleration_structures_per_shader_stage: adapter
+                .limits()
+                .max_buffers_and_acceleration_structures_per_shader_stage,
             max_buffer_size: adapter.limits().max_buffer_size,
             ..wgpu::Limits::default()
         };
@@ -116,8 +123,13 @@ impl Gpu {
                 format!("{} ran out of memory for {what}", self.info.name),
                 "use fewer grains, or an adapter with more memory",
             )),
-            Some(error) => Err(self.failed(format!("{what}: {error}"))),
+            Some(error) => self.wait().and(Err(self.failed(format!("{what}: {error}")))),
         }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn lose_device(&self) {
+        self.device.destroy();
     }
 
     /// Waits for all submitted work.
@@ -127,6 +139,16 @@ impl Gpu {
             Some(failure) => Err(self.failed(failure)),
             None => Ok(()),
         }
+    }
+
+    /// Reads a buffer once the submitted work has filled it.
+    pub(super) fn read_staging<T: bytemuck::Pod>(&self, staging: &wgpu::Buffer) -> Result<Vec<T>> {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        self.wait()?;
+        receiver.recv().map_err(|error| self.failed(error))?.map_err(|error| self.failed(error))?;
+        let mapped = staging.get_mapped_range(..).map_err(|error| self.failed(error))?;
+        Ok(bytemuck::pod_collect_to_vec(&mapped))
     }
 
     pub(crate) fn failed(&self, cause: impl std::fmt::Display) -> Error {
@@ -164,11 +186,16 @@ fn rank_and_kind(device_type: wgpu::DeviceType) -> (u8, &'static str) {
 
 fn describe(adapter: &wgpu::Adapter) -> AdapterInfo {
     let (info, limits) = (adapter.get_info(), adapter.limits());
+    let largest_binding = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+    // A kernel has eight arrays at most, and up to four of them are far larger than the others.
+    let beside_uniforms = limits.max_buffers_and_acceleration_structures_per_shader_stage.saturating_sub(8);
+    let pages = 1 + u64::from(limits.max_storage_buffers_per_shader_stage.min(beside_uniforms).saturating_sub(8)) / 4;
     AdapterInfo {
         kind: rank_and_kind(info.device_type).1.into(),
         backend: info.backend.to_str().into(),
         driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
-        largest_array: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
+        largest_array: (pages * largest_binding).min(limits.max_buffer_size),
+        largest_binding,
         name: info.name,
     }
 }

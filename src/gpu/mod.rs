@@ -2,8 +2,10 @@
 
 mod device;
 mod layout;
+mod paging;
 mod plan;
 mod primitives;
+pub(crate) mod raster;
 mod shader;
 mod store;
 mod timing;

@@ -6,6 +6,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::paging::{Paged, page_of};
 use super::shader::{Pipeline, defect};
 use super::store::{GATE_TABLE, LAUNCHES};
 use super::{Store, gpu_struct};
@@ -133,8 +134,10 @@ impl Plan<'_> {
             (Threads::PerItem(_), 0) => return Err(defect(format!("{kernel} needs a gate"))),
             (Threads::PerItem(each), _) => self.gate(0, each)?,
         };
-        let pipeline = self.store.pipeline(kernel)?;
-        let bindings = self.bind(kernel, &pipeline, overrides)?;
+        let whole = self.store.pipeline(kernel, Vec::new())?;
+        let paged = self.pages(&whole, overrides)?;
+        let pipeline = self.store.pipeline(kernel, paged.clone())?;
+        let bindings = self.bind(kernel, &pipeline, &paged, overrides)?;
         self.dispatches.push(Dispatch { kernel, pipeline, bindings, launch });
         Ok(self)
     }
@@ -160,9 +163,9 @@ impl Plan<'_> {
         Ok(Launch::Gated(self.store.buffer(LAUNCHES.name)?.clone(), index))
     }
 
-    fn bind(&self, kernel: Kernel, pipeline: &Pipeline, overrides: &[(&str, Binding)]) -> Result<wgpu::BindGroup> {
+    fn buffer_for(&self, name: &str, overrides: &[(&str, Binding)]) -> Result<wgpu::Buffer> {
         let store = &*self.store;
-        let buffer_for = |name: &str| match overrides.iter().find(|it| it.0 == name).map(|it| it.1) {
+        match overrides.iter().find(|it| it.0 == name).map(|it| it.1) {
             None => store.buffer(name).cloned(),
             Some(Binding::Array(other)) => store.buffer(other).cloned(),
             Some(Binding::Value(value)) => {
@@ -170,12 +173,50 @@ impl Plan<'_> {
                 store.gpu.queue.write_buffer(&buffer, 0, &value.to_le_bytes());
                 Ok(buffer)
             }
-        };
-        let buffers = pipeline.bindings.iter().map(|(_, name)| buffer_for(name)).collect::<Result<Vec<_>>>()?;
+        }
+    }
+
+    /// The kernel's arrays that are too large for one binding.
+    fn pages(&self, pipeline: &Pipeline, overrides: &[(&str, Binding)]) -> Result<Vec<Paged>> {
+        let mut paged = Vec::new();
+        for (name, stride) in pipeline.bindings.iter().filter_map(|(_, name)| Some((name, pipeline.strides.get(name)?)))
+        {
+            let size = self.buffer_for(name, overrides)?.size();
+            if size > self.store.page_size {
+                // Pages start on multiples of 256 bytes.
+                let length = self.store.page_size / stride / 256 * 256;
+                paged.push(Paged { name: name.clone(), pages: (size / stride).div_ceil(length) as usize, length });
+            }
+        }
+        Ok(paged)
+    }
+
+    fn bind(
+        &self,
+        kernel: Kernel,
+        pipeline: &Pipeline,
+        paged: &[Paged],
+        overrides: &[(&str, Binding)],
+    ) -> Result<wgpu::BindGroup> {
+        let store = &*self.store;
+        let buffers = pipeline
+            .bindings
+            .iter()
+            .map(|(_, name)| self.buffer_for(page_of(name).0, overrides))
+            .collect::<Result<Vec<_>>>()?;
         let entries: Vec<_> = std::iter::zip(&pipeline.bindings, &buffers)
-            .map(|((binding, _), buffer)| wgpu::BindGroupEntry {
-                binding: *binding,
-                resource: buffer.as_entire_binding(),
+            .map(|((binding, variable), buffer)| {
+                let (name, page) = page_of(variable);
+                let bytes = paged
+                    .iter()
+                    .find(|it| it.name == name)
+                    .map_or(buffer.size(), |it| it.length * pipeline.strides[variable]);
+                let offset = page.unwrap_or(0) * bytes;
+                let size = wgpu::BufferSize::new(bytes.min(buffer.size() - offset));
+                wgpu::BindGroupEntry {
+                    binding: *binding,
+                    resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size }),
+                }
             })
             .collect();
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };

@@ -4,11 +4,12 @@
 //! their binding numbers here, and are bound by name. The shared structs, constants and switches that a shader
 //! mentions are declared for it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
 
+use super::paging::{self, Paged};
 use super::plan::{FOLD, GATES, Gate, WORKGROUP};
 use super::{Declaration, Gpu, Kernel};
 use crate::{Error, Result};
@@ -37,6 +38,8 @@ pub(super) struct Pipeline {
     pub compiled: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
     pub bindings: Vec<(u32, String)>,
+    /// The size of an element of each of them that is an array.
+    pub strides: HashMap<String, u64>,
 }
 
 /// A shader's files joined, with the file and line that each line came from.
@@ -87,10 +90,14 @@ impl Source {
     }
 
     /// The complete WGSL, parsed and validated.
-    pub(super) fn specialise(&self, library: &Library) -> Result<(String, naga::Module, naga::valid::ModuleInfo)> {
+    pub(super) fn specialise(
+        &self,
+        library: &Library,
+        paged: &[Paged],
+    ) -> Result<(String, naga::Module, naga::valid::ModuleInfo)> {
         let structs = || library.structs.iter().copied().chain([&Gate::DECLARATION]);
         let own = [("WORKGROUP", WORKGROUP), ("FOLD", FOLD), ("GATES", GATES as u32)];
-        let mut text = self.text.clone();
+        let mut text = paging::rewrite(self.text.clone(), paged);
         text.extend(structs().filter(|it| self.mentions(it.name)).map(|it| it.wgsl() + "\n"));
         for (name, value) in library.constants.iter().chain(&own).filter(|it| self.mentions(it.0)) {
             text += &format!("const {name} = {value}u;\n");
@@ -134,24 +141,29 @@ pub(super) fn defect(cause: impl Into<String>) -> Error {
 
 impl Gpu {
     /// Compiles a kernel, unless it has been compiled with the same values of the switches that it mentions.
-    pub(super) fn pipeline(&self, kernel: Kernel, library: &Library) -> Result<Arc<Pipeline>> {
+    pub(super) fn pipeline(&self, kernel: Kernel, library: &Library, paged: &[Paged]) -> Result<Arc<Pipeline>> {
         let source = Source::assemble(kernel.shader)?;
         let switches: Vec<_> = library.switches.iter().filter(|it| source.mentions(it.0)).collect();
-        let key = format!("{kernel} {switches:?}");
+        let key = format!("{kernel} {switches:?} {paged:?}");
         if let Some(pipeline) = self.pipelines().get(&key) {
             return Ok(Arc::clone(pipeline));
         }
 
-        let (text, module, info) = source.specialise(library)?;
+        let (text, module, info) = source.specialise(library, paged)?;
         let entry = module.entry_points.iter().position(|entry| entry.name == kernel.entry);
         let entry = entry.ok_or_else(|| defect(format!("there is no kernel {kernel}")))?;
         let bindings = used_variables(&module, &info, entry)
             .filter_map(|variable| Some((variable.binding.as_ref()?.binding, variable.name.clone()?)))
             .collect();
+        let stride = |variable: &naga::GlobalVariable| match module.types[variable.ty].inner {
+            naga::TypeInner::Array { stride, .. } => Some((variable.name.clone()?, stride.into())),
+            _ => None,
+        };
+        let strides = used_variables(&module, &info, entry).filter_map(stride).collect();
         // The software driver compiles on its queue too, and is not safe against both at once.
         self.wait()?;
         let compiled = self.guarded(&format!("the kernel {kernel}"), || self.compile(kernel, text))?;
-        let pipeline = Arc::new(Pipeline { layout: compiled.get_bind_group_layout(0), compiled, bindings });
+        let pipeline = Arc::new(Pipeline { layout: compiled.get_bind_group_layout(0), compiled, bindings, strides });
         self.pipelines().insert(key, Arc::clone(&pipeline));
         Ok(pipeline)
     }

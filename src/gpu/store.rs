@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use super::paging::Paged;
 use super::plan::{GATES, Gate};
 use super::shader::{Pipeline, defect};
 use super::timing::Timer;
@@ -15,6 +16,9 @@ use crate::{Error, Result};
 
 /// A binding must hold one element of its type, also when the array is empty or a switch leaves it unused.
 const SMALLEST_BUFFER: u64 = 256;
+
+/// An array beyond this many bytes is worth the time that it takes to make it again.
+const LARGE: u64 = 12 << 20;
 
 /// The name and element type of a buffer.
 pub(crate) struct Array<T> {
@@ -45,7 +49,10 @@ pub(crate) struct Store {
     pub(super) gpu: Gpu,
     buffers: HashMap<&'static str, wgpu::Buffer>,
     library: Library,
-    pipelines: HashMap<Kernel, Arc<Pipeline>>,
+    pipelines: HashMap<(Kernel, Vec<Paged>), Arc<Pipeline>>,
+    /// An array beyond this many bytes is bound in pages.
+    pub(super) page_size: u64,
+    peak: u64,
     pub(super) gates: Vec<Gate>,
     pub(super) timer: Option<Timer>,
 }
@@ -57,6 +64,8 @@ impl Store {
             buffers: HashMap::new(),
             library: Library::default(),
             pipelines: HashMap::new(),
+            page_size: gpu.info().largest_binding,
+            peak: 0,
             gates: Vec::new(),
             timer: None,
         };
@@ -75,11 +84,12 @@ impl Store {
         self.pipelines.clear();
     }
 
-    pub(super) fn pipeline(&mut self, kernel: Kernel) -> Result<Arc<Pipeline>> {
-        if !self.pipelines.contains_key(&kernel) {
-            self.pipelines.insert(kernel, self.gpu.pipeline(kernel, &self.library)?);
+    pub(super) fn pipeline(&mut self, kernel: Kernel, paged: Vec<Paged>) -> Result<Arc<Pipeline>> {
+        let key = (kernel, paged);
+        if !self.pipelines.contains_key(&key) {
+            self.pipelines.insert(key.clone(), self.gpu.pipeline(kernel, &self.library, &key.1)?);
         }
-        Ok(Arc::clone(&self.pipelines[&kernel]))
+        Ok(Arc::clone(&self.pipelines[&key]))
     }
 
     pub(super) fn buffer(&self, name: &str) -> Result<&wgpu::Buffer> {
@@ -102,7 +112,7 @@ impl Store {
         if needed > largest {
             return Err(Error::adapter(
                 format!(
-                    "the array `{}` needs {} MiB, and {} binds at most {} MiB",
+                    "the array `{}` needs {} MiB, and {} holds at most {} MiB in one",
                     array.name,
                     needed.div_ceil(1 << 20),
                     self.gpu.info().name,
@@ -112,14 +122,32 @@ impl Store {
             ));
         }
         // What has grown once will grow again.
-        let size = if present.is_some() { needed + needed / 8 } else { needed };
+        let size = if present.is_some() { needed + needed / if needed > LARGE { 32 } else { 8 } } else { needed };
         use wgpu::BufferUsages as Usage;
         let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST;
         let usage = if array.name == LAUNCHES.name { usage | Usage::INDIRECT } else { usage };
         self.buffers.remove(array.name);
         let buffer = self.allocate(array.name, size.next_multiple_of(16).min(largest & !3), usage)?;
         self.buffers.insert(array.name, buffer);
+        self.peak = self.peak.max(self.buffers.values().map(wgpu::Buffer::size).sum());
         Ok(())
+    }
+
+    /// Frees these arrays, whose content is not needed, if they are large. They must be reserved again before use.
+    pub(crate) fn release(&mut self, names: &[&'static str]) -> Result<()> {
+        let is_large =
+            |name: &&&str| self.buffers.get(**name).is_some_and(|buffer| buffer.size() > LARGE.min(self.page_size));
+        let large: Vec<_> = names.iter().filter(is_large).copied().collect();
+        if !large.is_empty() {
+            self.gpu.wait()?;
+        }
+        large.into_iter().filter_map(|name| self.buffers.remove(name)).for_each(|buffer| buffer.destroy());
+        Ok(())
+    }
+
+    /// Binds arrays in pages sooner than the adapter needs it.
+    pub(crate) fn limit_pages(&mut self, bytes: u64) {
+        self.page_size = self.page_size.min(bytes.max(1 << 16));
     }
 
     /// The elements that an array has room for.
@@ -155,18 +183,20 @@ impl Store {
         if range.is_empty() {
             return Ok(Vec::new());
         }
+        // A large array comes in parts, so that the copy takes little memory.
+        let most = (LARGE as usize / size_of::<T>()).max(1);
+        if range.len() > most {
+            let parts =
+                range.clone().step_by(most).map(|start| self.read_buffer(buffer, start..range.end.min(start + most)));
+            return Ok(parts.collect::<Result<Vec<_>>>()?.concat());
+        }
         let (offset, size) = ((range.start * size_of::<T>()) as u64, (range.len() * size_of::<T>()) as u64);
         let staging = self.allocate("readback", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)?;
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         encoder.copy_buffer_to_buffer(buffer, offset, &staging, 0, size);
         self.gpu.queue.submit([encoder.finish()]);
 
-        let (sender, receiver) = mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        self.gpu.wait()?;
-        receiver.recv().map_err(|error| self.gpu.failed(error))?.map_err(|error| self.gpu.failed(error))?;
-        let mapped = staging.get_mapped_range(..).map_err(|error| self.gpu.failed(error))?;
-        Ok(bytemuck::pod_collect_to_vec(&mapped))
+        self.gpu.read_staging(&staging)
     }
 
     /// Exchanges two arrays' names. Plans made earlier keep the buffers that they were made with.
@@ -175,8 +205,8 @@ impl Store {
         self.buffers.extend(first.map(|buffer| (b.name, buffer)).into_iter().chain(second.map(|it| (a.name, it))));
     }
 
-    /// The bytes of all arrays.
-    pub(crate) fn bytes(&self) -> u64 {
-        self.buffers.values().map(wgpu::Buffer::size).sum()
+    /// The most bytes that the arrays have taken at one time.
+    pub(crate) fn peak_bytes(&self) -> u64 {
+        self.peak
     }
 }

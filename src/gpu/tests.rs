@@ -93,8 +93,9 @@ pub(crate) fn check_every_shader(library: &Library) -> usize {
         let choices = [Vec::new(), names.clone()].into_iter().chain(names.iter().map(|name| vec![*name]));
         for (index, on) in choices.enumerate() {
             let switches = names.iter().map(|name| (*name, on.contains(name))).collect();
-            let (_, module, info) =
-                source.specialise(&Library { switches, ..library.clone() }).unwrap_or_else(|error| panic!("{error}"));
+            let (_, module, info) = source
+                .specialise(&Library { switches, ..library.clone() }, &[])
+                .unwrap_or_else(|error| panic!("{error}"));
             check_limits(&module, &info);
             translate(&module, &info);
             kernels += if index == 0 { module.entry_points.len() } else { 0 };
@@ -131,4 +132,12 @@ fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
     let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
     let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(module, info, None).unwrap();
     assert!(reflection.entry_point_names.iter().all(Result::is_ok));
+}
+
+#[test]
+fn the_shaders_for_pictures_translate_to_every_backend() {
+    for path in ["render/bodies", "render/finish"] {
+        let (_, module, info) = Source::assemble(path).unwrap().specialise(&super::raster::library(), &[]).unwrap();
+        translate(&module, &info);
+    }
 }

@@ -26,6 +26,9 @@ pub(super) fn grains_clash(a: &Seed, b: &Seed, shapes: &[Shape], periods: &Perio
     if apart.length() >= a.radius + b.radius {
         return false;
     }
+    if shapes[a.shape].form.is_sphere && shapes[b.shape].form.is_sphere {
+        return apart.length() < share * (a.radius + b.radius);
+    }
     let b = &Seed { position: a.position + apart, ..b.clone() };
     match ((ellipsoid(a, shapes, share), b), (ellipsoid(b, shapes, share), a)) {
         ((Some(a), _), (Some(b), _)) => return a.overlaps(&b),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::{DQuat, DVec2, DVec3};
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
-use super::{Builder, Wall, limits};
+use super::{Builder, Wall};
 use crate::formats::grain_table::GrainRow;
 use crate::scene::spec;
 use crate::scene::values::Scale;
@@ -109,16 +109,9 @@ impl Fill {
         }
     }
 
-    /// The walls, and the region's faces but for those across an axis along which it spans the whole period.
+    /// The walls, and the region's own faces.
     pub(super) fn bounds(&self, walls: &[Wall], periods: &Periods) -> Vec<Surface> {
-        let is_seam = |surface: &Surface| {
-            let Surface::Plane { normal, .. } = surface else { return false };
-            let period = normal.abs().dot(periods.length);
-            let width = 2.0 * (self.region.axes.transpose() * *normal).abs().dot(self.region.half);
-            period > 0.0 && normal.abs().max_element() > 1.0 - 1e-12 && width > period * (1.0 - 1e-9)
-        };
-        let faces = self.region.lining().into_iter().filter(|surface| !is_seam(surface));
-        faces.chain(walls.iter().flat_map(|wall| wall.surfaces.iter().cloned())).collect()
+        self.region.bounds(periods).chain(walls.iter().flat_map(|wall| wall.surfaces.iter().cloned())).collect()
     }
 }
 
@@ -157,8 +150,10 @@ impl Builder<'_> {
             let body = random.body(form_of(bodies.len()), group.scale.as_ref());
             solid += body.volume;
             bodies.push(body);
-            if bodies.len() > limits::GRAINS {
-                self.check_count(&fill.key, "or more grains", bodies.len(), limits::GRAINS)?;
+            if fill.grains.start + bodies.len() > self.most_grains.0 {
+                let so_far =
+                    if count == usize::MAX { (bodies.len() as f64 * solid_wanted / solid) as usize } else { count };
+                self.check_grain_count(&fill.key, fill.grains.start + so_far.max(bodies.len()))?;
             }
         }
         let asked = group.count.map_or(bodies.len(), |_| count);

@@ -33,6 +33,26 @@ pub(crate) struct Seed {
 }
 
 impl Seed {
+    /// At rest at the origin.
+    pub(super) fn new(body: &Body, density: f64, material: usize, shape: usize) -> Self {
+        let &Body { radius, bulk, volume, semi_axes } = body;
+        let (position, velocity, spin, orientation) = Default::default();
+        Self {
+            position,
+            orientation,
+            velocity,
+            spin,
+            radius,
+            bulk,
+            mass: density * volume,
+            semi_axes,
+            material,
+            shape,
+            group: None,
+            fixed: false,
+        }
+    }
+
     /// The principal moments.
     pub(crate) fn inertia(&self) -> DVec3 {
         let squares = self.semi_axes * self.semi_axes;
@@ -52,6 +72,8 @@ pub(crate) struct Sizes {
     pub widest_pair: f64,
     /// About so many grains lie across them all.
     pub layer: f64,
+    /// The number of grains, with an estimate of those that inlets add.
+    pub count: usize,
     /// The box around the centres.
     pub low: DVec3,
     pub high: DVec3,
@@ -80,23 +102,44 @@ impl Builder<'_> {
         self.check_count("grains", "named groups of grains", names.len(), limits::GROUPS).map(|()| names)
     }
 
+    pub(super) fn check_grain_count(&self, key: &str, count: usize) -> Result<()> {
+        match &self.most_grains {
+            (most, holder) if count > *most => Err(self.scene.at(key).error(
+                format!("the scene has {count} grains, which is more than {holder} can hold"),
+                format!("use at most {most}"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn density(&self, material: usize) -> Result<f64> {
+        self.spec.materials[material].density.map(Into::into).ok_or_else(|| {
+            let name = self.spec.materials.keys().nth(material).map_or("", String::as_str);
+            self.scene
+                .at(format!("materials.{name}"))
+                .error(format!("grains are made of `{name}`, which has no density"), "add `density`")
+        })
+    }
+
     pub(super) fn origin_of(&self, placed: &Placed, grain: usize) -> Place {
         let (group, line) = placed.origins[grain];
         match &placed.files[group] {
             Some(path) => Place::line(path, line, ""),
-            None => self.scene.at(format!("grains.{group}.position")),
+            None => self.scene.at(format!("grains.{}.position", group - usize::from(self.spec.sample.is_some()))),
         }
     }
 
     pub(super) fn grains(&mut self, names: &[String], walls: &[Wall], periods: &Periods) -> Result<Placed> {
         let mut placed = Placed::default();
         let mut fills: Vec<Fill> = Vec::new();
-        for (index, group) in self.spec.grains.iter().enumerate() {
-            let key = format!("grains.{index}");
+        let sample = self.sample_group();
+        let tables =
+            self.spec.grains.iter().enumerate().map(|(index, group)| (index, format!("grains.{index}"), group));
+        for (index, key, group) in sample.iter().map(|group| (0, "sample".into(), group)).chain(tables) {
             self.check_keys_of_group(&key, group)?;
             let shapes = self.shapes_named(&format!("{key}.shape"), &group.shape)?;
             let material = self.material(format!("{key}.material"), &group.material)?;
-            let file = group.file.as_ref().map(|file| self.scene.path_of(&format!("{key}.file"), file));
+            let file = group.file.as_ref().map(|file| self.path_of(&key, file));
             let mut random = Random::new(self.spec.seed.unwrap_or(1), index);
 
             let rows = if let Some(file) = &group.file {
@@ -112,12 +155,12 @@ impl Builder<'_> {
             } else {
                 vec![GrainRow { position: group.position.unwrap_or_default().0, ..GrainRow::default() }]
             };
-            self.check_count(&key, "grains", placed.seeds.len() + rows.len(), limits::GRAINS)?;
+            self.check_grain_count(&key, placed.seeds.len() + rows.len())?;
 
             placed.files.push(file);
             let named = group.name.as_ref().and_then(|name| names.iter().position(|other| other == name));
             for (row, &shape) in rows.into_iter().zip(shapes.iter().cycle()) {
-                placed.origins.push((index, row.line));
+                placed.origins.push((placed.files.len() - 1, row.line));
                 let seed = self.seed(&key, &row, group, (shape, material), &mut random);
                 let mut seed = seed.map_err(|error| error.or_at(self.origin_of(&placed, placed.seeds.len())))?;
                 (seed.group, seed.position) = (named, periods.wrap(seed.position));
@@ -187,11 +230,7 @@ impl Builder<'_> {
             shape = find("shape", name, self.shapes.iter().map(|it| &it.name).collect())?;
         }
 
-        let Some(density) = self.spec.materials[material].density else {
-            let name = self.spec.materials.keys().nth(material).map_or("", String::as_str);
-            let cause = format!("grains are made of `{name}`, which has no density");
-            return Err(self.scene.at(format!("materials.{name}")).error(cause, "add `density`"));
-        };
+        let density = self.density(material)?;
         if (row.radius.is_some() || row.semi_axes.is_some()) && group.file.is_some() && group.scale.is_some() {
             let cause = "both the table and `scale` give the grains' sizes";
             return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
@@ -203,14 +242,13 @@ impl Builder<'_> {
             return Err(crate::Error::input("this grain leaves the plane", remedy));
         }
         let form = &self.shapes[shape].form;
-        let Body { radius, bulk, volume, semi_axes } = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius)
-        {
+        let body = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius) {
             (Some(given), _) => check_axis_ratio(given, given).map(|()| form.body(given.max_element(), Some(given)))?,
             (None, Some(radius)) => form.body(radius, random.semi_axes(form)),
             (None, None) => random.body(form, group.scale.as_ref()),
         };
-        let mass = density.0 * volume;
-        let ratios = [row.mass.map(|stated| stated / mass), row.density.map(|stated| stated / density.0)];
+        let seed = Seed::new(&body, density, material, shape);
+        let ratios = [row.mass.map(|stated| stated / seed.mass), row.density.map(|stated| stated / density)];
         if ratios.into_iter().flatten().any(|ratio| (ratio - 1.0).abs() > 1e-3) {
             self.warn(&format!("{key}.file"), "the file's masses differ from the material's density, which is used");
         }
@@ -225,14 +263,8 @@ impl Builder<'_> {
             orientation: row.orientation.or(group.orientation.map(|it| it.0)).unwrap_or_default(),
             velocity: motion(row.velocity, group.velocity),
             spin: motion(row.spin, group.angular_velocity),
-            semi_axes,
-            bulk,
-            group: None,
-            radius,
-            mass,
-            material,
-            shape,
             fixed,
+            ..seed
         })
     }
 }

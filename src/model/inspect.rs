@@ -4,8 +4,9 @@ use glam::DVec3;
 
 use super::clash::{clashes_with_surface, grains_clash};
 use super::grains::Placed;
-use super::{Builder, Seed, Sizes, Wall, limits};
+use super::{Builder, Flows, Seed, Sizes, Wall, limits};
 use crate::Result;
+use crate::scene::spec;
 use crate::shape::{Periods, Surface, near_pairs};
 
 /// An overlap of this share of the smaller radius draws a warning.
@@ -21,8 +22,16 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Builder<'_> {
-    pub(super) fn inspect(&mut self, placed: &Placed, walls: &[Wall], periods: &Periods) -> Result<Sizes> {
-        let seeds = &placed.seeds;
+    pub(super) fn inspect(
+        &mut self,
+        placed: &Placed,
+        expected: &[Seed],
+        flows: &Flows,
+        walls: &[Wall],
+        periods: &Periods,
+    ) -> Result<Sizes> {
+        let seeds = &placed.seeds.iter().chain(expected).collect::<Vec<_>>();
+        let count = placed.seeds.len() + self.fed_grains(flows, expected);
         let mobile = || seeds.iter().filter(|seed| !seed.fixed);
         if mobile().next().is_none() {
             return Err(self.scene.at("grains").error("no grain can move", "add grains that are not fixed"));
@@ -37,18 +46,51 @@ impl Builder<'_> {
             low: seeds.iter().fold(DVec3::INFINITY, |low, seed| low.min(seed.position)),
             high: seeds.iter().fold(DVec3::NEG_INFINITY, |high, seed| high.max(seed.position)),
             overlap: 0.0,
-            layer: (seeds.len() as f64).powf(if self.is_planar { 0.5 } else { 2.0 / 3.0 }),
+            count,
+            layer: (count as f64).powf(if self.is_planar { 0.5 } else { 2.0 / 3.0 }),
         };
+        self.check_units(walls, &sizes);
         self.check_ranges(seeds, &sizes, radii[0], periods)?;
         sizes.overlap = self.check_pairs(placed, periods)?.max(self.check_walls(placed, walls)?);
         Ok(sizes)
+    }
+
+    /// An estimate of the most grains that inlets can have added at one time. With outlets, few may stay.
+    fn fed_grains(&self, flows: &Flows, expected: &[Seed]) -> usize {
+        let mass = expected.iter().map(|seed| seed.mass).sum::<f64>() / expected.len() as f64;
+        let fed = flows.inlets.iter().map(|inlet| {
+            let open = self.spec.stages.iter().zip(&inlet.is_open).filter(|it| *it.1);
+            let time: f64 = open.map(|it| it.0.duration.map_or(0.0, Into::into)).sum();
+            (inlet.rates[0] * time)
+                .min(inlet.rates[1] * time / mass)
+                .min(inlet.totals[0])
+                .min(inlet.totals[1] / mass)
+                .ceil()
+        });
+        fed.sum::<f64>().min(limits::GRAINS as f64) as usize
+    }
+
+    /// CAD files are mostly in millimetres, and scenes in metres.
+    fn check_units(&mut self, walls: &[Wall], sizes: &Sizes) {
+        let of_grains = (sizes.high - sizes.low).max_element() + sizes.widest_pair;
+        for (wall, written) in walls.iter().zip(self.spec.walls.values()) {
+            let (spec::Wall::Mesh { file: Some(_), scale: None, .. }, [Surface::Mesh(shell)]) =
+                (written, &wall.surfaces[..])
+            else {
+                continue;
+            };
+            let size = 2.0 * shell.half.max_element();
+            if size > (100.0 * of_grains).max(3000.0 * sizes.diameter) {
+                self.warn_of_millimetres(&format!("walls.{}", wall.name), size, sizes.diameter);
+            }
+        }
     }
 
     fn is_shaped(&self, seed: &Seed) -> bool {
         !self.shapes[seed.shape].form.is_sphere
     }
 
-    fn check_ranges(&self, seeds: &[Seed], sizes: &Sizes, largest: f64, periods: &Periods) -> Result<()> {
+    fn check_ranges(&self, seeds: &[&Seed], sizes: &Sizes, largest: f64, periods: &Periods) -> Result<()> {
         let at = self.scene.at("grains");
         let smallest = sizes.smallest_radius;
         if let Some(seed) = seeds.iter().find(|seed| !(1e-100..1e100).contains(&seed.mass)) {

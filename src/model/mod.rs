@@ -8,6 +8,7 @@ mod damping;
 mod figures;
 mod fill;
 mod fit;
+mod flows;
 mod grains;
 mod insert;
 mod inspect;
@@ -16,6 +17,7 @@ mod laws;
 mod loads;
 mod motions;
 mod relax;
+mod sample;
 mod series;
 mod shapes;
 mod stages;
@@ -27,17 +29,20 @@ use glam::DVec3;
 pub(crate) use checks::Check;
 pub(crate) use fill::Random;
 pub use fit::Fit;
+pub(crate) use flows::{Flows, Inlet};
 pub(crate) use grains::{Seed, Sizes};
+pub(crate) use insert::{Crowd, Room};
 pub(crate) use laboratory::{Span, Test, Until};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
-pub(crate) use series::{GROUP_COLUMNS, Measure, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
+pub(crate) use series::{GROUP_COLUMNS, Measure, Profile, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
 pub(crate) use shapes::{Shape, refuse_as_grain};
 pub(crate) use stages::Stage;
 pub(crate) use walls::Wall;
 
+use crate::formats::sample::ContactRow;
 use crate::scene::spec::{self, Spec};
-use crate::scene::values::Interval;
+use crate::scene::values::{Interval, or};
 use crate::shape::{Form, Periods, Solid, Surface};
 use crate::{Result, Scene};
 
@@ -51,6 +56,7 @@ pub(crate) mod limits {
     pub(crate) const LOADS: usize = 64;
     pub(crate) const FORCED_WALLS: usize = 13;
     pub(crate) const OUTLINE_POINTS: usize = 100_000;
+    pub(crate) const TRIANGLES: usize = 5_000_000;
     pub(crate) const CONTROL_POINTS: usize = 1000;
     pub(crate) const GRAINS: usize = 1 << 25;
     /// The ratio of an ellipsoid's longest axis to its shortest.
@@ -61,8 +67,11 @@ pub(crate) mod limits {
     pub(crate) const SPREAD: f64 = 8e5;
 }
 
+const CHECKPOINT_SECONDS: f64 = 300.0;
+
 pub(crate) struct Model {
     pub name: String,
+    pub description: String,
     pub is_planar: bool,
     /// The shapes that were fitted to outlines, by name.
     pub fits: Vec<(String, Fit)>,
@@ -72,6 +81,12 @@ pub(crate) struct Model {
     pub groups: Vec<String>,
     /// In the order of their ids.
     pub grains: Vec<Seed>,
+    /// Grains like those that the inlets will add.
+    pub expected: Vec<Seed>,
+    /// The forces that the first grains start with.
+    pub contacts: Vec<ContactRow>,
+    pub flows: Flows,
+    pub profiles: Vec<Profile>,
     pub sizes: Sizes,
     pub periods: Periods,
     pub walls: Vec<Wall>,
@@ -93,12 +108,16 @@ pub(crate) struct Output {
     pub frames: bool,
     pub contacts: bool,
     pub dump: bool,
+    pub report: bool,
+    pub checkpoint_seconds: f64,
 }
 
 /// What the parts of the model are built from.
 struct Builder<'a> {
     scene: &'a Scene,
     spec: &'a Spec,
+    /// The most grains that the scene may have, and what sets that limit.
+    most_grains: (usize, String),
     is_planar: bool,
     fits: Vec<(String, Fit)>,
     shapes: Vec<Shape>,
@@ -106,11 +125,13 @@ struct Builder<'a> {
 }
 
 impl Model {
-    pub(crate) fn new(scene: &Scene) -> Result<Self> {
+    /// `most_grains` gives the number of grains that can be held, and what holds them.
+    pub(crate) fn new(scene: &Scene, most_grains: impl FnOnce(&Spec) -> (usize, String)) -> Result<Self> {
         let spec = &scene.spec()?;
         let mut builder = Builder {
             scene,
             spec,
+            most_grains: most_grains(spec),
             is_planar: spec.dimensions == Some(2),
             fits: Vec::new(),
             shapes: Vec::new(),
@@ -118,22 +139,31 @@ impl Model {
         };
         builder.check_outline()?;
         builder.read_shapes()?;
-        let periods = periods_of(&spec.periodic);
-        let walls = builder.walls(&periods)?;
+        let mut periods = periods_of(&spec.periodic);
+        let mut walls = builder.walls(&periods)?;
+        let contacts = builder.take_up_sample(&mut walls, &mut periods)?;
+        let flows = builder.flows()?;
         let groups = builder.group_names()?;
         let loads = builder.loads(&groups)?;
         let (columns, measures) = builder.series(&groups)?;
         let placed = builder.grains(&groups, &walls, &periods)?;
-        let sizes = builder.inspect(&placed, &walls, &periods)?;
-        let meetings = &stages::meetings(&placed.seeds, &walls, spec.materials.len());
+        let expected: Vec<_> = flows.inlets.iter().flat_map(|inlet| inlet.samples(&builder.shapes)).collect();
+        expected.iter().for_each(|seed| builder.shapes[seed.shape].is_used = true);
+        let sizes = builder.inspect(&placed, &expected, &flows, &walls, &periods)?;
+        let (count, mut grains) = (placed.seeds.len(), placed.seeds);
+        grains.extend_from_slice(&expected);
+        let meetings = &stages::meetings(&grains, &walls, spec.materials.len());
         let conditions =
-            time_step::Conditions { seeds: &placed.seeds, sizes: &sizes, walls: &walls, loads: &loads, meetings };
+            time_step::Conditions { seeds: &grains, sizes: &sizes, walls: &walls, loads: &loads, meetings };
         let stages = builder.stages(&conditions, &periods, &columns)?;
+        grains.truncate(count);
         let every = spec.output.every.map(Into::into);
         Ok(Self {
             name: scene.name().into(),
+            description: scene.description().into(),
             materials: spec.materials.keys().cloned().collect(),
             checks: builder.checks(&columns, &stages)?,
+            profiles: builder.profiles()?,
             parameters: spec.parameters.values().copied().collect(),
             output: Output {
                 every,
@@ -141,13 +171,18 @@ impl Model {
                 frames: spec.output.frames.unwrap_or(true),
                 contacts: spec.output.contacts,
                 dump: spec.output.dump,
+                report: spec.output.report.unwrap_or(true),
+                checkpoint_seconds: or(spec.output.checkpoint_seconds, CHECKPOINT_SECONDS),
             },
             tuning: spec.tuning.clone(),
             warnings: builder.warnings,
             is_planar: builder.is_planar,
             fits: builder.fits,
             shapes: builder.shapes,
-            grains: placed.seeds,
+            grains,
+            expected,
+            contacts,
+            flows,
             groups,
             sizes,
             periods,
@@ -157,6 +192,11 @@ impl Model {
             columns,
             measures,
         })
+    }
+
+    /// The grains at the start, and some like those that will be added.
+    pub(crate) fn seeds(&self) -> impl Iterator<Item = &Seed> + Clone {
+        self.grains.iter().chain(&self.expected)
     }
 
     /// The shapes that grains have.
@@ -204,13 +244,24 @@ impl Builder<'_> {
         if self.is_planar && spec.periodic.z.is_some() {
             return Err(scene.at("periodic.z").error("two dimensions have no z axis", "remove it"));
         }
-        for (key, is_empty) in [("grains", spec.grains.is_empty()), ("stages", spec.stages.is_empty())] {
+        for (key, is_empty) in [
+            ("grains", spec.grains.is_empty() && spec.inlets.is_empty() && spec.sample.is_none()),
+            ("stages", spec.stages.is_empty()),
+        ] {
             if is_empty {
                 return Err(scene.at(key).error(format!("the scene has no {key}"), format!("add a [[{key}]] table")));
             }
         }
         self.check_count("materials", "materials", spec.materials.len(), limits::MATERIALS)?;
         spec.materials.keys().try_for_each(|name| self.check_name(&format!("materials.{name}"), name))
+    }
+
+    fn warn_of_millimetres(&mut self, key: &str, size: f64, diameter: f64) {
+        self.warnings.push(format!(
+            "{}: this mesh is {size:.3e} wide, beside grains of {diameter:.3e}. If it is in millimetres, add \
+ `scale = 0.001`; if not, `scale = 1`",
+            self.scene.at(key).name
+        ));
     }
 
     fn check_count(&self, key: &str, things: &str, count: usize, limit: usize) -> Result<()> {

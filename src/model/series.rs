@@ -1,6 +1,6 @@
 //! The columns of the series, and the measures that the scene adds to them.
 
-use glam::DVec3;
+use glam::{DVec3, UVec3};
 
 use super::Builder;
 use crate::Result;
@@ -25,6 +25,9 @@ pub(crate) const TOTAL_COLUMNS: [&str; 11] = [
 pub(crate) const WALL_COLUMNS: [&str; 6] = ["fx", "fy", "fz", "tx", "ty", "tz"];
 pub(crate) const GROUP_COLUMNS: [&str; 9] = ["x", "y", "z", "vx", "vy", "vz", "wx", "wy", "wz"];
 
+const FLOW_COLUMNS: [&str; 3] = ["count", "mass", "mass_rate"];
+/// The cells of one profile.
+const MOST_CELLS: usize = 1 << 20;
 #[rustfmt::skip]
 pub(crate) const SAMPLE_COLUMNS: [&str; 32] = [
     "size_x", "size_y", "size_z", "strain_x", "strain_y", "strain_z", "axial_strain", "volume_strain",
@@ -55,15 +58,66 @@ pub(crate) enum Measure {
     },
     /// In a region, or else in the box that holds the grains.
     Sample(Option<Solid>),
+    Flow {
+        region: Solid,
+        axis: DVec3,
+    },
     Formula(Formula),
 }
 
+/// A grid on which the grains are averaged, over the rows from some time on.
+pub(crate) struct Profile {
+    pub name: String,
+    pub region: Solid,
+    pub cells: UVec3,
+    pub from: f64,
+}
+
 impl Builder<'_> {
+    pub(super) fn profiles(&self) -> Result<Vec<Profile>> {
+        let profiles = self.spec.profiles.iter().map(|(name, profile)| {
+            let key = format!("profiles.{name}");
+            self.check_name(&key, name)?;
+            let cells = match (&profile.cells[..], self.is_planar) {
+                ([x, y], true) => UVec3::new(x.get(), y.get(), 1),
+                ([x, y, z], false) => UVec3::new(x.get(), y.get(), z.get()),
+                _ => {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.cells"))
+                        .error("these are no numbers of cells", "give one for each axis"));
+                }
+            };
+            self.check_count(&key, "cells in one profile", cells.as_dvec3().element_product() as usize, MOST_CELLS)?;
+            Ok(Profile {
+                name: name.clone(),
+                region: self.cuboid(&key, profile.min.0, profile.max.0)?,
+                cells,
+                from: or(profile.from, 0.0),
+            })
+        });
+        profiles.collect()
+    }
+
     /// The names of all columns, and the measures, which are the last of them.
     pub(super) fn series(&self, groups: &[String]) -> Result<(Vec<String>, Vec<Measure>)> {
         let mut columns: Vec<String> = TOTAL_COLUMNS.map(Into::into).into();
         columns.extend(self.spec.walls.keys().flat_map(|wall| WALL_COLUMNS.map(|column| format!("{wall}.{column}"))));
         columns.extend(groups.iter().flat_map(|group| GROUP_COLUMNS.map(|column| format!("{group}.{column}"))));
+        for (key, names) in
+            [("inlets", self.spec.inlets.keys().collect::<Vec<_>>()), ("outlets", self.spec.outlets.keys().collect())]
+        {
+            for name in names {
+                if columns.contains(&format!("{name}.count")) {
+                    return Err(self
+                        .scene
+                        .at(format!("{key}.{name}"))
+                        .error(format!("an inlet is named `{name}` too"), "rename it"));
+                }
+                columns.extend(FLOW_COLUMNS.map(|column| format!("{name}.{column}")));
+            }
+        }
+        columns.extend(self.spec.domain.as_ref().map(|_| "lost".into()));
         let mut measures = Vec::new();
         let has_test = self.spec.stages.iter().any(|stage| stage.test.is_some());
         let own_sample = has_test.then(|| ("sample".to_string(), spec::Measure::Sample { region: None }));
@@ -98,6 +152,7 @@ impl Builder<'_> {
                 material: material.as_ref().map(|name| self.material(format!("{key}.material"), name)).transpose()?,
             },
             spec::Measure::Sample { region } => Measure::Sample(region.as_ref().map(solid).transpose()?),
+            spec::Measure::Flow { region, axis } => Measure::Flow { region: solid(region)?, axis: axis.0 },
             spec::Measure::Porosity { region } => Measure::Porosity(solid(region)?),
             spec::Measure::Height { point, axis } => Measure::Height { point: point.0, axis: up(axis) },
             spec::Measure::Runout { point, axis, coverage } => {

@@ -1,6 +1,6 @@
 //! The scene's shapes, read from their keys and files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3Swizzles};
 
@@ -96,10 +96,13 @@ impl Builder<'_> {
         Ok(spheres.into_iter().map(|(centre, radius)| (scale * centre, scale * radius)).collect())
     }
 
+    pub(super) fn path_of(&self, key: &str, file: &str) -> PathBuf {
+        self.scene.path_of(&if key == "sample" { key.into() } else { format!("{key}.file") }, file)
+    }
+
     /// Reads the file that is named at `key.file`.
     pub(super) fn read_file<T>(&self, key: &str, file: &str, read: impl Fn(&Path) -> Result<T>) -> Result<T> {
-        let key = format!("{key}.file");
-        let path = self.scene.path_of(&key, file);
+        let (path, key) = (self.path_of(key, file), format!("{key}.file"));
         if !path.is_file() {
             return Err(self.scene.at(key).error(
                 format!("there is no file {}", path.display()),
@@ -112,7 +115,10 @@ impl Builder<'_> {
     /// The triangles of a `file`, or of `vertices` and `faces`.
     pub(super) fn triangles(&self, key: &str, source: MeshSource<'_>) -> Result<Vec<[DVec3; 3]>> {
         match source {
-            (Some(file), [], []) => self.read_file(key, file, mesh::read),
+            (Some(file), [], []) => {
+                let triangles = self.read_file(key, file, mesh::read)?;
+                self.check_count(key, "triangles in one mesh", triangles.len(), limits::TRIANGLES).map(|()| triangles)
+            }
             (None, [_, ..], [_, ..]) => {
                 let (_, vertices, faces) = source;
                 let polygon = |(index, face): (usize, &Vec<usize>)| {

@@ -81,6 +81,10 @@ impl Stage {
         self.test.is_some() && self.spans.contains(&Span::Periodic)
     }
 
+    pub(crate) fn find_wall_speed(&mut self, walls: &[Wall], sizes: &super::Sizes) {
+        self.wall_speed = wall_speed(walls, &self.motions, &self.walls_present, sizes);
+    }
+
     /// Starts the stage at `time`, with the walls in these motions until then.
     pub(crate) fn start_at(&mut self, time: f64, earlier: &[Motion]) {
         let follow = |(new, earlier): (&Option<Motion>, &Motion)| {
@@ -285,7 +289,7 @@ impl Builder<'_> {
             test,
         };
         stage.start_at(state.time, &state.motions);
-        stage.wall_speed = wall_speed(conditions.walls, &stage.motions, &stage.walls_present, conditions.sizes);
+        stage.find_wall_speed(conditions.walls, conditions.sizes);
         Ok(stage)
     }
 

@@ -14,6 +14,8 @@ pub(crate) struct Wall {
     /// The point that it turns about, unless its motion names another.
     pub pivot: DVec3,
     pub surfaces: Vec<Surface>,
+    /// How far a sample has moved them from where the scene gives them, if it has.
+    pub shifts: Vec<DVec3>,
 }
 
 fn surfaces_of(solid: Solid, side: Side) -> Vec<Surface> {
@@ -162,6 +164,7 @@ impl Builder<'_> {
             material: self.material(format!("{key}.material"), wall.material())?,
             pivot,
             surfaces,
+            shifts: Vec::new(),
         })
     }
 }

@@ -1,33 +1,48 @@
 //! A run's folder. Each file in it is complete at all times, so a run that stops loses nothing already written.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Summary, frames, next_output, tables};
+use serde::{Deserialize, Serialize};
+
+use super::profiles::Sums;
+use super::{Summary, frames, tables};
+use crate::formats::checkpoint::{self, Arrays};
+use crate::formats::files::{self, append, write_whole};
+use crate::formats::frames::{COLLECTION, FOLDER as FRAMES, PARTS, part_file, shape_file};
+use crate::formats::sample::{CONTACTS, GRAINS as FINAL, SUMMARY};
 use crate::formats::vtk::Collection;
 use crate::model::Model;
 use crate::simulation::Snapshot;
-use crate::{Error, Result, Simulation};
+use crate::{Error, Result};
 
-const SUMMARY: &str = "summary.json";
-const SERIES: &str = "series.csv";
-const FINAL: &str = "final.csv";
-const COLLECTION: &str = "frames.pvd";
-const CONTACTS: &str = "contacts.csv";
+pub(crate) const SERIES: &str = "series.csv";
+const REPORT: &str = "report.html";
 const DUMP: &str = "grains.dump";
-const FRAMES: &str = "frames";
-const PARTS: [&str; 3] = ["grains", "walls", "contacts"];
+const TRIANGLES: &str = "triangles.csv";
+const PROFILES: &str = "profiles";
+/// The last checkpoint, and the one before it.
+const CHECKPOINTS: [&str; 2] = ["checkpoint.scree", "checkpoint.previous.scree"];
+
+/// Up to this many, the last contacts are written unasked.
+pub(super) const FEW_CONTACTS: usize = 500_000;
+
+/// The frames in a folder, each with its number; shapes have none.
+fn frames_in(folder: &Path) -> impl Iterator<Item = (PathBuf, Option<usize>)> {
+    let paths = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter_map(|path| {
+        let (part, number) = path.file_name()?.to_str()?.strip_suffix(".vtp")?.split_once('_')?;
+        let number = Some(number.parse().ok()?).filter(|_| part != "shape");
+        (PARTS.contains(&part) || part == "shape").then_some((path.clone(), number))
+    })
+}
 
 /// The files in `folder` that a run writes.
 fn results_in(folder: &Path) -> Vec<PathBuf> {
-    let is_frame = |path: &PathBuf| {
-        let name = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".vtp")?.split_once('_'));
-        name.is_some_and(|(part, number)| (PARTS.contains(&part) || part == "shape") && number.parse::<u64>().is_ok())
-    };
-    let frames = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten().map(|entry| entry.path());
-    let files = [SUMMARY, SERIES, FINAL, CONTACTS, COLLECTION, DUMP].map(|name| folder.join(name));
-    files.into_iter().filter(|path| path.exists()).chain(frames.filter(is_frame)).collect()
+    let names = [SUMMARY, SERIES, FINAL, CONTACTS, TRIANGLES, COLLECTION, DUMP, REPORT];
+    let files = CHECKPOINTS.iter().chain(&names).map(|name| folder.join(name)).filter(|path| path.exists());
+    files.chain(frames_in(folder).map(|it| it.0)).collect()
 }
 
 pub(super) fn check_free(folder: &Path, overwrite: bool) -> Result<()> {
@@ -39,39 +54,36 @@ pub(super) fn check_free(folder: &Path, overwrite: bool) -> Result<()> {
     }
     Err(Error::input(
         format!("{} holds the results of an earlier run", folder.display()),
-        "choose another folder with --out, or replace them with --overwrite",
+        "choose another folder with --out, replace them with --overwrite, or go on with `scree resume`",
     ))
 }
 
-/// Writes a file under another name first, so that it is never seen half written.
-fn write_whole(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    let partial = path.with_added_extension("partial");
-    let written = File::create(&partial).map(BufWriter::new).and_then(|mut out| {
-        write(&mut out)?;
-        out.flush()?;
-        drop(out);
-        fs::rename(&partial, path)
-    });
-    written.map_err(|error| {
-        let _ = fs::remove_file(&partial);
-        Error::writing(path, &error)
-    })
+pub(super) fn last_checkpoint(folder: &Path) -> Option<PathBuf> {
+    CHECKPOINTS.iter().map(|name| folder.join(name)).find(|path| path.exists())
 }
 
-/// Adds to a file in one write.
-fn append(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
-    let mut bytes = Vec::new();
-    let written =
-        write(&mut bytes).and_then(|()| File::options().create(true).append(true).open(path)?.write_all(&bytes));
-    written.map_err(|error| Error::writing(path, &error))
+/// How much has been written.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Extent {
+    frames: usize,
+    /// Of the series, the collection and the dump.
+    lengths: [u64; 3],
+    profiles: Vec<Sums>,
+}
+
+/// A row of the series, and what is written with it.
+pub(super) struct Entry {
+    pub snapshot: std::sync::Arc<Snapshot>,
+    pub steps: u64,
+    pub has_frame: bool,
+    pub is_last: bool,
 }
 
 pub(super) struct Folder<'a> {
     path: PathBuf,
     model: &'a Model,
     collection: Collection,
-    frames: usize,
-    last_frame: Option<f64>,
+    extent: Extent,
 }
 
 impl<'a> Folder<'a> {
@@ -82,49 +94,115 @@ impl<'a> Folder<'a> {
         let collection = collection.map_err(|error| Error::writing(path, &error))?;
         append(&path.join(SERIES), |out| writeln!(out, "{}", model.columns.join(",")))?;
         for (index, shape) in model.shapes.iter().enumerate().filter(|_| model.output.frames && model.is_shaped()) {
-            write_whole(&path.join(format!("{FRAMES}/shape_{index}.vtp")), |out| frames::shape(shape).write(out))?;
+            write_whole(&path.join(shape_file(index)), |out| frames::shape(shape).write(out))?;
         }
-        Ok(Self { path: path.into(), model, collection, frames: 0, last_frame: None })
+        let extent = Extent { frames: 0, lengths: [0; 3], profiles: model.profiles.iter().map(Sums::new).collect() };
+        Ok(Self { path: path.into(), model, collection, extent })
     }
 
-    pub(super) fn record(&mut self, simulation: &Simulation, snapshot: &Snapshot) -> Result<()> {
-        let (model, time) = (self.model, simulation.time());
-        append(&self.path.join(SERIES), |out| tables::write_row(out, &snapshot.row))?;
-        let (stage, interval) = (simulation.present_stage(), model.output_intervals(simulation.present_stage())[1]);
-        let is_due = self.last_frame.is_none_or(|last| time >= next_output(last, stage, interval) - 1e-6 * interval);
-        if is_due || simulation.stage_has_ended() {
-            self.last_frame = Some(time);
-            if model.output.frames {
-                self.write_frame(simulation, snapshot)?;
-            }
-            if model.output.dump {
-                append(&self.path.join(DUMP), |out| tables::write_dump(out, simulation, snapshot))?;
-            }
+    /// Takes back all that was written after a checkpoint.
+    pub(super) fn reopen(path: &Path, model: &'a Model, mut extent: Extent, arrays: &Arrays) -> Result<Self> {
+        files::cut(&path.join(SERIES), extent.lengths[0])?;
+        files::cut(&path.join(DUMP), extent.lengths[2])?;
+        let mut later = frames_in(path).filter(|it| it.1.is_some_and(|number| number >= extent.frames));
+        let collection = later
+            .try_for_each(|it| fs::remove_file(it.0))
+            .and_then(|()| Collection::reopen(&path.join(COLLECTION), extent.lengths[1]));
+        for (sums, profile) in extent.profiles.iter_mut().zip(&model.profiles) {
+            sums.cells = bytemuck::pod_collect_to_vec(
+                arrays.get(&format!("{PROFILES}.{}", profile.name)).map_or(&[][..], Vec::as_slice),
+            );
+            sums.cells.resize(profile.cells.element_product() as usize, Default::default());
         }
-        if simulation.is_finished() {
-            write_whole(&self.path.join(FINAL), |out| tables::write_grains(out, model, &snapshot.grains))?;
-            if model.output.contacts {
-                write_whole(&self.path.join(CONTACTS), |out| tables::write_contacts(out, model, &snapshot.contacts))?;
-            }
-        }
-        Ok(())
+        Ok(Self {
+            path: path.into(),
+            model,
+            collection: collection.map_err(|error| Error::writing(path, &error))?,
+            extent,
+        })
     }
 
-    fn write_frame(&mut self, simulation: &Simulation, snapshot: &Snapshot) -> Result<()> {
+    pub(super) fn record(&mut self, Entry { snapshot, steps, has_frame, is_last }: &Entry) -> Result<()> {
         let model = self.model;
-        let parts = [
-            Some(frames::grains(model, &snapshot.grains)),
-            (!model.walls.is_empty()).then(|| frames::walls(model, snapshot)),
-            model.output.contacts.then(|| frames::contacts(snapshot)),
-        ];
-        for (part, (name, data)) in PARTS.iter().zip(parts).filter_map(|(name, data)| Some((name, data?))).enumerate() {
-            let file = format!("{FRAMES}/{name}_{:06}.vtp", self.frames);
-            write_whole(&self.path.join(&file), |out| data.write(out))?;
-            let added = self.collection.add(simulation.time(), part, name, &file);
-            added.map_err(|error| Error::writing(&self.path.join(COLLECTION), &error))?;
+        append(&self.path.join(SERIES), |out| tables::write_row(out, &snapshot.row))?;
+        self.extent
+            .profiles
+            .iter_mut()
+            .zip(&model.profiles)
+            .for_each(|(sums, profile)| sums.add(profile, model, snapshot));
+        if *has_frame && model.output.frames {
+            self.write_frame(snapshot, *is_last)?;
         }
-        self.frames += 1;
+        if *has_frame && model.output.dump {
+            append(&self.path.join(DUMP), |out| tables::write_dump(out, *steps, snapshot))?;
+        }
+        if *is_last { self.write_tables(snapshot) } else { Ok(()) }
+    }
+
+    fn write_tables(&self, snapshot: &Snapshot) -> Result<()> {
+        let model = self.model;
+        write_whole(&self.path.join(FINAL), |out| tables::write_grains(out, model, &snapshot.grains))?;
+        if model.output.contacts || snapshot.contacts.len() <= FEW_CONTACTS {
+            write_whole(&self.path.join(CONTACTS), |out| tables::write_contacts(out, model, &snapshot.contacts))?;
+        }
+        let forces = frames::facet_forces(model, snapshot);
+        if forces.iter().any(|of_surface| !of_surface.is_empty()) {
+            write_whole(&self.path.join(TRIANGLES), |out| tables::write_triangles(out, model, snapshot, &forces))?;
+        }
+        self.write_profiles()
+    }
+
+    fn write_profiles(&self) -> Result<()> {
+        self.extent.profiles.iter().zip(&self.model.profiles).try_for_each(|(sums, profile)| {
+            fs::create_dir_all(self.path.join(PROFILES)).map_err(|error| Error::writing(&self.path, &error))?;
+            write_whole(&self.path.join(format!("{PROFILES}/{}.csv", profile.name)), |out| sums.write(out, profile))
+        })
+    }
+
+    fn write_frame(&mut self, snapshot: &Snapshot, is_last: bool) -> Result<()> {
+        let model = self.model;
+        let with_contacts = model.output.contacts || (is_last && snapshot.contacts.len() <= FEW_CONTACTS);
+        for (part, (name, data)) in PARTS
+            .iter()
+            .zip(frames::parts(model, snapshot, with_contacts))
+            .filter_map(|(name, data)| Some((name, data?)))
+            .enumerate()
+        {
+            let file = part_file(name, self.extent.frames);
+            write_whole(&self.path.join(&file), |out| data.write(out))?;
+            // ParaView wants the same parts at all times.
+            if *name != PARTS[2] || model.output.contacts {
+                let added = self.collection.add(snapshot.row[0], part, name, &file);
+                added.map_err(|error| Error::writing(&self.path.join(COLLECTION), &error))?;
+            }
+        }
+        self.extent.frames += 1;
         Ok(())
+    }
+
+    /// Writes `state` and how much of the other files belongs to it. The last good checkpoint stays until then.
+    pub(super) fn write_checkpoint(&mut self, state: &impl Serialize, mut arrays: Arrays) -> Result<()> {
+        for (length, name) in self.extent.lengths.iter_mut().zip([SERIES, COLLECTION, DUMP]) {
+            *length =
+                files::secure(&self.path.join(name)).map_err(|error| Error::writing(&self.path.join(name), &error))?;
+        }
+        for (sums, profile) in self.extent.profiles.iter().zip(&self.model.profiles) {
+            arrays.insert(format!("{PROFILES}.{}", profile.name), bytemuck::pod_collect_to_vec(&sums.cells));
+        }
+        let [last, previous] = CHECKPOINTS.map(|name| self.path.join(name));
+        let keep_last = |new: &fs::File| {
+            new.sync_all().and_then(|()| if last.exists() { fs::rename(&last, &previous) } else { Ok(()) })
+        };
+        files::replace(&last, |out| checkpoint::write(out, &(state, &self.extent), &arrays), keep_last)?;
+        self.write_profiles()
+    }
+
+    pub(super) fn write_report(&self, html: &str) -> Result<()> {
+        write_whole(&self.path.join(REPORT), |out| out.write_all(html.as_bytes()))
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(super) fn write_summary(&self, summary: &Summary) -> Result<()> {

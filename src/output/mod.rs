@@ -3,20 +3,29 @@
 mod checks;
 mod folder;
 mod frames;
+mod inputs;
+mod profiles;
+mod reporting;
 mod summary;
 mod tables;
+mod writer;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 pub use checks::CheckResult;
 pub use summary::{Status, Summary, Timings};
 
+use crate::formats::{checkpoint, series};
 use crate::model::{Model, Stage};
 use crate::scene::spec::Method;
-use crate::{Gpu, Result, Setup, Simulation};
+use crate::simulation::Saved;
+use crate::{Error, Gpu, Result, Setup, Simulation};
 use checks::Tally;
-use folder::Folder;
+use folder::{Entry, Extent, Folder};
+use writer::Writer;
 
 /// Where [`run`] writes.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +35,8 @@ pub struct RunOptions {
     pub folder: Option<PathBuf>,
     /// Whether the results of an earlier run in that folder may be replaced. Other files are never touched.
     pub overwrite: bool,
+    /// Once this is set, the run ends its step, writes a checkpoint and returns with [`Status::Interrupted`].
+    pub stop: Arc<AtomicBool>,
 }
 
 /// How far a run has come.
@@ -51,79 +62,212 @@ pub fn run(
     mut on_progress: impl FnMut(Progress<'_>),
 ) -> Result<Summary> {
     let started = Instant::now();
-    let model = &*setup.model;
     options.folder.as_ref().map_or(Ok(()), |path| folder::check_free(path, options.overwrite))?;
     // Earlier results are replaced only once the run is known to start.
-    let simulation = Simulation::new(setup, gpu)?;
-    let mut run = Run {
-        folder: options.folder.as_ref().map(|path| Folder::create(path, model)).transpose()?,
-        tallies: model.checks.iter().map(|_| Tally::default()).collect(),
-        summary: Summary::new(setup, gpu),
-        simulation,
-        model,
-    };
-    run.summary.wall_clock.setup += started.elapsed().as_secs_f64();
-    let outcome = run.write_summary().and_then(|()| run.go(&mut on_progress));
+    let run = Run::new(setup, gpu, Simulation::new(setup, gpu)?, Bookmark::default(), started);
+    let Some(path) = &options.folder else { return run.go(None, options, &mut on_progress) };
+    let _lock = inputs::lock(path)?;
+    inputs::forget(path);
+    let text = inputs::copy(&setup.scene, path)?;
+    let folder = Folder::create(path, &setup.model)?;
+    inputs::seal(setup.scene.name(), &text, path)?;
+    run.sealed(&text).go(Some(folder), options, &mut on_progress)
+}
 
-    run.summary.wall_clock.total = setup.seconds + started.elapsed().as_secs_f64();
-    let times = run.simulation.stage_times();
-    let checks = model.checks.iter().zip(&run.tallies).map(|(check, tally)| tally.result(check, &times)).collect();
-    run.summary.conclude(&run.simulation, checks, outcome.as_ref().err());
-    let written = run.write_summary();
-    outcome.and(written).map(|()| run.summary)
+/// Goes on with the run in a folder, from its last checkpoint or else from its start.
+///
+/// What it wrote after that checkpoint is written again. On the same adapter and driver, the results are bit for bit
+/// those of an unbroken run. Of `options`, only `stop` counts.
+pub fn resume(
+    folder: impl AsRef<Path>,
+    gpu: &Gpu,
+    options: &RunOptions,
+    mut on_progress: impl FnMut(Progress<'_>),
+) -> Result<Summary> {
+    let (path, scene) = (folder.as_ref(), inputs::load(folder.as_ref())?);
+    let (_lock, setup, started) = (inputs::lock(path)?, Setup::for_adapter(&scene, gpu.info())?, Instant::now());
+    let Some(file) = folder::last_checkpoint(path) else {
+        let run = Run::new(&setup, gpu, Simulation::new(&setup, gpu)?, Bookmark::default(), started);
+        return run.sealed(scene.text()).go(Some(Folder::create(path, &setup.model)?), options, &mut on_progress);
+    };
+    let (((bookmark, saved), extent), arrays): (((Bookmark, Saved), Extent), _) = checkpoint::read(&file)?;
+    if bookmark.scene_checksum != crc32fast::hash(scene.text().as_bytes()) {
+        let cause = format!("the scene in {} has been changed since the checkpoint", path.display());
+        return Err(Error::input(cause, "restore it; to go on with other settings, start a new scene from a `sample`"));
+    }
+    let simulation = Simulation::restore(&setup, gpu, saved, &arrays)?
+        .ok_or_else(|| checkpoint::damaged(&file, "it does not fit its scene"))?;
+    let folder = Folder::reopen(path, &setup.model, extent, &arrays)?;
+    drop(arrays);
+    let mut run = Run::new(&setup, gpu, simulation, bookmark, started);
+    series::read(&path.join(folder::SERIES))?.in_order_of(&setup.model.columns).for_each(|row| run.take_in(&row));
+    run.go(Some(folder), options, &mut on_progress)
+}
+
+/// Where the output stands, for a checkpoint.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+struct Bookmark {
+    scene_checksum: u32,
+    /// The time of the row that is being stepped towards, and that of the last frame.
+    next_row: Option<f64>,
+    last_frame: Option<f64>,
+    wall_clock: Timings,
 }
 
 struct Run<'a> {
+    gpu: Gpu,
     model: &'a Model,
     simulation: Simulation,
-    folder: Option<Folder<'a>>,
+    bookmark: Bookmark,
     tallies: Vec<Tally>,
     summary: Summary,
+    /// When the total wall-clock time was last brought up to date.
+    counted: Instant,
 }
 
-impl Run<'_> {
-    fn go(&mut self, on_progress: &mut impl FnMut(Progress<'_>)) -> Result<()> {
-        self.record()?;
+impl<'a> Run<'a> {
+    fn new(setup: &'a Setup, gpu: &Gpu, simulation: Simulation, mut bookmark: Bookmark, started: Instant) -> Self {
+        let (model, seconds) = (&*setup.model, setup.seconds + started.elapsed().as_secs_f64());
+        bookmark.wall_clock.setup += seconds;
+        bookmark.wall_clock.total += seconds;
+        let tallies = model.checks.iter().map(|_| Tally::default()).collect();
+        Self {
+            gpu: gpu.clone(),
+            model,
+            simulation,
+            bookmark,
+            tallies,
+            summary: Summary::new(setup, gpu),
+            counted: Instant::now(),
+        }
+    }
+
+    fn sealed(mut self, scene_text: &str) -> Self {
+        self.bookmark.scene_checksum = crc32fast::hash(scene_text.as_bytes());
+        self
+    }
+
+    fn go(
+        mut self,
+        folder: Option<Folder<'a>>,
+        options: &RunOptions,
+        on_progress: &mut dyn FnMut(Progress<'_>),
+    ) -> Result<Summary> {
+        let (folder, outcome) = std::thread::scope(|scope| {
+            let writer = folder.map(|folder| Writer::start(scope, folder));
+            let outcome = self.step(writer.as_ref(), &options.stop, on_progress);
+            let (folder, written) = writer.map(Writer::finish).unzip();
+            (folder, written.unwrap_or(Ok(())).and(outcome))
+        });
+        self.update_summary();
+        let times = self.simulation.stage_times();
+        let checks =
+            self.model.checks.iter().zip(&self.tallies).map(|(check, tally)| tally.result(check, &times)).collect();
+        self.summary.conclude(&self.simulation, checks, outcome.as_ref().err());
+        let written = folder
+            .map_or(Ok(()), |folder| folder.write_summary(&self.summary).and_then(|()| self.write_report(&folder)));
+        outcome.and(written).map(|()| self.summary)
+    }
+
+    fn update_summary(&mut self) {
+        self.bookmark.wall_clock.total += std::mem::replace(&mut self.counted, Instant::now()).elapsed().as_secs_f64();
+        self.summary.update(&self.simulation, &self.bookmark.wall_clock);
+    }
+
+    fn step(
+        &mut self,
+        writer: Option<&Writer<'_, 'a>>,
+        stop: &AtomicBool,
+        on_progress: &mut dyn FnMut(Progress<'_>),
+    ) -> Result<()> {
+        self.update_summary();
+        let summary = self.summary.clone();
+        writer.map_or(Ok(()), |writer| writer.send(move |folder| folder.write_summary(&summary)))?;
+        if self.summary.last_row.is_empty() {
+            self.record(writer)?;
+        }
+        let mut saved = Instant::now();
         while !self.simulation.is_finished() {
-            let started = Instant::now();
-            self.simulation.leave_ended_stage()?;
-            // A row is due at the end of the first step that reaches each output time, and ends each stage.
-            let (now, stage) = (self.simulation.time(), self.simulation.present_stage());
-            let next =
-                next_output(now, stage, self.model.output_intervals(stage)[0]).max(now + 1e-3 * stage.time_step());
-            while !self.simulation.stage_has_ended() && self.simulation.run_batch(next)? {
-                let (time, stage) = (self.simulation.time(), self.simulation.present_stage());
-                let share = share_done(self.model, self.simulation.stage_index(), time - stage.start);
-                on_progress(Progress { stage: &stage.name, time, share });
+            let interval = self.model.output.checkpoint_seconds;
+            let wants_pause =
+                move || stop.load(Ordering::Relaxed) || (writer.is_some() && saved.elapsed().as_secs_f64() >= interval);
+            if self.step_to_row(wants_pause, on_progress)? {
+                self.record(writer)?;
             }
-            let clock = &mut self.summary.wall_clock;
-            clock.stepping += started.elapsed().as_secs_f64();
-            if self.simulation.stage_has_ended() {
-                clock.stages.push(clock.stepping - clock.stages.iter().sum::<f64>());
+            if wants_pause() && !self.simulation.is_finished() {
+                writer.map_or(Ok(()), |writer| self.write_checkpoint(writer))?;
+                saved = Instant::now();
+                if stop.load(Ordering::Relaxed) {
+                    break;
+                }
             }
-            self.record()?;
         }
         Ok(())
     }
 
-    fn record(&mut self) -> Result<()> {
+    /// Steps until a row is due, and tells so, or else to the end of the first step after a pause is wanted.
+    fn step_to_row(
+        &mut self,
+        wants_pause: impl Fn() -> bool,
+        on_progress: &mut dyn FnMut(Progress<'_>),
+    ) -> Result<bool> {
+        let (started, simulation) = (Instant::now(), &mut self.simulation);
+        simulation.leave_ended_stage()?;
+        // A row is due at the end of the first step that reaches each output time, and ends each stage.
+        let (now, stage) = (simulation.time(), simulation.present_stage());
+        let next = next_output(now, stage, self.model.output_intervals(stage)[0]).max(now + 1e-3 * stage.time_step());
+        let next = *self.bookmark.next_row.get_or_insert(next);
+        let mut goal = next;
+        while !simulation.stage_has_ended() && simulation.run_batch(goal)? {
+            let (time, stage) = (simulation.time(), simulation.present_stage());
+            on_progress(Progress {
+                stage: &stage.name,
+                time,
+                share: share_done(self.model, simulation.stage_index(), time - stage.start),
+            });
+            if wants_pause() {
+                goal = goal.min(simulation.next_pause());
+            }
+        }
+        let clock = &mut self.bookmark.wall_clock;
+        clock.stepping += started.elapsed().as_secs_f64();
+        if simulation.stage_has_ended() {
+            clock.stages.push(clock.stepping - clock.stages.iter().sum::<f64>());
+        }
+        Ok(simulation.stage_has_ended() || simulation.has_reached(next))
+    }
+
+    fn take_in(&mut self, row: &[f64]) {
+        let values = [&self.model.parameters[..], row].concat();
+        self.model.checks.iter().zip(&mut self.tallies).for_each(|(check, tally)| tally.add(check, row[0], &values));
+        self.summary.grains = row[1] as usize;
+        self.summary.last_row = self.model.columns.iter().cloned().zip(row.iter().copied()).collect();
+    }
+
+    fn record(&mut self, writer: Option<&Writer<'_, 'a>>) -> Result<()> {
         let started = Instant::now();
         let snapshot = self.simulation.snapshot()?;
-        let values = [&self.model.parameters[..], &snapshot.row].concat();
-        for (check, tally) in self.model.checks.iter().zip(&mut self.tallies) {
-            tally.add(check, self.simulation.time(), &values);
-        }
-        if let Some(folder) = &mut self.folder {
-            folder.record(&self.simulation, &snapshot)?;
-        }
-        self.summary.grains = snapshot.grains.len();
-        self.summary.last_row = self.model.columns.iter().cloned().zip(snapshot.row.iter().copied()).collect();
-        self.summary.wall_clock.output += started.elapsed().as_secs_f64();
+        self.take_in(&snapshot.row);
+        let (simulation, bookmark) = (&self.simulation, &mut self.bookmark);
+        let (time, stage) = (simulation.time(), simulation.present_stage());
+        let interval = self.model.output_intervals(stage)[1];
+        let has_frame = simulation.stage_has_ended()
+            || bookmark.last_frame.is_none_or(|last| time >= next_output(last, stage, interval) - 1e-6 * interval);
+        (bookmark.next_row, bookmark.last_frame) = (None, if has_frame { Some(time) } else { bookmark.last_frame });
+        let entry =
+            Entry { snapshot, steps: simulation.statistics().steps, has_frame, is_last: simulation.is_finished() };
+        writer.map_or(Ok(()), |writer| writer.send(move |folder| folder.record(&entry)))?;
+        bookmark.wall_clock.output += started.elapsed().as_secs_f64();
         Ok(())
     }
 
-    fn write_summary(&self) -> Result<()> {
-        self.folder.as_ref().map_or(Ok(()), |folder| folder.write_summary(&self.summary))
+    fn write_checkpoint(&mut self, writer: &Writer<'_, 'a>) -> Result<()> {
+        self.update_summary();
+        let ((saved, arrays), bookmark, summary) =
+            (self.simulation.save()?, self.bookmark.clone(), self.summary.clone());
+        writer.send(move |folder| {
+            folder.write_checkpoint(&(bookmark, saved), arrays).and_then(|()| folder.write_summary(&summary))
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::CheckResult;
-use crate::{AdapterInfo, Error, Gpu, Setup, Simulation, Statistics};
+use crate::{AdapterInfo, Deformation, Error, Gpu, Setup, Simulation, Statistics};
 
 /// The version of the results: the summary, the tables and the frames.
 const FORMAT: u32 = 1;
@@ -21,12 +21,14 @@ pub enum Status {
     Completed,
     /// It reached its end, but a check did not pass.
     ChecksFailed,
+    /// It was asked to stop, and can be resumed.
+    Interrupted,
     /// It stopped with an error.
     Failed,
 }
 
 /// Wall-clock times in seconds.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Timings {
     /// Reading the scene, placing the grains and starting the GPU.
@@ -51,6 +53,10 @@ pub struct Summary {
     pub version: String,
     /// The scene's name.
     pub scene: String,
+    /// 2 or 3.
+    pub dimensions: u32,
+    /// The names of the materials, in the order of their numbers in frames.
+    pub materials: Vec<String>,
     /// How the run ended.
     pub status: Status,
     /// The error that stopped it.
@@ -67,7 +73,9 @@ pub struct Summary {
     pub wall_clock: Timings,
     /// The adapter that ran it.
     pub adapter: AdapterInfo,
-    /// The GPU memory in use at the end, in bytes.
+    /// What tests and forces have done to the boundary.
+    pub deformation: Deformation,
+    /// The most GPU memory that was in use at one time, in bytes.
     pub memory: u64,
     /// The work and the quality of the solvers.
     pub solver: Statistics,
@@ -85,15 +93,18 @@ impl Summary {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
             scene: setup.model.name.clone(),
+            dimensions: if setup.model.is_planar { 2 } else { 3 },
+            materials: setup.model.materials.clone(),
             status: Status::Running,
             error: None,
             grains: setup.grain_count(),
             time: 0.0,
             steps: 0,
             stage_ends: Vec::new(),
-            wall_clock: Timings { setup: setup.seconds, ..Timings::default() },
+            wall_clock: Timings::default(),
             adapter: gpu.info().clone(),
             memory: 0,
+            deformation: Deformation::default(),
             solver: Statistics::default(),
             last_row: BTreeMap::new(),
             checks: Vec::new(),
@@ -101,17 +112,23 @@ impl Summary {
         }
     }
 
-    pub(super) fn conclude(&mut self, simulation: &Simulation, checks: Vec<CheckResult>, error: Option<&Error>) {
-        self.solver = simulation.statistics().clone();
+    pub(super) fn update(&mut self, simulation: &Simulation, wall_clock: &Timings) {
+        (self.solver, self.wall_clock) = (simulation.statistics().clone(), wall_clock.clone());
         (self.time, self.steps, self.memory) = (simulation.time(), self.solver.steps, simulation.memory());
         self.stage_ends = simulation.stage_times()[1..].into();
+        // After the loss of the device, the last that was known stays.
+        self.deformation = simulation.deformation().unwrap_or_else(|_| self.deformation.clone());
+    }
+
+    pub(super) fn conclude(&mut self, simulation: &Simulation, checks: Vec<CheckResult>, error: Option<&Error>) {
         self.error = error.map(Error::to_string);
         (self.status, self.checks) = match error {
             Some(_) => (Status::Failed, Vec::new()),
+            None if !simulation.is_finished() => (Status::Interrupted, Vec::new()),
             None if checks.iter().all(|check| check.passed) => (Status::Completed, checks),
             None => (Status::ChecksFailed, checks),
         };
-        self.warnings.extend_from_slice(simulation.warnings());
+        self.warnings.extend(simulation.warnings());
         let Statistics { unconverged_steps, steps, worst_residual, .. } = self.solver;
         if unconverged_steps > 0 {
             self.warnings.push(format!(

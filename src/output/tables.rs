@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use glam::DVec3;
 
 use crate::formats::lammps::DumpHeader;
+use crate::formats::sample::CONTACT_COLUMNS;
 use crate::model::Model;
-use crate::shape::Form;
+use crate::shape::{Form, Surface};
 use crate::simulation::Snapshot;
-use crate::{Contact, Grain, Partner, Simulation};
+use crate::{Contact, Grain, Partner};
 
 fn number(value: f64) -> String {
     if value.fract() == 0.0 && value.abs() < 1e15 { format!("{}", value + 0.0) } else { format!("{value:?}") }
@@ -32,9 +33,8 @@ pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]
     write!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
     writeln!(out, "{}", if has_axes { ",semi_x,semi_y,semi_z" } else { "" })?;
     grains.iter().try_for_each(|grain| {
-        let seed = &model.grains[grain.id];
         let (material, shape, fixed) =
-            (&model.materials[seed.material], &model.shapes[seed.shape].name, u8::from(seed.fixed));
+            (&model.materials[grain.material], &model.shapes[grain.shape].name, u8::from(grain.fixed));
         write!(out, "{},{},{material},{shape},{fixed}", grain.id, joined(values_of(grain), ","))?;
         let axes = has_axes.then(|| format!(",{}", joined(grain.semi_axes.unwrap_or_default(), ",")));
         writeln!(out, "{}", axes.unwrap_or_default())
@@ -42,7 +42,7 @@ pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]
 }
 
 pub(super) fn write_contacts(out: &mut impl Write, model: &Model, contacts: &[Contact]) -> io::Result<()> {
-    writeln!(out, "grain,other_grain,wall,x,y,z,nx,ny,nz,fx,fy,fz,mx,my,mz,gap")?;
+    writeln!(out, "{CONTACT_COLUMNS}")?;
     contacts.iter().try_for_each(|it| {
         let partner = match it.partner {
             Partner::Grain(other) => format!("{other},"),
@@ -53,8 +53,36 @@ pub(super) fn write_contacts(out: &mut impl Write, model: &Model, contacts: &[Co
     })
 }
 
-/// The box around the grains.
+/// `forces` are those on each facet of each surface.
+pub(super) fn write_triangles(
+    out: &mut impl Write,
+    model: &Model,
+    snapshot: &Snapshot,
+    forces: &[Vec<DVec3>],
+) -> io::Result<()> {
+    writeln!(out, "wall,triangle,x,y,z,area,fx,fy,fz")?;
+    let surfaces = model.surfaces().zip(model.wall_of_surfaces()).zip(&snapshot.boundary.placements).zip(forces);
+    for (((surface, wall), placed), forces) in surfaces {
+        let (Surface::Mesh(shell), Some(placed)) = (surface, placed) else { continue };
+        for (index, (facet, force)) in shell.skeleton.facets.iter().zip(forces).enumerate() {
+            let [a, b, c] = facet.corners.map(|corner| placed.transform_point3(corner + shell.centre));
+            let (centre, area) = if model.is_planar {
+                (a.midpoint(b), a.distance(b))
+            } else {
+                ((a + b + c) / 3.0, (b - a).cross(c - a).length() / 2.0)
+            };
+            let values = centre.to_array().into_iter().chain([area]).chain(force.to_array());
+            writeln!(out, "{},{index},{}", model.walls[wall].name, joined(values, ","))?;
+        }
+    }
+    Ok(())
+}
+
+/// The box around the grains, or around the origin if there are none.
 pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
+    if grains.is_empty() {
+        return (DVec3::ZERO, DVec3::ZERO);
+    }
     crate::shape::bounds(
         grains.iter().flat_map(|it| [-it.radius, it.radius].map(|reach| DVec3::from(it.position) + reach)),
     )
@@ -63,14 +91,14 @@ pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
 /// LAMMPS counts ids and types from one.
 pub(super) fn write_dump(
     out: &mut impl Write,
-    simulation: &Simulation,
-    Snapshot { grains, boundary, .. }: &Snapshot,
+    step: u64,
+    Snapshot { grains, boundary, row, .. }: &Snapshot,
 ) -> io::Result<()> {
     let ((low, high), periods) = (bounds(grains), &boundary.periods);
     let periodic = periods.axes();
     DumpHeader {
-        step: simulation.statistics().steps,
-        time: simulation.time(),
+        step,
+        time: row[0],
         atoms: grains.len(),
         bounds: (
             DVec3::select(periodic.into(), periods.low, low),

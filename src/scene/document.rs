@@ -13,6 +13,7 @@ use super::spec::{FORMAT, Spec};
 use crate::error::{Place, suggest};
 use crate::{Error, Result};
 
+const DEEPEST_KEY: usize = 32;
 const SEE_REFERENCE: &str = "docs/scenes.md lists each key with its values";
 
 #[derive(Clone, Debug)]
@@ -108,6 +109,9 @@ impl Document {
     }
 
     pub(super) fn set(&mut self, key: &str, value: Value, place: Place, by_user: bool) -> Result<()> {
+        if key.split('.').count() > DEEPEST_KEY {
+            return Err(place.error(format!("this key has more than {DEEPEST_KEY} parts"), SEE_REFERENCE));
+        }
         let mut root = Value::Table(self.root.clone());
         let (mut node, mut path) = (&mut root, String::new());
         for part in key.split('.').map(str::trim) {
@@ -153,6 +157,28 @@ impl Document {
             Value::Table(table) if !table.contains_key("type") => self.set_all(&join(path, key), table, place),
             _ => self.set(&join(path, key), value.clone(), place.clone(), false),
         })
+    }
+
+    /// The document with its changes, and with each path of a file or folder replaced by what `moved` makes of it.
+    pub(super) fn relocated(&self, moved: &mut impl FnMut(&str, &str) -> Result<String>) -> Result<String> {
+        fn visit(value: &mut Value, path: &str, moved: &mut impl FnMut(&str, &str) -> Result<String>) -> Result<()> {
+            match value {
+                Value::String(file) if path == "sample" || path.ends_with(".file") => {
+                    moved(path, file).map(|new| *file = new)
+                }
+                Value::Table(table) => {
+                    table.iter_mut().try_for_each(|(key, child)| visit(child, &join(path, key), moved))
+                }
+                Value::Array(array) => {
+                    (0..).zip(array).try_for_each(|(index, child)| visit(child, &join(path, index), moved))
+                }
+                _ => Ok(()),
+            }
+        }
+        let mut root = self.root.clone();
+        root.remove("cases");
+        root.iter_mut().try_for_each(|(key, value)| visit(value, key, moved))?;
+        Ok(root.to_string())
     }
 
     /// Reads a top-level list as it is written, without working out formulas.

@@ -3,6 +3,7 @@
 mod document;
 pub(crate) mod formula;
 mod planar;
+mod schema;
 pub(crate) mod spec;
 pub(crate) mod values;
 
@@ -15,6 +16,8 @@ use crate::formats::text;
 use crate::{Error, Result};
 use document::Document;
 use spec::Spec;
+
+const MOST_BYTES: u64 = 16 << 20;
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 
@@ -36,7 +39,7 @@ impl Scene {
         if !path.is_file() && path.as_os_str() == &*name {
             return Self::built_in(&name);
         }
-        let document = Document::parse(path, text::read(path)?)?;
+        let document = Document::parse(path, text::decode(&text::read_at_most(path, MOST_BYTES)?))?;
         Ok(Self { name: name.into(), folder: path.parent().unwrap_or(Path::new("")).into(), document })
     }
 
@@ -62,6 +65,11 @@ impl Scene {
             BUILT_IN.files().filter_map(|file| file.path().to_str()?.strip_suffix(".toml")).collect();
         names.sort_unstable();
         names
+    }
+
+    /// The JSON Schema of scenes, with which editors complete and check them.
+    pub fn schema() -> String {
+        schema::generate()
     }
 
     fn named(name: &str, text: &str) -> Result<Self> {
@@ -139,6 +147,15 @@ impl Scene {
         let known = known.into_iter().map(String::as_str);
         let index = known.clone().position(|other| other == name);
         index.ok_or_else(|| self.at(key).error(format!("there is no {kind} named `{name}`"), suggest(name, known)))
+    }
+
+    /// The scene's text with its changes. `moved` takes each file or folder that it names, and gives a new name.
+    pub(crate) fn relocated(&self, mut moved: impl FnMut(&Path) -> Result<String>) -> Result<String> {
+        self.document.relocated(&mut |key, file| moved(&self.path_of(key, file)))
+    }
+
+    pub(crate) fn renamed(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
     }
 
     /// Where the file named at `key` is.

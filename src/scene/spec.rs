@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -17,7 +18,7 @@ pub(crate) const FORMAT: u32 = 1;
 /// Declares a table whose keys are all optional, so that a stage can change some of them.
 macro_rules! changeable {
     (struct $name:ident { $($field:ident: $ty:ty),* $(,)? }) => {
-        #[derive(Clone, Debug, Default, Deserialize)]
+        #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub(crate) struct $name { $(pub $field: Option<$ty>),* }
 
@@ -36,7 +37,7 @@ macro_rules! with_contact_keys {
     ($($field:ident: $ty:ty),* $(,)?) => {
         changeable! { struct Material { density: Positive, young: Positive, poisson: Poisson, $($field: $ty),* } }
 
-        #[derive(Clone, Debug, Deserialize)]
+        #[derive(Clone, Debug, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub(crate) struct Pair { pub between: Vec<String>, $(pub $field: Option<$ty>),* }
 
@@ -64,7 +65,7 @@ with_contact_keys! {
     shear_cohesion: NotNegative,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Spec {
     #[serde(rename = "format")]
@@ -72,6 +73,7 @@ pub(crate) struct Spec {
     #[serde(rename = "description")]
     _description: Option<String>,
     #[serde(rename = "cases")]
+    #[schemars(with = "Option<Vec<Case>>")]
     _cases: Option<IgnoredAny>,
     pub dimensions: Option<u32>,
     #[serde(default)]
@@ -87,7 +89,16 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub pairs: Vec<Pair>,
     pub shapes: IndexMap<String, Shape>,
+    pub sample: Option<String>,
+    #[serde(default)]
     pub grains: Vec<Grains>,
+    #[serde(default)]
+    pub inlets: IndexMap<String, Inlet>,
+    #[serde(default)]
+    pub outlets: IndexMap<String, Outlet>,
+    pub domain: Option<Region>,
+    #[serde(default)]
+    pub profiles: IndexMap<String, Profile>,
     #[serde(default)]
     pub walls: IndexMap<String, Wall>,
     #[serde(default)]
@@ -103,7 +114,7 @@ pub(crate) struct Spec {
     pub tuning: Tuning,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Periodic {
     pub x: Option<Interval>,
@@ -111,7 +122,7 @@ pub(crate) struct Periodic {
     pub z: Option<Interval>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     #[default]
@@ -119,7 +130,7 @@ pub(crate) enum Method {
     Explicit,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Spring {
     #[default]
@@ -144,8 +155,9 @@ changeable! {
     }
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(tag = "type")]
 pub(crate) enum Shape {
     #[serde(alias = "disc")]
     Sphere {
@@ -199,7 +211,7 @@ pub(crate) enum Shape {
     },
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Nurbs {
     pub degree: Option<usize>,
@@ -212,7 +224,40 @@ pub(crate) struct Nurbs {
     pub scale: Option<Positive>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Inlet {
+    pub shape: String,
+    pub material: String,
+    pub region: Region,
+    pub scale: Option<Scale>,
+    pub orientation: Option<Rotation>,
+    #[serde(default)]
+    pub velocity: Vector,
+    pub rate: Option<Positive>,
+    pub mass_rate: Option<Positive>,
+    pub count: Option<NonZeroU32>,
+    pub mass: Option<Positive>,
+    pub stages: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Outlet {
+    pub region: Region,
+    pub stages: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Profile {
+    pub min: Vector,
+    pub max: Vector,
+    pub cells: Vec<NonZeroU32>,
+    pub from: Option<NotNegative>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Grains {
     pub name: Option<String>,
@@ -233,15 +278,16 @@ pub(crate) struct Grains {
     pub fixed: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GrainType {
     pub material: Option<String>,
     pub fixed: Option<bool>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(tag = "type")]
 pub(crate) enum Region {
     Box {
         min: Vector,
@@ -263,7 +309,7 @@ pub(crate) enum Region {
 }
 
 /// The ends of a cylinder or cone that have no cap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Ends {
     Base,
@@ -272,7 +318,7 @@ pub(crate) enum Ends {
 }
 
 /// The side of a closed wall on which the grains are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Side {
     #[default]
@@ -280,8 +326,9 @@ pub(crate) enum Side {
     Outside,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(tag = "type")]
 pub(crate) enum Wall {
     #[serde(alias = "line")]
     Plane {
@@ -380,7 +427,7 @@ impl Wall {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Motion {
     pub velocity: Vector,
@@ -392,14 +439,14 @@ pub(crate) struct Motion {
 }
 
 /// What a stage can change of a wall.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallChange {
     pub motion: Option<Motion>,
     pub force: Option<Positive>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Load {
     pub grains: String,
@@ -414,7 +461,7 @@ pub(crate) struct Load {
     pub end: Option<Positive>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Stage {
     pub name: Option<String>,
@@ -436,7 +483,7 @@ pub(crate) struct Stage {
 }
 
 /// What ends a stage before its duration has passed.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,
@@ -447,14 +494,15 @@ pub(crate) enum Until {
     Reached { measure: String, min: Option<f64>, max: Option<f64> },
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Rest {
     Rest,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(tag = "type")]
 pub(crate) enum Test {
     Compaction { stress: Positive },
     Oedometer { stress: Positive, steps: Option<NonZeroU32> },
@@ -462,7 +510,7 @@ pub(crate) enum Test {
     Triaxial(Shear),
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Shear {
     pub stress: Positive,
@@ -475,7 +523,7 @@ pub(crate) struct Shear {
 }
 
 /// The stress that a shear test keeps constant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Hold {
     #[default]
@@ -483,8 +531,9 @@ pub(crate) enum Hold {
     Mean,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(tag = "type")]
 pub(crate) enum Measure {
     Count {
         region: Option<Region>,
@@ -509,6 +558,10 @@ pub(crate) enum Measure {
         axis: Option<Direction>,
         coverage: Option<Positive>,
     },
+    Flow {
+        region: Region,
+        axis: Direction,
+    },
     Sample {
         region: Option<Region>,
     },
@@ -517,7 +570,7 @@ pub(crate) enum Measure {
     },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Statistic {
     #[default]
@@ -533,7 +586,7 @@ pub(crate) enum Statistic {
     Rise,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Check {
     pub name: Option<String>,
@@ -553,17 +606,18 @@ pub(crate) struct Check {
     pub source: String,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Case {
     pub name: String,
     #[serde(default)]
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     pub set: toml::Table,
     #[serde(default)]
     pub long: bool,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Output {
     pub every: Option<Positive>,
@@ -573,11 +627,14 @@ pub(crate) struct Output {
     pub contacts: bool,
     #[serde(default)]
     pub dump: bool,
+    pub report: Option<bool>,
+    pub checkpoint_seconds: Option<NotNegative>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Tuning {
     pub contacts_per_grain: Option<NotNegative>,
     pub batch_seconds: Option<NotNegative>,
+    pub page_bytes: Option<u64>,
 }

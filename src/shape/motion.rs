@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::{DAffine3, DQuat, DVec3};
 
 /// A wall's motion from some time on. Its pivot moves steadily and oscillates, and the wall turns about it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Motion {
     pub start: f64,
     /// What earlier motions did to the wall.

@@ -144,16 +144,24 @@ impl Skeleton {
 
     /// The distance from a point to the nearest facet, less its radius, and the direction in which that grows.
     pub(crate) fn distance(&self, point: DVec3) -> (f64, DVec3) {
-        let (least, mut direction) = (Cell::new(f64::INFINITY), DVec3::Z);
+        let (distance, direction, _) = self.nearest(point);
+        (distance, direction)
+    }
+
+    /// The same, with that facet.
+    pub(crate) fn nearest(&self, point: DVec3) -> (f64, DVec3, usize) {
+        let (least, mut direction, mut nearest) = (Cell::new(f64::INFINITY), DVec3::Z, 0);
         let is_nearer = |low: DVec3, high: DVec3| point.clamp(low, high).distance(point) <= least.get().max(0.0);
-        for facet in self.facet_tree.walk(|node| is_nearer(node.low, node.high)).map(|index| &self.facets[index]) {
+        for (index, facet) in
+            self.facet_tree.walk(|node| is_nearer(node.low, node.high)).map(|it| (it, &self.facets[it]))
+        {
             let away = point - on_triangle(facet.corners, point);
             if away.length() - facet.radius < least.get() {
                 least.set(away.length() - facet.radius);
-                direction = away.normalize_or(DVec3::Z);
+                (direction, nearest) = (away.normalize_or(DVec3::Z), index);
             }
         }
-        (least.get(), direction)
+        (least.get(), direction, nearest)
     }
 
     /// Whether any facet may be within `limit` of a point.

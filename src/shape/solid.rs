@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DMat3, DVec3, Vec3Swizzles};
 
-use super::Surface;
+use super::{Periods, Surface};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solid {
@@ -61,6 +61,11 @@ impl Solid {
         (outside.length() + beyond.max_element().min(0.0), self.axes * (directions * weights))
     }
 
+    pub(crate) fn width_along(&self, direction: DVec3) -> f64 {
+        let reach = (self.axes.transpose() * direction).abs() * self.half;
+        2.0 * (reach.z + if self.round { reach.xy().length() } else { reach.x + reach.y })
+    }
+
     pub(crate) fn contains(&self, point: DVec3) -> bool {
         self.distance(point).0 <= 0.0
     }
@@ -81,6 +86,19 @@ impl Solid {
         let planes = faces.map(|(normal, half)| Surface::Plane { point: self.centre - half * normal, normal });
         let tube = Surface::Tube { point: self.centre, axis: self.axes.z_axis, radius: self.half.x };
         planes.chain(self.round.then_some(tube)).collect()
+    }
+
+    /// Its lining, but for the faces across an axis along which it spans the whole period.
+    pub(crate) fn bounds(&self, periods: &Periods) -> impl Iterator<Item = Surface> {
+        let is_seam = |surface: &Surface| {
+            let Surface::Plane { normal, .. } = surface else { return false };
+            let period = normal.abs().dot(periods.length);
+
+            period > 0.0
+                && normal.abs().max_element() > 1.0 - 1e-12
+                && self.width_along(*normal) > period * (1.0 - 1e-9)
+        };
+        self.lining().into_iter().filter(move |surface| !is_seam(surface))
     }
 
     /// The boundary, as triangles that face outwards. Without `ends`, the two faces across the third axis are left out.

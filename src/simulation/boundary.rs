@@ -32,16 +32,24 @@ pub(crate) struct Boundary {
     pub cell: Option<Solid>,
 }
 
-/// The surface that each platen moves, if any, and its direction. The first three are the sample's.
-pub(super) fn platens_of(model: &Model, stage: &Stage) -> Vec<(Option<usize>, DVec3)> {
+/// What a platen moves: a surface by `stroke` for each unit, and another the opposite way.
+pub(super) struct Linkage {
+    pub surfaces: [Option<usize>; 2],
+    stroke: DVec3,
+}
+
+/// The first three are the sample's.
+pub(super) fn platens_of(model: &Model, stage: &Stage) -> Vec<Linkage> {
     let of_sample = (0..3).filter(|_| stage.has_platens()).map(|axis| match stage.spans[axis] {
-        Span::Walls([_, high]) if stage.test.is_some() => (Some(high), DVec3::AXES[axis]),
-        _ => (None, DVec3::AXES[axis]),
+        Span::Walls([low, high]) if stage.test.is_some() => {
+            Linkage { surfaces: [Some(high), Some(low)], stroke: DVec3::AXES[axis] / 2.0 }
+        }
+        _ => Linkage { surfaces: [None; 2], stroke: DVec3::AXES[axis] },
     });
     let surfaces = model.surfaces().zip(model.wall_of_surfaces()).enumerate();
     let forced = surfaces.filter_map(|(index, (surface, wall))| match surface {
         Surface::Plane { normal, .. } if stage.forces[wall].is_some() => {
-            Some((Some(index), stage.motions[wall].base.transform_vector3(*normal)))
+            Some(Linkage { surfaces: [Some(index), None], stroke: stage.motions[wall].base.transform_vector3(*normal) })
         }
         _ => None,
     });
@@ -56,11 +64,14 @@ impl Shifts {
     /// Adds what the platens have moved since the list was built.
     pub(super) fn with(&self, states: &[PlatenState], model: &Model, stage: &Stage, scales: &Scales) -> Self {
         let mut shifts = self.clone();
-        for (index, ((surface, direction), state)) in platens_of(model, stage).into_iter().zip(states).enumerate() {
-            match surface {
-                Some(surface) => shifts.surfaces[surface] += f64::from(state.shift) * scales.quantum * direction,
-                None if stage.spans[index] == Span::Periodic => shifts.periods[index] += i64::from(state.shift),
-                None => {}
+        for (index, (Linkage { surfaces, stroke }, state)) in
+            platens_of(model, stage).into_iter().zip(states).enumerate()
+        {
+            for (surface, sense) in surfaces.into_iter().flatten().zip([1.0, -1.0]) {
+                shifts.surfaces[surface] += sense * f64::from(state.shift) * scales.quantum * stroke;
+            }
+            if stage.spans.get(index) == Some(&Span::Periodic) {
+                shifts.periods[index] += i64::from(state.shift);
             }
         }
         shifts
@@ -101,7 +112,7 @@ fn sample_platens(test: &Test, step: u32, cell: &Solid, mobility: f64, scales: &
     let shares = DMat3::from_diagonal(size / size.max_element());
     let (coupling, rate) = (shares * test.free * shares * mobility, test.strain_step / test.step_time);
     [0, 1, 2].map(|axis| Platen {
-        direction: DVec3::AXES[axis].as_vec3().into(),
+        direction: [0.0; 3],
         force: (-test.stress_at(step) * cell.volume() / size[axis] / scales.force()) as f32,
         coupling: coupling.col(axis).as_vec3().into(),
         mobility: (mobility * shares.col(axis)[axis].powi(2)) as f32,
@@ -127,7 +138,7 @@ pub(super) fn load_platens(
         .as_ref()
         .zip(boundary.cell.as_ref())
         .map(|(test, cell)| sample_platens(test, look, cell, mobility, scales));
-    let platen = |(index, (surface, direction)): (usize, (Option<usize>, DVec3))| match surface
+    let platen = |(index, Linkage { surfaces, stroke }): (usize, Linkage)| match surfaces[0]
         .and_then(|it| stage.forces[walls[it]])
     {
         Some(force) if index >= 3 => {
@@ -139,7 +150,7 @@ pub(super) fn load_platens(
             let top_speed =
                 if stage.is_static { STATIC_STRIDE * model.sizes.diameter / stage.time_step() } else { run_up };
             Platen {
-                direction: direction.as_vec3().into(),
+                direction: stroke.as_vec3().into(),
                 force: (force / scales.force()) as f32,
                 coupling: [mobility as f32, 0.0, 0.0],
                 mobility: mobility as f32,
@@ -147,7 +158,7 @@ pub(super) fn load_platens(
                 ..Platen::default()
             }
         }
-        _ => of_sample.map(|it| it[index]).unwrap_or_default(),
+        _ => of_sample.map(|it| Platen { direction: stroke.as_vec3().into(), ..it[index] }).unwrap_or_default(),
     };
     platens_of(model, stage).into_iter().enumerate().map(platen).collect()
 }

@@ -23,10 +23,7 @@ impl Simulation {
         let on_walls =
             DVec3::from(["x", "y", "z"].map(|it| self.column(snapshot, &format!("sample.wall_stress_{it}"))));
         let held = DVec3::select(snapshot.boundary.periods.axes().into(), stress, on_walls);
-        // The weight of the grains is on the floor too.
-        let weight = (self.stage.gravity.abs() * self.column(snapshot, "mass") * size).max_element()
-            / snapshot.boundary.cell.as_ref().map_or(1.0, |it| it.volume());
-        let misses = (test.free * (held - test.stress)).abs().max_element() - 0.5 * weight;
+        let misses = (test.free * (held - test.stress)).abs().max_element();
         let strains = (size - self.course.looked_at) / size.max(DVec3::splat(self.model.sizes.diameter));
         let has_stopped = strains.element_sum().abs() <= RESTING_STRAIN;
         self.look_count() >= test.ramp.1 && misses <= RESTING_STRESS * test.stress && has_stopped

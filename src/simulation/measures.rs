@@ -39,6 +39,10 @@ pub(super) fn evaluate(measure: &Measure, now: &Moment<'_>, earlier: &[f64]) -> 
             false,
             *coverage,
         ),
+        Measure::Flow { region, axis } => {
+            let within = grains.iter().filter(|it| region.contains(it.position.into()));
+            within.map(|it| it.mass * axis.dot(it.velocity.into())).sum::<f64>() / region.width_along(*axis)
+        }
         Measure::Slope { point, axis } => slope(&spheres().map(|it| (it.0 - *point, it.1)).collect::<Vec<_>>(), *axis),
         Measure::Formula(formula) => formula.evaluate(earlier),
     }]

@@ -1,19 +1,25 @@
 //! Stepping a model through its stages, and reading it back.
 
 mod boundary;
+mod exchange;
 mod faults;
 mod geometry;
+mod history;
 mod looks;
 mod measures;
+mod memory;
 mod queries;
 mod readback;
+mod restart;
 mod sample;
 mod scales;
 mod series;
 mod setup;
+mod steering;
 mod upload;
 mod walls;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -24,15 +30,20 @@ pub use setup::{Setup, StageInfo};
 
 use crate::contact::platens::{self, PLATEN_STATES};
 use crate::contact::{self, ContactList, Fault, PlatenState};
+use crate::formats::sample::Deformation;
 use crate::gpu::{KernelTime, Store};
-use crate::model::{self, Model, limits};
+use crate::model::{self, Model, Seed, limits};
 use crate::scene::spec::Method;
 use crate::scene::values::or;
+use crate::shape::Periods;
 use crate::solver::{self, Explicit, Need, Projected, Solver, State, Statistics, Stepper};
 use crate::{Error, Gpu, Result};
 pub(crate) use boundary::Boundary;
 use boundary::Shifts;
+use exchange::Traffic;
+pub(crate) use restart::Saved;
 use scales::Scales;
+pub(crate) use series::place_of;
 
 /// Desktop systems reset a GPU that is busy for about two seconds.
 const BATCH_SECONDS: f64 = 0.1;
@@ -48,6 +59,8 @@ pub struct Simulation {
     /// The present stage, with the time and the motions that it really started from.
     stage: model::Stage,
     course: Course,
+    /// The grains from inlets that are still there, by id.
+    added: BTreeMap<u32, Seed>,
     stepper: Stepper,
     /// Kept until the next step, because output and the stage's condition may both want it.
     snapshot: Option<Arc<Snapshot>>,
@@ -76,6 +89,8 @@ struct Course {
     looked_at: DVec3,
     /// That of the fastest grain as the stage began.
     first_speed: f64,
+    next_id: u32,
+    traffic: Traffic,
     warnings: Vec<String>,
 }
 
@@ -84,11 +99,31 @@ impl Simulation {
     pub fn new(setup: &Setup, gpu: &Gpu) -> Result<Self> {
         let model = Arc::clone(&setup.model);
         let scales = Scales::new(&model);
+        let course = Course {
+            starts: vec![0.0],
+            has_ended: false,
+            shifts: Shifts::new(&model, &scales),
+            reference: DVec3::ZERO,
+            looked_at: DVec3::ZERO,
+            first_speed: model.seeds().map(|seed| seed.velocity.length()).fold(0.0, f64::max),
+            next_id: model.grains.len() as u32,
+            traffic: Traffic::new(model.flows.inlets.len(), model.flows.outlets.len()),
+            warnings: Vec::new(),
+        };
         let (grains, poses): (Vec<_>, Vec<_>) =
-            (0..model.grains.len()).map(|id| upload::grain(id, &model, &scales)).unzip();
+            (0..).zip(&model.grains).map(|(id, seed)| upload::grain(id, seed, &model, &scales)).unzip();
+        let mut simulation = Self::empty(Arc::clone(&model), gpu, scales, model.stages[0].clone(), course)?;
+        simulation.state.contacts.write_grains(&mut simulation.state.store, &grains, &poses)?;
+        simulation.open_stage()?;
+        simulation.adopt(&history::of_sample(&model)).map(|()| simulation)
+    }
+
+    /// Uploads all but the grains.
+    fn empty(model: Arc<Model>, gpu: &Gpu, scales: Scales, stage: model::Stage, course: Course) -> Result<Self> {
         let mut store = Store::new(gpu)?;
-        let mut contacts =
-            ContactList::new(&mut store, upload::frame(&model, &scales), upload::families(&model), &grains, &poses)?;
+        store.limit_pages(model.tuning.page_bytes.unwrap_or(u64::MAX));
+        store.reserve(PLATEN_STATES, platens::MOST)?;
+        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), upload::families(&model))?;
         let geometry = geometry::Geometry::new(&model, &scales);
         store.write(contact::GEOMETRY, &geometry.vectors)?;
         store.write_table(contact::SHAPES, &geometry.shapes, limits::SHAPES + limits::SURFACES)?;
@@ -99,20 +134,8 @@ impl Simulation {
         contacts.configure(history_stride, (scales::bond_range(&model) / scales.length) as f32);
 
         let mut state = State::new(store, contacts);
-        let first_speed = model.grains.iter().map(|seed| seed.velocity.length()).fold(0.0, f64::max);
-        let stage = model.stages[0].clone();
-        let stepper = start_solver(&model, &stage, &scales, &mut state, first_speed)?;
-        let course = Course {
-            starts: vec![0.0],
-            has_ended: false,
-            shifts: Shifts::new(&model, &scales),
-            reference: DVec3::ZERO,
-            looked_at: DVec3::ZERO,
-            first_speed,
-            warnings: Vec::new(),
-        };
-        let mut simulation = Self { model, scales, state, stage, course, stepper, snapshot: None, failure: None };
-        simulation.open_stage().map(|()| simulation)
+        let stepper = start_solver(&model, &stage, &scales, &mut state, course.first_speed)?;
+        Ok(Self { model, scales, state, stage, course, added: BTreeMap::new(), stepper, snapshot: None, failure: None })
     }
 
     /// The simulated time.
@@ -138,7 +161,7 @@ impl Simulation {
         self.check_health()?;
         let (grains, poses) = self.stepper.read_grains(&mut self.state)?;
         let periods = self.boundary()?.periods;
-        let read = |(grain, pose)| readback::grain(grain, pose, &self.model, &periods, &self.scales);
+        let read = |(grain, pose)| self.describe(grain, pose, &periods);
         let mut grains: Vec<_> = grains.iter().zip(&poses).map(read).collect();
         grains.sort_unstable_by_key(|grain| grain.id);
         Ok(grains)
@@ -161,13 +184,21 @@ impl Simulation {
     }
 
     /// What has gone doubtfully since the start.
-    pub fn warnings(&self) -> &[String] {
-        &self.course.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        let Traffic { lost, blocked, .. } = &self.course.traffic;
+        let lost = (*lost > 0).then(|| format!("{lost} grains left the domain and were removed"));
+        let blocked = blocked.iter().map(|index| {
+            format!(
+                "the inlet `{}` had no room and fell behind; give it a larger `region` or a `velocity`",
+                self.model.flows.inlets[*index].name
+            )
+        });
+        self.course.warnings.iter().cloned().chain(lost).chain(blocked).collect()
     }
 
-    /// The GPU memory in use, in bytes.
+    /// The most GPU memory that has been in use at one time, in bytes.
     pub fn memory(&self) -> u64 {
-        self.state.store.bytes()
+        self.state.store.peak_bytes()
     }
 
     /// Like [`advance_to`](Self::advance_to), and returns the time spent in each kernel, the largest first.
@@ -197,6 +228,46 @@ impl Simulation {
         self.course.has_ended
     }
 
+    fn seed(&self, id: u32) -> &Seed {
+        self.model.grains.get(id as usize).unwrap_or_else(|| &self.added[&id])
+    }
+
+    fn describe(&self, grain: &contact::Grain, pose: &contact::Pose, periods: &Periods) -> Grain {
+        readback::grain(grain, pose, self.seed(pose.id), &self.model, periods, &self.scales)
+    }
+
+    /// What tests and forces have done to the boundary so far.
+    pub(crate) fn deformation(&self) -> Result<Deformation> {
+        let shifts = self.present_shifts(&self.platen_states()?).surfaces;
+        let mut shifts = shifts.into_iter();
+        let mut of_wall = |wall: &model::Wall| {
+            let earlier = wall.shifts.iter().chain(std::iter::repeat(&DVec3::ZERO));
+            (
+                wall.name.clone(),
+                earlier.zip(shifts.by_ref().take(wall.surfaces.len())).map(|(a, b)| (*a + b).into()).collect(),
+            )
+        };
+        Ok(Deformation {
+            periods: self.boundary()?.periods.length.into(),
+            wall_shifts: self.model.walls.iter().map(&mut of_wall).collect(),
+        })
+    }
+
+    /// Whether the first full step that reaches `time` has ended.
+    pub(crate) fn has_reached(&self, time: f64) -> bool {
+        let wanted = self.step_reaching(time);
+        (wanted.is_nan() || wanted <= f64::from(self.state.step())) && self.state.is_between_steps()
+    }
+
+    /// The time at which the full step that is under way ends, or else the present time.
+    pub(crate) fn next_pause(&self) -> f64 {
+        self.stage.time_at(self.state.progress().ceil())
+    }
+
+    fn step_reaching(&self, time: f64) -> f64 {
+        ((time - self.stage.start) / self.stage.time_step() - 1e-6).ceil()
+    }
+
     fn look_count(&self) -> u32 {
         self.state.step() / self.stage.look_every
     }
@@ -212,30 +283,32 @@ impl Simulation {
     }
 
     fn try_batch(&mut self, time: f64) -> Result<bool> {
-        let (stage, step) = (&self.stage, self.state.step());
-        let wanted = ((time - stage.start) / stage.time_step() - 1e-6).ceil();
-        let is_reached = (wanted.is_nan() || wanted <= f64::from(step)) && self.state.is_between_steps();
-        if is_reached || self.is_finished() {
+        if self.has_reached(time) || self.is_finished() {
             return Ok(false);
         }
         if self.course.has_ended {
             return self.leave_ended_stage().map(|()| true);
         }
         // A step that is being taken again has been counted already.
-        let done = step - u32::from(self.state.is_holding());
-        let next_look = stage
-            .until
-            .as_ref()
-            .map_or(stage.steps, |_| (done / stage.look_every + 1).saturating_mul(stage.look_every).min(stage.steps));
+        let (done, steps) = (self.state.step() - u32::from(self.state.is_holding()), self.stage.steps);
+        let next =
+            |every: Option<u32>| every.map_or(steps, |every| (done / every + 1).saturating_mul(every).min(steps));
+        let (next_look, next_exchange) =
+            (next(self.stage.until.as_ref().map(|_| self.stage.look_every)), next(self.exchange_every()));
+        let goal = (self.step_reaching(time) as u32).clamp(done + 1, next_look.min(next_exchange));
         self.snapshot = None;
-        match self.stepper.run_batch(&mut self.state, (wanted as u32).clamp(done + 1, next_look))? {
+        match self.stepper.run_batch(&mut self.state, goal)? {
             Need::Nothing => {}
             Need::Rebuild => self.rebuild()?,
             Need::Stop(fault) => self.stop_on(Some(fault))?,
         }
-        if self.state.step() == next_look && self.state.is_between_steps() {
+        let reached = self.state.is_between_steps().then(|| self.state.step());
+        if reached == Some(next_exchange) && !self.model.flows.is_empty() {
+            self.exchange()?;
+        }
+        if reached == Some(next_look) {
             let is_met = self.stage.until.is_some() && self.look()?;
-            match is_met || next_look == self.stage.steps {
+            match is_met || next_look == steps {
                 true => self.end_stage(is_met)?,
                 false => self.load_platens()?,
             }
@@ -248,18 +321,26 @@ impl Simulation {
         if !self.course.has_ended || self.is_finished() {
             return Ok(());
         }
-        let first_speed = self.grains()?.iter().map(|grain| DVec3::from(grain.velocity).length()).fold(0.0, f64::max);
+        let first_speed = self.fastest_speed()?;
         let mut next = self.model.stages[self.course.starts.len()].clone();
         next.start_at(self.time(), &self.stage.motions);
+        self.course.traffic.start_at(next.start);
         // Each solver keeps its own kind of history.
+        let mut forces = history::Forces::new();
         if self.stage.method != next.method {
+            forces = history::of_contacts(&self.snapshot()?.contacts);
             self.state.contacts.forget_history();
         }
         self.course.shifts = self.present_shifts(&self.platen_states()?);
         self.course.starts.push(next.start);
         (self.stage, self.snapshot, self.course.has_ended, self.course.first_speed) = (next, None, false, first_speed);
         self.stepper = start_solver(&self.model, &self.stage, &self.scales, &mut self.state, first_speed)?;
-        self.open_stage()
+        self.open_stage()?;
+        self.adopt(&forces)
+    }
+
+    fn fastest_speed(&mut self) -> Result<f64> {
+        Ok(self.grains()?.iter().map(|grain| DVec3::from(grain.velocity).length()).fold(0.0, f64::max))
     }
 
     fn open_stage(&mut self) -> Result<()> {
@@ -301,14 +382,11 @@ impl Simulation {
         (self.course.has_ended, self.snapshot) = (true, None);
         self.stepper.finish(&mut self.state)?;
         let Some(region) = self.stage.trim.clone() else { return Ok(()) };
-        let grains = self.grains()?;
-        let kept: Vec<_> = grains.iter().filter(|it| region.contains(it.position.into())).map(|it| it.id).collect();
-        if kept.is_empty() {
-            let cause = format!("the `trim` of `{}` would leave no grains", self.present_stage().name);
+        if !self.grains()?.iter().any(|it| region.contains(it.position.into())) {
+            let cause = format!("the `trim` of `{}` would leave no grains", self.stage.name);
             return Err(Error::run(cause, "it names the region to keep; move it onto the grains"));
         }
-        self.state.contacts.retain(&mut self.state.store, |id| kept.binary_search(&(id as usize)).is_ok())?;
-        self.rebuild()
+        self.replace_grains(|_, grain| region.contains(grain.position.into()), |_, _, _| Vec::new())
     }
 
     /// Places the boundary exactly, and builds the contact list anew.
@@ -346,10 +424,9 @@ impl Simulation {
             if is_repeat || (report.gap >= 0.0 && report.force == [0.0; 3]) {
                 return;
             }
-            let partner = report.partner as usize;
-            let partner = if with_wall { Partner::Wall(wall_of[partner]) } else { Partner::Grain(partner) };
+
             let owner = &grains[series::place_of(grains, report.owner as usize)];
-            contacts.push(readback::contact(report, owner, partner, &self.scales));
+            contacts.push(readback::contact(report, owner, with_wall, &wall_of, &self.scales));
         })?;
         contacts.sort_by_key(|contact| (contact.grain, contact.partner));
         Ok(contacts)
@@ -369,6 +446,7 @@ impl Simulation {
             contacts: &contacts,
             boundary: &boundary,
             reference: self.course.reference,
+            traffic: &self.course.traffic,
             cell_speeds: [0, 1, 2]
                 .map(|axis| states.get(axis).map_or(0.0, |it| f64::from(it.speed) * self.scales.speed()))
                 .into(),
@@ -391,7 +469,7 @@ fn start_solver(
         Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
         Method::Projected => {
             let capacity = or(model.tuning.contacts_per_grain, CANDIDATES_PER_GRAIN).min(100.0);
-            let capacity = (capacity * state.contacts.grain_count() as f64) as usize;
+            let capacity = ((capacity * model.grains.len() as f64) as usize).min(1 << 20);
             let smallest = 2.0 * model.sizes.smallest_radius / scales.length;
             Box::new(Projected::new(&mut constants, smallest as f32, capacity, &library))
         }
@@ -399,7 +477,7 @@ fn start_solver(
     let store = &mut state.store;
     store.specialise(library);
     store.write(solver::STAGE, &[constants])?;
-    let (laws, material) = (upload::laws(stage, scales), model.grains[0].material);
+    let (laws, material) = (upload::laws(stage, scales), upload::first_material(model));
     store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;
     store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3, Vec3, Vec4};
 
 use super::scales::Scales;
-use crate::model::Model;
+use crate::model::{Model, Seed};
 use crate::shape::Periods;
 use crate::solver::Report;
 
@@ -11,7 +11,7 @@ use crate::solver::Report;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Grain {
-    /// Counts from zero in the order of the scene, and never changes.
+    /// Counts from zero in the order of the scene and then of the inlets, and never changes.
     pub id: usize,
     /// The centre of mass.
     pub position: [f64; 3],
@@ -47,7 +47,7 @@ impl Grain {
 }
 
 /// What a grain touches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Partner {
     /// The grain with this id.
@@ -85,6 +85,7 @@ fn vector(value: [f32; 3], unit: f64) -> DVec3 {
 pub(super) fn grain(
     grain: &crate::contact::Grain,
     pose: &crate::contact::Pose,
+    seed: &Seed,
     model: &Model,
     periods: &Periods,
     scales: &Scales,
@@ -93,7 +94,7 @@ pub(super) fn grain(
         let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
         (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
     });
-    let seed = &model.grains[pose.id as usize];
+
     let principal_axes = DQuat::from_vec4(Vec4::from(pose.orientation).as_dvec4().normalize());
     let [x, y, z, w] = (principal_axes * model.shapes[seed.shape].form.principal.inverse()).into();
     Grain {
@@ -115,7 +116,12 @@ pub(super) fn grain(
 }
 
 /// The contact of an entry whose owner is `owner`, seen from the lower id.
-pub(super) fn contact(report: &Report, owner: &Grain, partner: Partner, scales: &Scales) -> Contact {
+pub(super) fn contact(report: &Report, owner: &Grain, with_wall: bool, wall_of: &[usize], scales: &Scales) -> Contact {
+    let partner = if with_wall {
+        Partner::Wall(wall_of[report.partner as usize])
+    } else {
+        Partner::Grain(report.partner as usize)
+    };
     let (normal, gap) = (vector(report.normal, 1.0), f64::from(report.gap) * scales.length);
     let (grain, partner, sign) = match partner {
         Partner::Grain(other) if other < owner.id => (other, Partner::Grain(owner.id), -1.0),

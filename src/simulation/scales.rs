@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::model::Model;
 
 /// Each field is the size of a GPU unit in the scene's units.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Scales {
     pub length: f64,
     pub mass: f64,
@@ -55,14 +55,14 @@ impl Scales {
 ///
 /// The pairs of features within a skin grow with the square of both its width and the shapes' corners.
 pub(super) fn widest_skin(model: &Model) -> f64 {
-    let corners = model.grains.iter().map(|seed| model.shapes[seed.shape].form.corners());
-    let mean_square = corners.map(|count| (count * count) as f64).sum::<f64>() / model.grains.len() as f64;
+    let corners = model.seeds().map(|seed| model.shapes[seed.shape].form.corners());
+    let mean_square = corners.map(|count| (count * count) as f64).sum::<f64>() / model.seeds().count() as f64;
     (12.0 / mean_square.sqrt()).clamp(0.03, 0.8)
 }
 
 /// The gap at which the most stretchable JKR bond breaks.
 pub(super) fn bond_range(model: &Model) -> f64 {
-    let radius = model.grains.iter().filter(|seed| !seed.fixed).map(|seed| seed.radius).fold(0.0, f64::max);
+    let radius = model.seeds().filter(|seed| !seed.fixed).map(|seed| seed.radius).fold(0.0, f64::max);
     let laws = model.stages.iter().flat_map(|stage| &stage.laws).filter(|law| law.normal_stiffness > 0.0);
     let ranges = laws.map(|law| (std::f64::consts::PI * law.adhesion / law.normal_stiffness).powi(2) * radius);
     0.76 * ranges.fold(0.0, f64::max).cbrt()

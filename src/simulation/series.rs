@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::exchange::{Passage, Traffic};
 use super::{Boundary, Contact, Grain, Partner, measures};
 use crate::model::{GROUP_COLUMNS, Model, Stage, TOTAL_COLUMNS, WALL_COLUMNS};
 
@@ -16,6 +17,7 @@ pub(super) struct Moment<'a> {
     /// The sample's size as the stage began, and how fast it changes.
     pub reference: DVec3,
     pub cell_speeds: DVec3,
+    pub traffic: &'a Traffic,
 }
 
 impl Moment<'_> {
@@ -34,6 +36,8 @@ pub(super) fn row(now: &Moment<'_>) -> Vec<f64> {
     values.extend(totals(now));
     values.extend(wall_loads(now).into_iter().flatten());
     values.extend(group_means(now.model, now.grains).into_iter().flatten());
+    values.extend(now.traffic.inlets.iter().chain(&now.traffic.outlets).flat_map(Passage::columns));
+    values.extend(now.model.flows.domain.as_ref().map(|_| now.traffic.lost as f64));
     for measure in &now.model.measures {
         values.extend(measures::evaluate(measure, now, &values));
     }
@@ -54,7 +58,7 @@ fn unbalanced_force(now: &Moment<'_>) -> f64 {
             .zip(now.grains)
             .filter(|it| !it.1.fixed)
             .fold((0.0, 0.0), |sum, it| (sum.0 + it.0.length(), sum.1 + 1.0));
-        total / count
+        total / f64::max(count, 1.0)
     };
     let (mean_load, mut total, mut count) = (mean(&sums), 0.0, 0.0f64);
     for contact in now.contacts.iter().filter(|it| it.force != [0.0; 3]) {

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::model::Model;
-use crate::scene::spec::Method;
-use crate::{Fit, Result, Scene};
+use super::memory;
+use crate::model::{Model, limits};
+use crate::scene::spec::{Method, Spec};
+use crate::{AdapterInfo, Fit, Result, Scene};
 
 /// A scene that has been checked, with its files read and its grains placed. It needs no GPU.
 #[derive(Clone)]
 pub struct Setup {
     pub(crate) model: Arc<Model>,
+    pub(crate) scene: Scene,
     /// The wall-clock time that making it took.
     pub(crate) seconds: f64,
 }
@@ -34,8 +36,21 @@ pub struct StageInfo {
 impl Setup {
     /// Checks a scene and places its grains.
     pub fn new(scene: &Scene) -> Result<Self> {
+        Self::within(scene, |_| (limits::GRAINS, "Scree".into()))
+    }
+
+    /// The same, but a scene that is too large for the adapter is refused before its grains are placed.
+    pub fn for_adapter(scene: &Scene, adapter: &AdapterInfo) -> Result<Self> {
+        Self::within(scene, |spec| memory::most_grains(spec, adapter))
+    }
+
+    fn within(scene: &Scene, most_grains: impl FnOnce(&Spec) -> (usize, String)) -> Result<Self> {
         let started = Instant::now();
-        Ok(Self { model: Arc::new(Model::new(scene)?), seconds: started.elapsed().as_secs_f64() })
+        Ok(Self {
+            model: Arc::new(Model::new(scene, most_grains)?),
+            scene: scene.clone(),
+            seconds: started.elapsed().as_secs_f64(),
+        })
     }
 
     /// The number of grains at the start.
@@ -77,6 +92,6 @@ impl Setup {
 
     /// An estimate of the GPU memory that the run needs once its grains are dense and flowing, in bytes.
     pub fn memory_estimate(&self) -> u64 {
-        super::upload::memory_estimate(&self.model)
+        memory::estimate(&self.model)
     }
 }

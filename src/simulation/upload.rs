@@ -15,7 +15,7 @@ use crate::solver;
 const STATIC_STRIDE: f64 = 500.0;
 const KEPT_MOTION: f32 = 0.8;
 /// The least iterations of one of its rounds, for each layer of grains.
-const ROUND_ITERATIONS: f64 = 10.0;
+const ROUND_ITERATIONS: f64 = 5.0;
 
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
@@ -63,6 +63,10 @@ pub(super) fn families(model: &Model) -> Families {
     }
 }
 
+pub(super) fn first_material(model: &Model) -> usize {
+    model.seeds().next().map_or(0, |seed| seed.material)
+}
+
 type Condition = fn(&Model, &model::Stage) -> bool;
 
 /// Each switch of the shaders, and when it is on.
@@ -71,7 +75,7 @@ const SWITCHES: &[(&str, Condition)] = &[
     ("PLANAR", |model, _| model.is_planar),
     ("ROLLING", |model, _| resists_rolling(model)),
     ("LOADED", |model, _| !model.loads.is_empty()),
-    ("ONE_GRAIN_MATERIAL", |model, _| model.grains.iter().all(|seed| seed.material == model.grains[0].material)),
+    ("ONE_GRAIN_MATERIAL", |model, _| model.seeds().all(|seed| seed.material == first_material(model))),
     ("SHAPED", |model, _| model.is_shaped()),
     ("FEATURES", |model, _| families(model) != Families::Spheres),
     ("FACETS", |model, _| {
@@ -113,8 +117,7 @@ pub(super) fn frame(model: &Model, scales: &Scales) -> contact::List {
     contact::List { quantum: (scales.quantum / scales.length) as f32, coarse_bits, ..Default::default() }
 }
 
-pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grain, contact::Pose) {
-    let seed = &model.grains[id];
+pub(super) fn grain(id: u32, seed: &model::Seed, model: &Model, scales: &Scales) -> (contact::Grain, contact::Pose) {
     let position = scales.quanta(seed.position - scales.origin);
     let [x, y, z] = low_words(position);
     let mobile = f64::from(u8::from(!seed.fixed));
@@ -128,7 +131,7 @@ pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grai
     let pose = contact::Pose {
         anchor: [x, y, z, 0],
         anchor_high: high_words(position),
-        id: id as u32,
+        id,
         orientation: (seed.orientation * model.shapes[seed.shape].form.principal).as_quat().into(),
         semi_axes: scaled(seed.semi_axes, scales.length),
         swept: 0.0,
@@ -139,7 +142,7 @@ pub(super) fn grain(id: usize, model: &Model, scales: &Scales) -> (contact::Grai
 /// The factor on inverse masses, which gives the grains of a static stage their pseudo-masses.
 pub(super) fn mobility(model: &Model, stage: &model::Stage) -> f64 {
     let sizes = &model.sizes;
-    let column = sizes.mass * stage.acceleration * (model.grains.len() as f64 / sizes.layer);
+    let column = sizes.mass * stage.acceleration * (model.sizes.count as f64 / sizes.layer);
     let stride = STATIC_STRIDE * stage.test.as_ref().map_or(1e-3, |test| test.strain_step);
     // A grain that falls freely must not outrun the contacts that are to catch it.
     let acceleration = ((stage.confinement + column) / sizes.mass / stride).max(stage.acceleration / 0.02);
@@ -159,7 +162,7 @@ pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> sol
         inertia: KEPT_MOTION,
         creep: if stage.is_static { stage.test.as_ref().map_or(1e-3, |test| test.strain_step) as f32 } else { 0.0 },
         unbalanced: stage.unbalanced_force as f32,
-        round_iterations: (ROUND_ITERATIONS * model.grains.len() as f64 / model.sizes.layer) as u32,
+        round_iterations: (ROUND_ITERATIONS * model.sizes.count as f64 / model.sizes.layer) as u32,
         is_settling: stage.test.as_ref().is_some_and(model::Test::is_settling).into(),
         local_damping: stage.local_damping as f32,
         wall_speed: (stage.wall_speed / scales.speed()) as f32,
@@ -208,21 +211,4 @@ pub(super) fn loads(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec
         end: time(load.end - stage.start),
     };
     model.loads.iter().map(convert).collect()
-}
-
-pub(super) fn memory_estimate(model: &Model) -> u64 {
-    // Two copies of each grain and its pose, and the words of the cell list.
-    const GRAIN: usize = 2 * (size_of::<contact::Grain>() + size_of::<contact::Pose>()) + 64;
-    let entry = 2 * (8 + if resists_rolling(model) { 32 } else { 16 });
-    // A shaped grain has some tens of entries for each corner, each with its features and its record.
-    let corners = |seed: &model::Seed| model.shapes[seed.shape].form.corners();
-    let features =
-        if model.is_shaped() { model.grains.iter().map(corners).sum::<usize>() * 12 * (entry + 180) } else { 0 };
-    let per_grain = |stage: &model::Stage| match stage.method {
-        // Eight entries, listed both ways.
-        Method::Explicit => GRAIN + 8 * entry,
-        // Twelve entries with their geometry, four candidates, and the solver's velocities.
-        Method::Projected => GRAIN + 12 * (entry + 24) + 4 * 188 + 116,
-    };
-    (features + model.grains.len() * model.stages.iter().map(per_grain).max().unwrap_or(0)) as u64
 }

@@ -20,13 +20,17 @@ pub(super) fn at(
     time: f64,
 ) -> Vec<(contact::Surface, contact::Motion)> {
     let platens = platens_of(model, stage);
+    let holder = |surface: usize| {
+        let on_side = |side: usize| platens.iter().position(|it| it.surfaces[side] == Some(surface));
+        on_side(0).map(|it| it + 1).or(on_side(1).map(|it| it + contact::platens::MIRRORED))
+    };
     let pieces = model.surfaces().zip(model.wall_of_surfaces()).zip(&boundary.placements).enumerate();
     let row = |(index, ((piece, wall), placement)): (usize, ((&Surface, usize), &Option<DAffine3>))| {
         let (surface, motion) = convert(piece, placement.unwrap_or_default(), &stage.motions[wall], scales, time);
         let surface = contact::Surface {
             kind: if placement.is_some() { surface.kind } else { surface::REMOVED },
             material: model.walls[wall].material as u32,
-            platen: platens.iter().position(|it| it.0 == Some(index)).map_or(0, |it| it as u32 + 1),
+            platen: holder(index).unwrap_or(0) as u32,
             ..surface
         };
         (surface, motion)

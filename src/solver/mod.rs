@@ -30,7 +30,8 @@ const REPORTS: Array<Report> = Array::new("reports");
 const MOST_DISPATCHES: usize = 8192;
 
 /// What the solvers have done so far.
-#[derive(Clone, Debug, Default, serde::Serialize)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Statistics {
     /// Steps taken, counting each part of a divided step.
@@ -75,6 +76,15 @@ impl State {
         self.clock.step
     }
 
+    pub(crate) fn clock_words(&self) -> Vec<u32> {
+        bytemuck::cast_slice(&[self.clock]).into()
+    }
+
+    /// Takes note of new grains that have this speed.
+    pub(crate) fn expect_speed(&mut self, speed: f32) {
+        self.clock.speed = self.clock.speed.max(speed);
+    }
+
     /// Those steps, and the share of the next that is done.
     pub(crate) fn progress(&self) -> f64 {
         f64::from(self.clock.step) + f64::from(self.clock.tick) / f64::from(TICKS)
@@ -94,6 +104,9 @@ impl State {
 pub(crate) trait Solver: Send {
     /// The skin for a new list.
     fn choose_skin(&mut self, state: &State) -> Skin;
+
+    /// Frees its large arrays, which a rebuild has no use for.
+    fn release(&mut self, store: &mut Store) -> Result<()>;
 
     /// Makes room and plans the dispatches, after a rebuild or when an array was full.
     fn prepare(&mut self, state: &mut State) -> Result<()>;
@@ -151,11 +164,27 @@ impl Stepper {
         state.statistics.rebuilds += 1;
         let Clock { step, tick, .. } = state.clock;
         state.clock = Clock { travel: 0.0, listed_step: step, listed_tick: tick, ..state.clock };
+        self.solver.release(&mut state.store)?;
         let fault = state.contacts.rebuild(&mut state.store, skin)?;
         if fault.is_none() {
             self.solver.prepare(state)?;
         }
         Ok(fault)
+    }
+
+    /// Goes on from a list and a clock that were stored between two steps. Returns whether the clock fits.
+    pub(crate) fn restore(&mut self, state: &mut State, clock: &[u32]) -> Result<bool> {
+        let Ok(&[clock]) = bytemuck::try_cast_slice(clock) else { return Ok(false) };
+        state.clock = clock;
+        state.store.write(CLOCK, &[clock])?;
+        self.solver.prepare(state).map(|()| true)
+    }
+
+    /// Makes the entries' history hold a force and a moment each. They must have none yet.
+    pub(crate) fn adopt_forces(&mut self, state: &mut State, forces: &[[[f32; 4]; 2]]) -> Result<()> {
+        let shader = self.solver.prepare_report(state)?;
+        state.contacts.write_forces(&mut state.store, forces)?;
+        state.store.plan().run(shader, "adopt_forces", forces.len())?.submit()
     }
 
     /// Runs one batch towards the full step `goal`, and makes room if an array is full.

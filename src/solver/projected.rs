@@ -29,8 +29,8 @@ const STEPS_PER_LIST: f32 = 4.0;
 
 const EACH_CONTACT: Threads = Threads::PerItem(1);
 
-/// Still walls, the platens and the periodic images.
-const OUTER_BODIES: usize = 1 + platens::MOST + 27;
+/// Still walls, the platens, the periodic images and the sample's low walls.
+const OUTER_BODIES: usize = platens::MIRRORED + 3;
 
 type Pair = [[f32; 4]; 2];
 const MARKS: Array<u32> = Array::new("marks");
@@ -44,7 +44,8 @@ const SIDE_BODIES: Array<u32> = Array::new("side_bodies");
 const SIDE_ORDER: Array<u32> = Array::new("side_order");
 const SIDE_STARTS: Array<u32> = Array::new("side_starts");
 const BODY_ARRAYS: [Array<Pair>; 3] = [Array::new("free"), Array::new("solved"), Array::new("moves")];
-const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("residual_terms");
+/// The moves are proposed after the iteration, so their array serves.
+const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("moves");
 const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
 
 /// The vectors that a contact takes in its arrays; `shaders/projected/cone.wgsl` names them.
@@ -143,7 +144,8 @@ impl Projected {
         self.block.extend(iterate(plan, "project_with_errors", contacts)?);
         let [measure, judge] =
             if self.is_static { ["measure_balance", "judge_balance"] } else { ["measure_residual", "judge_residual"] };
-        plan.run("projected/gather", measure, grains)?.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
+        plan.run_with("projected/gather", measure, grains, &[("residual_terms", Binding::Array(RESIDUAL_TERMS.name))])?
+            .reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
         self.block.extend(plan.control("projected/control", judge)?.take());
         Ok(())
     }
@@ -179,7 +181,7 @@ impl Projected {
 
     fn reserve(&self, store: &mut Store, contacts: &ContactList) -> Result<()> {
         let (grains, entries) = (contacts.grain_count(), contacts.entry_count());
-        contacts.reserve_touches(store)?;
+        contacts.reserve_for_steps(store, true)?;
         store.reserve(LINKS, self.capacity)?;
         store.reserve(MARKS, entries)?;
         store.reserve(CANDIDATES, self.capacity)?;
@@ -187,7 +189,7 @@ impl Projected {
         ITERATES.into_iter().try_for_each(|array| store.reserve(array, self.strides.impulse * self.capacity))?;
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
-        store.reserve(RESIDUAL_TERMS, grains)?;
+
         BODY_ARRAYS.into_iter().try_for_each(|array| store.reserve(array, grains + OUTER_BODIES))
     }
 }
@@ -215,10 +217,24 @@ impl Solver for Projected {
         Skin::new(width, 1.0, self.stage.wall_speed, state.clock.dt)
     }
 
+    fn release(&mut self, store: &mut Store) -> Result<()> {
+        store.release(&[
+            MARKS.name,
+            RANKS.name,
+            CANDIDATES.name,
+            LINKS.name,
+            ROWS.name,
+            SIDE_BODIES.name,
+            SIDE_ORDER.name,
+        ])?;
+        store.release(&ITERATES.map(|it| it.name))?;
+        store.release(&BODY_ARRAYS.map(|it| it.name))
+    }
+
     fn prepare(&mut self, state: &mut State) -> Result<()> {
         let candidates = state.clock.contacts as usize;
         if candidates > self.capacity {
-            self.capacity = candidates + candidates / 8;
+            self.capacity = candidates + candidates / if candidates > 1 << 20 { 32 } else { 8 };
         }
         self.reserve(&mut state.store, &state.contacts)?;
         let plan = &mut state.store.plan();

@@ -4,7 +4,16 @@ use scree::{RunOptions, Scene, Setup, Status};
 
 use crate::support::{GPU, Run, changed};
 
-const LARGE: [&str; 11] = [
+const LARGE: [&str; 20] = [
+    "bench_ellipsoids",
+    "hopper",
+    "beverloo",
+    "rotating_drum",
+    "chute",
+    "repose",
+    "ellipsoid_cylinder",
+    "ellipsoid_cone",
+    "ellipsoid_slope",
     "bench_bed",
     "biaxial",
     "triaxial",
@@ -34,6 +43,18 @@ fn assert_passes(scene: &Scene) {
 fn small_scenes_pass_in_every_case() {
     for name in Scene::built_in_names().into_iter().filter(|name| !LARGE.contains(name)) {
         Scene::built_in(name).unwrap().cases(false).unwrap().iter().for_each(assert_passes);
+    }
+}
+
+#[test]
+fn large_scenes_start() {
+    for name in LARGE {
+        let mut scene = Scene::built_in(name).unwrap();
+        // Not every scene has this parameter.
+        let _ = scene.set("parameters.grains", "500");
+        let mut run = Run::new(&scene);
+        let time = 2.0 * run.setup.stages()[0].time_step;
+        assert!(run.to(time).value("kinetic_energy").is_finite() && run.simulation.statistics().steps >= 2, "{name}");
     }
 }
 

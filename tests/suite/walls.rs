@@ -191,3 +191,25 @@ fn a_turntable_feels_the_torque_that_spins_a_cube_up() {
         assert_near(run.finish().value("it.wz"), 4.0, 0.005);
     }
 }
+
+#[test]
+fn a_program_moves_a_wall_between_steps() {
+    let lift = "gravity = [0, 0, -10]
+        materials.a = { density = 1, young = 1e6, restitution = 0.01 }
+        shapes.it = { type = 'sphere', radius = 0.5 }
+        walls.floor = { type = 'plane', normal = [0, 0, 1], material = 'a' }
+        grains = [{ shape = 'it', material = 'a', position = [0, 0, 0.5] }]
+        stages = [{ duration = 2.5 }, { duration = 0.5 }]";
+    for method in crate::support::METHODS {
+        let mut run = Run::new(&scene(lift, &[("solver.method", method)]));
+        let mut height = 0.5;
+        for (speed, until) in [(0.0, 0.5), (0.2, 1.5), (-0.1, 3.0)] {
+            let start = run.simulation.time();
+            run.simulation.move_wall("floor", [0.0, 0.0, speed], [0.0; 3]).unwrap();
+            height += speed * (run.to(until).simulation.time() - start);
+            assert_near(run.grains()[0].position[2], height, 0.005);
+        }
+        assert!(run.simulation.is_finished());
+        assert!(run.simulation.move_wall("flor", [0.0; 3], [0.0; 3]).unwrap_err().to_string().contains("`floor`"));
+    }
+}

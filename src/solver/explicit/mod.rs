@@ -6,7 +6,7 @@ mod spheres;
 use super::{CLOCK, Clock, Solver, Stage, State};
 use crate::Result;
 use crate::contact::{ContactList, Families, Grain, NEXT_GRAINS, Skin};
-use crate::gpu::{Array, Dispatch, Plan};
+use crate::gpu::{Array, Dispatch, Plan, Store};
 
 /// The force and torque that one entry puts on one body.
 const SIDES: Array<[[f32; 4]; 2]> = Array::new("sides");
@@ -84,7 +84,12 @@ impl Solver for Explicit {
         Skin::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
     }
 
+    fn release(&mut self, store: &mut Store) -> Result<()> {
+        store.release(&[SIDES.name, spheres::TASKS.name])
+    }
+
     fn prepare(&mut self, state: &mut State) -> Result<()> {
+        state.contacts.reserve_for_steps(&mut state.store, false)?;
         self.stepping.prepare(state)
     }
 

@@ -11,7 +11,7 @@ use crate::solver::State;
 use crate::solver::layout::phase::COMMIT;
 use crate::solver::layout::{TASK_CLASSES, TASK_TILE};
 
-const TASKS: Array<[u32; 4]> = Array::new("tasks");
+pub(super) const TASKS: Array<[u32; 4]> = Array::new("tasks");
 const TASK_KEYS: Array<u32> = Array::new("task_keys");
 
 #[derive(Default)]

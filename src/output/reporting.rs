@@ -1,0 +1,40 @@
+//! Gathers what a run's report shows.
+
+use std::path::Path;
+
+use super::folder::{self, Folder};
+use super::{Run, frames};
+use crate::Result;
+use crate::formats::frames::read as read_frame;
+use crate::formats::series;
+use crate::formats::vtk::Fields;
+use crate::report::{self, Colouring, Figure, Painter, RenderOptions, Still};
+
+impl Run<'_> {
+    pub(super) fn write_report(&mut self, folder: &Folder<'_>) -> Result<()> {
+        if !self.model.output.report {
+            return Ok(());
+        }
+        // The results stand without pictures, so the report only says why there are none.
+        let figures = self.figures(folder.path());
+        let series = series::read(&folder.path().join(folder::SERIES))?;
+        folder.write_report(&report::page(self.model, &self.summary, &series, figures))
+    }
+
+    fn figures(&mut self, folder: &Path) -> Result<Vec<Figure>> {
+        let (model, snapshot) = (self.model, self.simulation.snapshot()?);
+        let shapes: Vec<Fields> = model.shapes.iter().map(|shape| frames::shape(shape).into()).collect();
+        let painter = Painter::new(&self.gpu, &shapes, model.materials.clone(), model.is_planar)?;
+        let parts = frames::parts(model, &snapshot, snapshot.contacts.len() <= folder::FEW_CONTACTS);
+        let last = Still::new(snapshot.row[0], &parts.map(|part| part.map(Into::into)));
+        let first = model.output.frames.then(|| read_frame(folder, 0)).transpose()?.map(|it| Still::new(0.0, &it));
+
+        let by_size = RenderOptions { size: [640, 440], colouring: Colouring::Size, ..RenderOptions::default() };
+        let mut views = Vec::from_iter(first.iter().map(|it| ("The start", it, by_size.clone())));
+        views.push(("The end", &last, RenderOptions { colouring: Colouring::Speed, ..by_size.clone() }));
+        if last.chains.len() > 10 {
+            views.push(("Contact forces at the end", &last, RenderOptions { forces: true, ..by_size }));
+        }
+        views.into_iter().map(|(caption, still, options)| painter.figure(caption, still, &options)).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! A run's report: one HTML file that needs no other and has no script.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::plot::{Plot, escaped, label};
+use super::plots;
+use crate::formats::series::Series;
+use crate::model::Model;
+use crate::{CheckResult, Result, Status, Summary};
+
+pub(crate) struct Figure {
+    pub caption: &'static str,
+    pub png: Vec<u8>,
+}
+
+/// Nothing, if there is no `content`.
+fn section(title: &str, tag: &str, content: impl IntoIterator<Item = String>) -> String {
+    let (content, name) = (content.into_iter().collect::<Vec<_>>().join("\n"), tag.split(' ').next().unwrap_or(tag));
+    if content.is_empty() { content } else { format!("<h2>{title}</h2>\n<{tag}>\n{content}\n</{name}>\n") }
+}
+
+fn facts(title: &str, rows: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> String {
+    section(
+        title,
+        "table",
+        rows.into_iter().map(|(name, value)| format!("<tr><td>{}<td>{}", escaped(name.as_ref()), escaped(&value))),
+    )
+}
+
+fn verdict(is_good: bool, text: &str) -> String {
+    format!(r#"<span class="{}">{text}</span>"#, if is_good { "good" } else { "bad" })
+}
+
+fn checks(checks: &[CheckResult]) -> String {
+    let row = |check: &CheckResult| {
+        let numbers = [Some(check.measured), check.expected, check.min, check.max]
+            .map(|it| it.map_or(String::new(), |it| label(it, 5)));
+        let verdict = verdict(check.passed, if check.passed { "pass" } else { "FAIL" });
+        format!(
+            "<tr><td>{verdict}<td>{}<td>{}<td>{}",
+            escaped(&check.name),
+            numbers.join("<td>"),
+            escaped(&check.source)
+        )
+    };
+    let header = checks.first().map(|_| "<tr><th><th>check<th>measured<th>expected<th>least<th>most<th>source".into());
+    section("Checks", "table", header.into_iter().chain(checks.iter().map(row)))
+}
+
+fn quality(Summary { solver, .. }: &Summary, series: &Series) -> String {
+    let overlaps = series.in_order_of(&["max_overlap".into()]).map(|row| row[0]).fold(0.0, f64::max);
+    let mut rows =
+        vec![("Steps", solver.steps.to_string()), ("Largest overlap in a row, over the diameter", label(overlaps, 3))];
+    if solver.iterations > 0 {
+        rows.extend([
+            ("Iterations per step", label(solver.iterations as f64 / solver.steps as f64, 3)),
+            ("Steps that did not converge", solver.unconverged_steps.to_string()),
+            ("Worst residual", label(solver.worst_residual, 3)),
+            ("Steps tried again", solver.retries.to_string()),
+        ]);
+    }
+    if solver.worst_unbalanced_force > 0.0 {
+        rows.push(("Worst unbalanced force of a static step", label(solver.worst_unbalanced_force, 3)));
+    }
+    facts("Solver quality", rows)
+}
+
+fn timings(model: &Model, Summary { wall_clock, adapter, solver, memory, .. }: &Summary) -> String {
+    let seconds = |it: f64| format!("{} s", label(it, 3));
+    let stages = model
+        .stages
+        .iter()
+        .zip(&wall_clock.stages)
+        .map(|(stage, time)| (format!("Stage {}", stage.name), seconds(*time)));
+    let rows = [
+        ("Set-up", seconds(wall_clock.setup)),
+        ("Output", seconds(wall_clock.output)),
+        ("In all", seconds(wall_clock.total)),
+        ("Grain-steps per second", label(solver.grain_steps as f64 / wall_clock.stepping, 3)),
+        ("GPU memory", format!("{} MB", label(*memory as f64 / 1e6, 3))),
+        ("Adapter", format!("{} ({}), {}", adapter.name, adapter.backend, adapter.driver)),
+    ];
+    facts("Timings", stages.chain(rows.map(|(name, value)| (name.into(), value))))
+}
+
+pub(crate) fn page(model: &Model, summary: &Summary, series: &Series, figures: Result<Vec<Figure>>) -> String {
+    const TILES: &str = r#"div class="tiles""#;
+    let status = match summary.status {
+        Status::Completed => "Completed",
+        Status::ChecksFailed => "Not all checks passed",
+        Status::Failed => "Failed",
+        Status::Interrupted | Status::Running => "Stopped before its end",
+    };
+    let figure = |Figure { caption, png }: &Figure| {
+        let source = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png));
+        format!(r#"<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>"#)
+    };
+    let figures = figures.map_or_else(
+        |error| vec![format!("<pre>There are none: {}</pre>", escaped(&error.to_string()))],
+        |figures| figures.iter().map(figure).collect(),
+    );
+    let (name, style) = (escaped(&summary.scene), include_str!("page.css"));
+    [
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n".into(),
+        format!(
+            "<meta name=\"viewport\" content=\"width=device-width\">\n<title>{name}</title>\n<style>\n{style}</style>\n"
+        ),
+        format!(
+            "<h1>{name}</h1>\n<p>{}</p>\n<p>{}. ",
+            escaped(&model.description),
+            verdict(summary.status == Status::Completed, status)
+        ),
+        format!("{} grains at time {}, with Scree {}. ", summary.grains, label(summary.time, 5), summary.version),
+        "All quantities are in the units of the scene.</p>\n".into(),
+        section("Error", "pre", summary.error.as_deref().map(escaped)),
+        section("Warnings", "ul", summary.warnings.iter().map(|it| format!("<li>{}", escaped(it)))),
+        checks(&summary.checks),
+        section("Pictures", TILES, figures),
+        section("Laboratory tests", TILES, plots::of_tests(model, &summary.stage_ends, series).iter().map(Plot::svg)),
+        section("Series", TILES, plots::of_series(series).iter().map(Plot::svg)),
+        quality(summary, series),
+        timings(model, summary),
+        "</html>\n".into(),
+    ]
+    .concat()
+}

@@ -1,0 +1,204 @@
+//! Adds and removes grains. It happens after fixed numbers of steps, so output and restarts do not shift it.
+
+use std::collections::VecDeque;
+
+use glam::{DAffine3, DVec3};
+use serde::{Deserialize, Serialize};
+
+use super::{Boundary, Grain, Simulation, upload};
+use crate::contact::{self, GONE};
+use crate::model::{Crowd, Inlet, Room, Seed, limits};
+use crate::{Error, Result};
+
+/// The places that are tried for a grain before its inlet counts as full, until the next exchange.
+const ATTEMPTS: usize = 300;
+/// A rate is the mean over this many exchanges.
+const RATE_WINDOW: usize = 10;
+/// A fault names its grain in the bits that this leaves.
+const MOST_IDS: u32 = 1 << 29;
+
+/// What has passed through an inlet or an outlet.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Passage {
+    count: u64,
+    mass: f64,
+    open_time: f64,
+    /// The time and the mass at the last exchanges.
+    recent: VecDeque<(f64, f64)>,
+}
+
+impl Passage {
+    fn add(&mut self, mass: f64) {
+        (self.count, self.mass) = (self.count + 1, self.mass + mass);
+    }
+
+    fn close_exchange(&mut self, time: f64) {
+        self.recent.push_back((time, self.mass));
+        self.recent.drain(..self.recent.len().saturating_sub(RATE_WINDOW + 1));
+    }
+
+    /// Whether an inlet's next grain, of this mass, is due by now less `grace`.
+    fn is_due(&self, inlet: &Inlet, mass: f64, grace: f64) -> bool {
+        let due = |kind: usize| (inlet.rates[kind] * (self.open_time - grace)).min(inlet.totals[kind]);
+        self.count as f64 + 0.5 <= due(0) && self.mass + 0.5 * mass <= due(1)
+    }
+
+    pub(super) fn columns(&self) -> [f64; 3] {
+        let span = self.recent.front().zip(self.recent.back()).filter(|(first, last)| last.0 > first.0);
+        [self.count as f64, self.mass, span.map_or(0.0, |(first, last)| (last.1 - first.1) / (last.0 - first.0))]
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Traffic {
+    pub inlets: Vec<Passage>,
+    pub outlets: Vec<Passage>,
+    pub lost: u64,
+    /// The inlets that have fallen behind their rates.
+    pub blocked: Vec<usize>,
+    exchanges: u64,
+    last_time: f64,
+}
+
+impl Traffic {
+    pub(super) fn new(inlets: usize, outlets: usize) -> Self {
+        let unused = Passage { recent: [(0.0, 0.0)].into(), ..Passage::default() };
+        Self { inlets: vec![unused.clone(); inlets], outlets: vec![unused; outlets], ..Self::default() }
+    }
+
+    /// A stage that ends on a condition may do so between two exchanges. That time does not count for the next.
+    pub(super) fn start_at(&mut self, time: f64) {
+        self.last_time = time;
+    }
+}
+
+impl Simulation {
+    /// The full steps between two exchanges.
+    pub(super) fn exchange_every(&self) -> Option<u32> {
+        let flows = Some(&self.model.flows).filter(|flows| !flows.is_empty())?;
+        Some(((flows.interval(&self.stage, &self.model.sizes) / self.stage.time_step()) as u32).max(1))
+    }
+
+    /// Removes the grains that `keep` refuses, and adds those that `feed` makes of the others.
+    pub(super) fn replace_grains(
+        &mut self,
+        mut keep: impl FnMut(&mut Traffic, &Grain) -> bool,
+        feed: impl FnOnce(&mut Self, &[Grain], &Boundary) -> Vec<Seed>,
+    ) -> Result<()> {
+        let (boundary, (mut stored, mut poses)) =
+            (self.boundary()?, self.state.contacts.read_grains(&self.state.store)?);
+        let mut staying = Vec::with_capacity(stored.len());
+        for (grain, pose) in stored.iter().zip(&mut poses) {
+            let grain = self.describe(grain, pose, &boundary.periods);
+            if keep(&mut self.course.traffic, &grain) {
+                staying.push(grain);
+            } else {
+                self.added.remove(&std::mem::replace(&mut pose.id, GONE));
+            }
+        }
+        let new = feed(self, &staying, &boundary);
+        if new.is_empty() && staying.len() == stored.len() {
+            return Ok(());
+        }
+        if self.course.next_id as usize + new.len() > MOST_IDS as usize || staying.len() + new.len() > limits::GRAINS {
+            let remedy = format!(
+                "a run can hold {} at a time, and number {MOST_IDS}; go on from its grains in a new one",
+                limits::GRAINS
+            );
+            return Err(Error::run("the inlets have added too many grains", remedy));
+        }
+        for seed in new {
+            let (grain, pose): (contact::Grain, _) =
+                upload::grain(self.course.next_id, &seed, &self.model, &self.scales);
+            self.state.expect_speed((seed.velocity.length() / self.scales.speed()) as f32);
+            self.added.insert(pose.id, seed);
+            self.course.next_id += 1;
+            stored.push(grain);
+            poses.push(pose);
+        }
+        self.snapshot = None;
+        self.state.contacts.write_grains(&mut self.state.store, &stored, &poses)?;
+        self.rebuild()
+    }
+
+    pub(super) fn exchange(&mut self) -> Result<()> {
+        let (model, stage, time) = (self.model.clone(), self.stage_index(), self.time());
+        let keep = |traffic: &mut Traffic, grain: &Grain| {
+            let mut outlets = model.flows.outlets.iter().zip(&mut traffic.outlets);
+            if let Some((_, passage)) =
+                outlets.find(|it| !grain.fixed && it.0.is_open[stage] && it.0.region.contains(grain.position.into()))
+            {
+                passage.add(grain.mass);
+                return false;
+            }
+            let is_lost =
+                !grain.fixed && model.flows.domain.as_ref().is_some_and(|it| !it.contains(grain.position.into()));
+            traffic.lost += u64::from(is_lost);
+            !is_lost
+        };
+        self.replace_grains(keep, Self::feed)?;
+        let traffic = &mut self.course.traffic;
+        traffic.inlets.iter_mut().chain(&mut traffic.outlets).for_each(|passage| passage.close_exchange(time));
+        (traffic.exchanges, traffic.last_time, self.snapshot) = (traffic.exchanges + 1, time, None);
+        Ok(())
+    }
+
+    /// The grains that the open inlets owe, as far as there is room for them among the others.
+    fn feed(&mut self, grains: &[Grain], boundary: &Boundary) -> Vec<Seed> {
+        let (model, stage, elapsed) =
+            (self.model.clone(), self.stage_index(), self.time() - self.course.traffic.last_time);
+        let open = || model.flows.inlets.iter().enumerate().filter(|it| it.1.is_open[stage]);
+        let mut crowd = Crowd::new(model.sizes.widest_pair, &model.shapes, &boundary.periods);
+        for grain in grains {
+            let is_near = |inlet: &Inlet| {
+                let nearest_image =
+                    inlet.region.centre + boundary.periods.shortest(DVec3::from(grain.position) - inlet.region.centre);
+                inlet.region.distance(nearest_image).0 < grain.radius
+            };
+            if open().any(|it| is_near(it.1)) {
+                crowd.add(Seed {
+                    position: grain.position.into(),
+                    orientation: grain.rotation(),
+                    ..self.seed(grain.id as u32).clone()
+                });
+            }
+        }
+
+        let (traffic, mut new) = (&mut self.course.traffic, Vec::new());
+        for (index, inlet) in open() {
+            let walls = model
+                .surfaces()
+                .zip(&boundary.placements)
+                .filter_map(|(surface, placed)| Some((surface.clone(), placed.as_ref()?.inverse())));
+            let bounds =
+                inlet.region.bounds(&boundary.periods).map(|it| (it, DAffine3::IDENTITY)).chain(walls).collect();
+            let room = Room { region: &inlet.region, bounds, turns_grains: inlet.orientation.is_none() };
+            let passage = &mut traffic.inlets[index];
+            passage.open_time += elapsed;
+            loop {
+                let seed = Seed {
+                    orientation: inlet.orientation.unwrap_or_default(),
+                    ..inlet.grain(passage.count, &model.shapes)
+                };
+                if !passage.is_due(inlet, seed.mass, 0.0) {
+                    break;
+                }
+                let Some(seed) =
+                    crowd.place(&seed, &room, ATTEMPTS, &mut inlet.random(passage.count, traffic.exchanges + 1))
+                else {
+                    let has_rate = inlet.rates.iter().any(|it| it.is_finite());
+                    if (has_rate || passage.count == 0)
+                        && passage.is_due(inlet, seed.mass, 3.0 * elapsed)
+                        && !traffic.blocked.contains(&index)
+                    {
+                        traffic.blocked.push(index);
+                    }
+                    break;
+                };
+                passage.add(seed.mass);
+                new.push(seed);
+            }
+        }
+        new
+    }
+}

@@ -1,0 +1,162 @@
+//! Runs that are killed, stopped or failed, and then resumed.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use scree::{RunOptions, Scene, Setup, Status};
+
+use crate::flows::POUR;
+use crate::support::{GPU, METHODS, folder_with, scene, scree};
+
+const RESULTS: [&str; 5] = ["series.csv", "final.csv", "contacts.csv", "frames.pvd", "profiles/all.csv"];
+const PROFILE: (&str, &str) = ("profiles.all", "{ min = [0, 0, 0], max = [5, 5, 5], cells = [1, 1, 3] }");
+
+fn results(folder: &Path) -> Vec<Option<String>> {
+    RESULTS.map(|name| fs::read_to_string(folder.join(name)).ok()).into()
+}
+
+fn into(folder: &Path) -> RunOptions {
+    let mut options = RunOptions::default();
+    options.folder = Some(folder.into());
+    options
+}
+
+/// Stops the run several times, and each time throws the last checkpoint away, as if it had been killed before that.
+fn assert_resumes_exactly(scene: &Scene) {
+    let (setup, [whole, broken]) =
+        (Setup::new(scene).unwrap_or_else(|error| panic!("{error}")), [(); 2].map(|()| folder_with(&[])));
+    let unbroken = scree::run(&setup, &GPU, &into(whole.path()), |_| {}).unwrap();
+    for (round, share) in [0.3, 0.45, 0.6, 0.8, 2.0].into_iter().enumerate() {
+        let options = into(broken.path());
+        let stop = |it: scree::Progress<'_>| options.stop.store(it.time > share * unbroken.time, Ordering::Relaxed);
+        let summary = if round == 0 {
+            scree::run(&setup, &GPU, &options, stop)
+        } else {
+            scree::resume(broken.path(), &GPU, &options, stop)
+        };
+        assert_eq!(summary.unwrap().status, if share < 1.0 { Status::Interrupted } else { Status::Completed });
+        if round % 2 == 1 {
+            fs::remove_file(broken.path().join("checkpoint.scree")).unwrap();
+        }
+    }
+    assert!(unbroken.last_row["contacts"] > 0.0, "{}", scene.text());
+    assert_eq!(results(whole.path()), results(broken.path()), "{}", scene.text());
+}
+
+#[test]
+fn a_pour_of_each_shape_family_resumes_bit_for_bit() {
+    let shapes = [
+        "{ type = 'box', size = [0.7, 0.6, 0.5], radius = 0.05 }",
+        "{ type = 'ellipsoid', semi_axes = [[0.4, 0.5], 0.4, 0.3] }",
+    ];
+    let curves = "dimensions = 2
+        gravity = [0, -10]
+        materials.a = { density = 1, young = 1e4, friction = 0.4, restitution = 0.3 }
+        shapes.it = { type = 'stock', name = 'concave-3', diameter = 1 }
+        walls.floor = { type = 'line', normal = [0, 1], material = 'a' }
+        inlets.spout = { shape = 'it', material = 'a', rate = 8, velocity = [0, -3], region = { type = 'box', min = [0, 1], max = [5, 4] } }
+        stages = [{ duration = 1 }]";
+    for method in METHODS {
+        let common = [
+            ("solver.method", method),
+            ("output.every", "0.07"),
+            ("stages.0.duration", "1"),
+            ("materials.a.restitution", "0.05"),
+            ("output.report", "false"),
+        ];
+        let shaken = ("walls.floor.motion", "{ amplitude = [0.1, 0, 0], frequency = 2 }");
+        assert_resumes_exactly(&scene(POUR, &[&common[..], &[shaken, PROFILE]].concat()));
+        shapes
+            .iter()
+            .for_each(|shape| assert_resumes_exactly(&scene(POUR, &[&common[..], &[("shapes.it", shape)]].concat())));
+        assert_resumes_exactly(&scene(curves, &common));
+    }
+}
+
+#[test]
+fn a_triaxial_test_resumes_bit_for_bit() {
+    let sample = "materials.a = { density = 1, young = 1e3, friction = 0.3, restitution = 0.5 }
+        shapes.it = { type = 'sphere', radius = 0.5 }
+        grains = [{ shape = 'it', material = 'a', porosity = 0.43, scale = [0.7, 1], region = { type = 'box', min = [0, 0, 0], max = [4.4, 4.4, 4.4] } }]
+        periodic = { x = [0, 4.4], y = [0, 4.4] }
+        walls.floor = { type = 'plane', normal = [0, 0, 1], material = 'a' }
+        walls.lid = { type = 'plane', point = [0, 0, 4.4], normal = [0, 0, -1], material = 'a' }
+        stages = [{ test = { type = 'compaction', stress = 1 }, until = { measure = 'sample.pressure', min = 0.9 } },
+            { test = { type = 'triaxial', stress = 1, strain = 0.04, inertial_number = 0.004 } }]";
+    METHODS.into_iter().for_each(|method| assert_resumes_exactly(&scene(sample, &[("solver.method", method)])));
+}
+
+#[test]
+fn a_process_that_is_killed_or_told_to_end_resumes_bit_for_bit() {
+    let folder =
+        folder_with(&[("pour.toml", &format!("{POUR}\noutput = {{ checkpoint_seconds = 0.02, every = 0.01 }}"))]);
+    assert_eq!(scree(folder.path(), &["run", "pour.toml", "--out", "whole"], &[]).status, 0);
+    let rows = || fs::read_to_string(folder.path().join("broken/series.csv")).unwrap_or_default().lines().count();
+    for (round, wanted) in [2, 17, 31, 44].into_iter().enumerate() {
+        let arguments = if round == 0 { &["run", "pour.toml", "--out", "broken"][..] } else { &["resume", "broken"] };
+        let mut command = Command::new(env!("CARGO_BIN_EXE_scree"));
+        let mut child = command
+            .current_dir(folder.path())
+            .args(arguments)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        while rows() < wanted {
+            assert!(child.try_wait().unwrap().is_none(), "it ended at {} rows", rows());
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        if cfg!(unix) && round == 2 {
+            Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+            assert_eq!(child.wait().unwrap().code(), Some(1));
+            assert!(fs::read_to_string(folder.path().join("broken/summary.json")).unwrap().contains("interrupted"));
+        } else {
+            child.kill().and_then(|()| child.wait()).unwrap();
+        }
+    }
+    fs::remove_file(folder.path().join("pour.toml")).unwrap();
+    assert_eq!(scree(folder.path(), &["resume", "broken"], &[]).status, 0);
+    assert!(results(&folder.path().join("whole")) == results(&folder.path().join("broken")));
+    assert!(scree(folder.path(), &["resume", "broken"], &[]).stdout.contains("already"));
+    assert_eq!(scree(folder.path(), &["resume", "."], &[]).status, 2);
+}
+
+/// Runs the pour to `time`, and leaves a checkpoint there.
+fn stopped_at(time: f64, folder: &Path) -> scree::Result<scree::Summary> {
+    let options = into(folder);
+    let stop = |it: scree::Progress<'_>| options.stop.store(it.time > time, Ordering::Relaxed);
+    match folder.join("inputs").exists() {
+        true => scree::resume(folder, &GPU, &options, stop),
+        false => scree::run(&Setup::new(&scene(POUR, &[])).unwrap(), &GPU, &options, stop),
+    }
+}
+
+#[test]
+fn a_full_disk_and_damaged_checkpoints_give_errors_and_leave_the_last_good_one() {
+    let [whole, broken] = [(); 2].map(|()| folder_with(&[]));
+    stopped_at(9.0, whole.path()).and_then(|_| stopped_at(0.5, broken.path())).unwrap();
+    #[cfg(target_os = "linux")]
+    {
+        std::os::unix::fs::symlink("/dev/full", broken.path().join("checkpoint.scree.partial")).unwrap();
+        let error = stopped_at(0.7, broken.path()).unwrap_err().to_string();
+        assert!(error.contains("checkpoint.scree: No space left") && error.contains("has room"), "{error}");
+    }
+    stopped_at(0.9, broken.path()).unwrap();
+    let path = broken.path().join("checkpoint.scree");
+    let good = fs::read(&path).unwrap();
+    for place in (0..40).map(|it| it * it * 7919 % good.len()) {
+        let mut mangled = good.clone();
+        mangled[place] ^= 1 << (place % 8);
+        for bytes in [&good[..place], &mangled] {
+            fs::write(&path, bytes).unwrap();
+            let error = stopped_at(9.0, broken.path()).unwrap_err().to_string();
+            assert!(error.contains("checkpoint.scree: this checkpoint is damaged"), "{error}");
+        }
+    }
+    fs::remove_file(path).unwrap();
+    stopped_at(9.0, broken.path()).unwrap();
+    assert!(results(whole.path()) == results(broken.path()));
+}
