@@ -35,7 +35,8 @@ fn list_coupled(@builtin(global_invocation_id) invocation: vec3u) {
 fn stretch_periods() {
     for (var axis = 0u; axis < 3u; axis++) {
         if stretched_list.coarse_period[axis] != 0 {
-            stretched_list.period[axis] = stretched_list.anchored_period[axis] + bitcast<u32>(platen_states[axis].shift);
+            stretched_list.period[axis] = stretched_list.anchored_period[axis]
+                + bitcast<u32>(platen_states[axis].shift);
             stretched_list.stretching[axis] = platen_states[axis].speed;
         }
     }

@@ -135,7 +135,8 @@ fn place_features(@builtin(global_invocation_id) invocation: vec3u) {
         let range = list.first_feature + vec2u(feature_starts[find.x], feature_starts[find.x + 1u]);
         owners[range.x + find.y] = query.x;
         partners[range.x + find.y] = query.y;
-        features[feature_starts[find.x] + find.y] = vec4u(query.z, find.z, select(range.x, find.w, keeps_normal(query.z)), range.y);
+        features[feature_starts[find.x] + find.y] =
+            vec4u(query.z, find.z, select(range.x, find.w, keeps_normal(query.z)), range.y);
     }
 }
 

@@ -26,7 +26,8 @@ fn search_pair(pair: u32, with_wall: bool) {
         (edged.x && !analytic) || is_reversed,
         all(edged) || (curved.x && analytic),
     );
-    let probe_kinds = select(vec2u(), vec2u(OVAL), oval) | select(vec2u(SOLITARY), vec2u(), edged.yx | (oval & vec2(analytic)))
+    let probe_kinds = select(vec2u(), vec2u(OVAL), oval)
+        | select(vec2u(SOLITARY), vec2u(), edged.yx | (oval & vec2(analytic)))
         | select(vec2u(), vec2u(ON_CURVE), curved.yx);
     // The pieces of a curve are its ridges, and the only ones in a plane.
     let ridges_reversed = curved.y && !curved.x;

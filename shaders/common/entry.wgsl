@@ -48,7 +48,8 @@ fn is_wall_entry(entry: u32) -> bool {
 // Where the periods stretch, an image moves with them.
 fn grain_in_image(grain: Grain, word: u32) -> Grain {
     if STRETCHING {
-        return Grain(grain.position, grain.velocity + vec4f(vec3f(partner_image(word)) * list.stretching, 0.0), grain.spin);
+        return Grain(grain.position, grain.velocity + vec4f(vec3f(partner_image(word)) * list.stretching, 0.0),
+            grain.spin);
     }
     return grain;
 }

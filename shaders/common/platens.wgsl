@@ -56,13 +56,15 @@ fn own_momenta(platen: u32, driven: f32) -> vec3f {
     var momenta = vec3f();
     for (var part = 0u; part < 3u; part++) {
         let other = select(platen, part, platen < 3u);
-        momenta[part] = (platen_states[other].speed - driven * platens[other].drive) / max(platens[other].mobility, 1e-20);
+        momenta[part] = (platen_states[other].speed - driven * platens[other].drive)
+            / max(platens[other].mobility, 1e-20);
     }
     return momenta;
 }
 
 fn move_platen(platen: u32, dt: f32, dither: f32) {
-    platen_states[platen].shift += i32(round_dithered(vec4f(platen_states[platen].speed * dt / list.quantum), dither).x);
+    platen_states[platen].shift += i32(round_dithered(vec4f(platen_states[platen].speed * dt / list.quantum),
+        dither).x);
 }
 
 fn group_forces(group: u32) -> vec3f {

@@ -94,7 +94,8 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
     let touch = sphere_on_surface(wide_position(own.position.xyz, pose), own.position.w, surface);
     let radius = radius_of(own);
     let arm = radius + 0.5 * touch.gap;
-    let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz) - select(vec3f(), surface.velocity, SERVO);
+    let velocity = own.velocity.xyz + arm * cross(touch.normal, own.spin.xyz)
+        - select(vec3f(), surface.velocity, SERVO);
     let contact = Contact(
         touch,
         radius,

@@ -5,7 +5,6 @@
 
 var<storage, read> owners: array<u32>;
 
-
 // The force and torque on one body. The fourth components are the squared frequency and the rate of damping that
 // the contact gives it; a negative frequency reports a crushed contact.
 struct Side {

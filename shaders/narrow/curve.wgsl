@@ -123,7 +123,8 @@ fn pass_by(bodies: Bodies, feature: vec2u) -> Record {
     let start = stored(feature.y);
     let crossing = cross_segments(chord.start, chord.end, start.xyz, stored(feature.y + 1u).xyz);
     var record = Record();
-    record.touch.gap = bodies.other.scale * max(distance(crossing.first, crossing.second) - chord.radius - start.w, 0.0);
+    record.touch.gap =
+        bodies.other.scale * max(distance(crossing.first, crossing.second) - chord.radius - start.w, 0.0);
     return with_arms(record, bodies, to_world(bodies.other, crossing.first));
 }
 
@@ -157,7 +158,8 @@ fn meet_curve(bodies: Bodies, feature: vec2u) -> Record {
     let layer = frames[0].scale * stored(place + u32(slides)).w;
     var record = Record();
     record.clearance = layer + best.layer;
-    record.touch = Touch(select(best.normal, -best.normal, (feature.x & REVERSED) != 0u), best.distance - record.clearance);
+    record.touch =
+        Touch(select(best.normal, -best.normal, (feature.x & REVERSED) != 0u), best.distance - record.clearance);
     record.weight = select(0.0, share_beside_ends(record.clearance, best.distance, best.from_corner), best.is_settled);
     // Contacts in a plane have no use for a curvature. Its sign tells other entries whether this one stands.
     record.curvature_radius = select(-layer - TINY, layer + TINY, best.is_settled);

@@ -56,11 +56,13 @@ fn merge_pieces(entry: u32, word: u32) {
     }
     // All pieces of a sliding slave are siblings, and their entries follow each other.
     let kin = select(0xffffffffu, ~PLACE_MASK, (word & OF_RIDGES) != 0u);
-    let section = select(vec2u(0u, list.grain_entries), vec2u(list.grain_entries, list.entry_count), is_wall_entry(entry));
+    let section =
+        select(vec2u(0u, list.grain_entries), vec2u(list.grain_entries, list.entry_count), is_wall_entry(entry));
     var step = 1u;
     for (var sibling = entry + 1u; sibling != entry; sibling += step) {
         let is_sibling = sibling >= section.x && sibling < section.y && owners[sibling] == owners[entry]
-            && ((partners[sibling] ^ partners[entry]) & ~FLAGS) == 0u && ((features[sibling - list.first_feature].x ^ word) & kin) == 0u;
+            && ((partners[sibling] ^ partners[entry]) & ~FLAGS) == 0u
+            && ((features[sibling - list.first_feature].x ^ word) & kin) == 0u;
         if !is_sibling {
             // Go back down from the entry, and then stop.
             sibling = select(entry + 1u, entry, step == 1u);
@@ -73,7 +75,8 @@ fn merge_pieces(entry: u32, word: u32) {
         let is_twin = stands && apart < min(0.2 * record.clearance, 0.05 * length(record.own_arm));
         if is_twin && (gap < record.touch.gap || (gap == record.touch.gap && sibling < entry)) {
             record.weight = 0.0;
-        } else if (is_twin || (!stands && apart < 0.4 * length(record.own_arm))) && (partners[sibling] & HAS_HISTORY) != 0u {
+        } else if (is_twin || (!stands && apart < 0.4 * length(record.own_arm)))
+            && (partners[sibling] & HAS_HISTORY) != 0u {
             record.heritage = sibling;
             record.inherited_flags = partners[sibling] & FLAGS;
         }

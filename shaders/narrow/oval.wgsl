@@ -2,7 +2,6 @@
 #include "narrow/lathe"
 #include "narrow/pair"
 
-
 fn ellipsoid_of(frame: Frame) -> Ellipsoid {
     return Ellipsoid(frame.axes, frame.semi_axes);
 }
@@ -16,7 +15,8 @@ fn facet_against(body: Ellipsoid, frames: array<Frame, 2>, facet: Facet) -> Near
         to_world(frames[1], facet.c) - frames[0].centre,
     );
     let has_face = square(facet.normal) > 0.0;
-    let normal = select(vec3f(0.0, 0.0, 1.0), frames[1].axes * facet.normal * select(1.0, -1.0, height > 0.0), has_face);
+    let normal =
+        select(vec3f(0.0, 0.0, 1.0), frames[1].axes * facet.normal * select(1.0, -1.0, height > 0.0), has_face);
     var nearest = flat_against(body, normal, corners[0]);
     // A tip that reaches past the rim of a plate is behind its face without touching it.
     let middle_of_cut = nearest.point * min(1.0 + nearest.gap / dot(nearest.point, normal), 1.0);

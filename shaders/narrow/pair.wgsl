@@ -3,8 +3,6 @@
 #include "narrow/record"
 #include "narrow/skeleton"
 
-
-
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 
@@ -23,7 +21,8 @@ struct Bodies {
 }
 
 fn frame_of(centre: vec3f, grain: Grain, pose: Pose) -> Frame {
-    return Frame(centre, axes_of(pose.orientation), radius_of(grain), select(vec3f(), pose.semi_axes, is_ellipsoid(grain)));
+    return Frame(centre, axes_of(pose.orientation), radius_of(grain),
+        select(vec3f(), pose.semi_axes, is_ellipsoid(grain)));
 }
 
 fn is_lathe(bodies: Bodies) -> bool {

@@ -1,7 +1,6 @@
 // What the narrow phase says of an entry. For a pair of spheres it is only the normal and the gap.
 #include "common/entry"
 
-
 // The gap at the end of a step in which two skeletons have passed through each other.
 const CROSSED = -1e9;
 

@@ -5,7 +5,6 @@
 const ITEMS = 16u;
 const BLOCK = ITEMS * WORKGROUP;
 
-
 var<uniform> item_count: u32;
 var<storage, read> terms: array<vec4f>;
 var<storage, read_write> totals: array<vec4f>;

@@ -145,7 +145,8 @@ fn judge_balance() {
         if is_solved || clock.iteration >= stage.max_iterations {
             clock.round++;
             let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;
-            let is_last = clock.round >= select(MOST_ROUNDS, 1u + u32(platen_imbalance() < 0.1), stage.is_settling != 0u);
+            let is_last =
+                clock.round >= select(MOST_ROUNDS, 1u + u32(platen_imbalance() < 0.1), stage.is_settling != 0u);
             clock.phase = select(PHASE_CENTRE, PHASE_FINISH, is_balanced || is_last);
             restart_iteration();
         }

@@ -42,7 +42,7 @@ fn foresee(entry: u32, with_wall: bool) {
     let word = partners[entry];
     let feature = features[entry - list.first_feature].xyz;
     var record = record_of(entry);
-    
+
     // Most pairs are further apart than they can move.
     var carried = moves[2u * select(partner_index(word), list.grain_count, with_wall)];
     if with_wall && PLATENS_MOVE {
@@ -76,7 +76,8 @@ fn foresee(entry: u32, with_wall: bool) {
     if is_lathe(before) || is_curved(feature.x) {
         // A feature that has passed through a band or a curve sees it from the other side.
         let is_reversed = dot(record.touch.normal, end.touch.normal) < -0.5 && min(record.weight, end.weight) > 0.0;
-        let is_near = record.touch.gap + end.touch.gap < 2.0 * length(shift + turn_of(before.own, after.own, end.own_arm));
+        let is_near = record.touch.gap + end.touch.gap
+            < 2.0 * length(shift + turn_of(before.own, after.own, end.own_arm));
         record.end_gap = select(record.end_gap, CROSSED, is_reversed && is_near);
     } else if (feature.x & ANALYTIC) == 0u && !keeps_normal(feature.x) {
         let first = query_segment(query_frames(before, feature.x), feature.x);

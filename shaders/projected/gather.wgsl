@@ -100,7 +100,8 @@ fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
         let balance = balance_of(body);
         let grain = grains[body];
         let time = clock.time + select(0.5, 1.0, clock.holds == 0u) * clock.dt;
-        let load = applied_load(grain, poses[body].orientation, time).force + gravity_on(grain) / max(grain.velocity.w, TINY);
+        let load = applied_load(grain, poses[body].orientation, time).force + gravity_on(grain)
+            / max(grain.velocity.w, TINY);
         let left = select(0.0, length(balance.total + clock.dt * load), grain.velocity.w > 0.0);
         residual_terms[body] = vec4f(balance.errors, left, balance.sizes.x);
     }

@@ -87,7 +87,7 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
     }
     let speeds = speeds_after(group, total.xyz);
     solved[list.grain_count + thread] = Velocity(vec4f(outer_velocity(thread, speeds), 0.0), vec4f());
-        if !is_image(thread) {
+    if !is_image(thread) {
         // Its mass is split among its contacts, like a grain's.
         let mobility = platens[platen_of(thread)].mobility * square(stroke_of(thread));
         free[list.grain_count + thread].linear.w = total.w * mobility;
@@ -99,7 +99,6 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
         platen_states[platen].speed = speeds[platen - first_platen(group)];
         platen_states[platen].contacts = total.w;
         platen_states[platen].imbalance = abs(left) / max(abs(own.force), TINY);
-        
     }
 }
 

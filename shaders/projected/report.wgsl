@@ -7,7 +7,6 @@ var<uniform> first_entry: u32;
 #include "common/stage"
 #include "projected/pair"
 
-
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read_write> history: array<vec4f>;

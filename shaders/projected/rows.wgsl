@@ -60,7 +60,8 @@ fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
     let arms = arms_of(contact, normal, vec2f(solved[bodies.x].linear.w, solved[bodies.y].linear.w));
     var mobility = split_mobility(bodies.x, arms[0], normal) + split_mobility(bodies.y, arms[1], normal);
     if STRETCHING {
-        let of_cell = vec3f(free[list.grain_count + 1u].linear.w, free[list.grain_count + 2u].linear.w, free[list.grain_count + 3u].linear.w);
+        let of_cell = vec3f(free[list.grain_count + 1u].linear.w, free[list.grain_count + 2u].linear.w,
+            free[list.grain_count + 3u].linear.w);
         mobility += vec3f(vec2f(dot(vec3f(abs(partner_image(links[contact].b))), of_cell)), 0.0);
     }
     let steps = vec3f(select(1.0, SHARED_SPIN, SHAPED), SHARED_SPIN, SHARED_SPIN) / mobility;
@@ -77,7 +78,8 @@ fn law_row(law: Law, curvature_radius: f32, clearance: f32, is_elastic: bool, is
         compliance = pow(0.75 * compliance / sqrt(max(curvature_radius, 1e-12)), 2.0 / 3.0);
     }
     let ratio = select(4.0, 1.0, LINEAR) * law.shear_stiffness / max(law.normal_stiffness, TINY);
-    let springs = select(vec3f(0.0, 0.0, 1.0), vec3f(compliance / clock.dt, 0.5 * clearance / clock.dt, ratio), is_elastic);
+    let springs =
+        select(vec3f(0.0, 0.0, 1.0), vec3f(compliance / clock.dt, 0.5 * clearance / clock.dt, ratio), is_elastic);
     return vec4f(springs, select(0.0, law.shear_cohesion * clock.dt, is_closed));
 }
 
@@ -214,7 +216,8 @@ fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
         let normal = row(contact, 0u).xyz;
         let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
         let slides = length(tangential(impulse, normal)) >= 0.999 * link.friction * dot(impulse, normal)
-            && length(tangential(velocity, normal)) > max(0.01 * stage.acceleration * clock.dt, 0.5 * stage.creep / clock.dt);
+            && length(tangential(velocity, normal))
+            > max(0.01 * stage.acceleration * clock.dt, 0.5 * stage.creep / clock.dt);
         links[contact].b |= select(0u, SLIDING, slides);
     }
 }

@@ -26,7 +26,8 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
     let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, carried, free[pair.b][1].xyz);
     let closing = max(-dot(motion, pair.normal), 0.0);
     // Either grain may be stopped or deflected by a third one.
-    let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt + 0.3 * length(motion);
+    let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt
+        + 0.3 * length(motion);
     let counts = pair.record.weight > 0.0;
     marks[entry] = u32(counts && (flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin));
     if FEATURES && !counts && (pair.word & FLAGS) != 0u {

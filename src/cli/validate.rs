@@ -17,6 +17,9 @@ pub(super) struct Arguments {
     /// Include the cases that are marked as long
     #[arg(long)]
     long: bool,
+    /// Run only a short self-test, for a new GPU or driver
+    #[arg(long, conflicts_with_all = ["scenes", "long"])]
+    quick: bool,
     /// Keep each case's results in a folder below this one
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -26,11 +29,28 @@ pub(super) struct Arguments {
     adapter: Adapter,
 }
 
+/// The self-test: both solvers and each family of shapes, alone and in a crowd. Each scene has its changes.
+const QUICK: [(&str, &[(&str, &str)]); 8] = [
+    ("slide_to_roll", &[]),
+    ("hertz_pair", &[]),
+    ("resting_bed", &[("parameters.side", "7")]),
+    ("cube_slip", &[]),
+    ("ellipsoid_cylinder", &[("stages.0.duration", "1")]),
+    ("planar_gas", &[("parameters.grains", "100"), ("stages.0.duration", "1")]),
+    ("column_drop", &[("parameters.grains", "30")]),
+    ("hopper", &[("parameters.beats", "20")]),
+];
+
 fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
-    let built_in = Scene::built_in_names().into_iter().map(String::from).collect();
+    let scenes: Vec<(&str, &[_])> = match arguments.scenes[..] {
+        _ if arguments.quick => QUICK.into(),
+        [] => Scene::built_in_names().into_iter().map(|name| (name, &[][..])).collect(),
+        _ => arguments.scenes.iter().map(|name| (name.as_str(), &[][..])).collect(),
+    };
     let mut cases = Vec::new();
-    for name in if arguments.scenes.is_empty() { &built_in } else { &arguments.scenes } {
-        let scene = arguments.changes.load(name)?;
+    for (name, changes) in scenes {
+        let mut scene = arguments.changes.load(name)?;
+        changes.iter().try_for_each(|(key, value)| scene.set(key, value).map(drop))?;
         if !arguments.scenes.is_empty() || scene.has_checks() {
             cases.extend(scene.cases(arguments.long || arguments.case.is_some())?);
         }

@@ -35,15 +35,18 @@ pub(crate) struct GrainTable {
 }
 
 /// Each column, with the other names that it goes by. Names are compared in lower case, with letters and digits only.
-const COLUMNS: [(&str, &[&str]); 27] = [
+const COLUMNS: [(&str, &[&str]); 30] = [
     ("x", &["posx", "positionx", "xu", "points0"]),
     ("y", &["posy", "positiony", "yu", "points1"]),
     ("z", &["posz", "positionz", "zu", "points2"]),
     ("radius", &["r", "rad"]),
     ("diameter", &["d"]),
-    ("semix", &["shapex"]),
-    ("semiy", &["shapey"]),
-    ("semiz", &["shapez"]),
+    ("semix", &[]),
+    ("semiy", &[]),
+    ("semiz", &[]),
+    ("shapex", &[]),
+    ("shapey", &[]),
+    ("shapez", &[]),
     ("vx", &["velx", "velocityx"]),
     ("vy", &["vely", "velocityy"]),
     ("vz", &["velz", "velocityz"]),
@@ -92,6 +95,13 @@ fn name_and_unit(heading: &str) -> (String, &str) {
     (name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""), unit.trim_end_matches([']', ')']).trim())
 }
 
+/// Whether a cell could belong to a row of units below the header.
+fn is_unit(cell: &str) -> bool {
+    const UNITS: [&str; 15] =
+        ["", "-", "m", "cm", "mm", "um", "µm", "px", "m/s", "mm/s", "rad", "rad/s", "deg", "kg", "g"];
+    UNITS.contains(&cell.trim_matches(['[', ']', '(', ')']))
+}
+
 fn column_of(heading: &str) -> Option<&'static str> {
     let name = name_and_unit(heading).0;
     COLUMNS.iter().find(|(column, others)| *column == name || others.contains(&&*name)).map(|column| column.0)
@@ -124,7 +134,7 @@ pub(super) fn read_plain(
         let separator = [';', ','].into_iter().find(|it| lines[at].content().contains(*it));
         (at, at, (columns.iter().map(|it| it.to_string()).collect(), separator))
     });
-    let Some((index, first_row, (headings, separator))) = header.or(assumed) else {
+    let Some((index, mut first_row, (mut headings, separator))) = header.or(assumed) else {
         let place = lines.first().map_or(Place::file(path), Line::place);
         let (columns, example) = if is_planar { ("x and y", "x,y,radius") } else { ("x, y and z", "x,y,z,radius") };
         return Err(place.error(
@@ -132,6 +142,15 @@ pub(super) fn read_plain(
             format!("start with a line such as `{example}`"),
         ));
     };
+    let below = lines.get(first_row).map_or(Vec::new(), |line| split(line.content(), separator));
+    if index < first_row && below.len() == headings.len() && below.iter().all(|cell| is_unit(cell)) {
+        headings
+            .iter_mut()
+            .zip(below)
+            .filter(|it| it.1.len() > usize::from(it.1 == "-"))
+            .for_each(|(heading, unit)| *heading += &format!("[{}]", unit.trim_matches(['[', ']', '(', ')'])));
+        first_row += 1;
+    }
     let mut table = GrainTable::default();
     let mut header = Header::new(&lines[index], &headings)?;
     // Beside decimal points, a comma would separate thousands.
@@ -164,7 +183,9 @@ impl Header {
         if let Some(twice) = columns.iter().flatten().find(|column| count(column) > 1) {
             return Err(line.place().error(format!("two columns give `{twice}`"), "remove or rename one of them"));
         }
-        for set in [&["x", "y"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"]] {
+        for set in
+            [&["x", "y"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"], &["shapex", "shapey", "shapez"]]
+        {
             if let Some(missing) = set.iter().find(|it| count(it) == 0 && set.iter().any(|other| count(other) > 0)) {
                 return Err(line.place().error(format!("there is no column `{missing}`"), "add it to the header"));
             }
@@ -174,6 +195,13 @@ impl Header {
 
     /// Scenes have no units, so nothing is converted. Mixed units are refused, and unusual ones draw a warning.
     fn check_units(&self, line: &Line<'_>, headings: &[String]) -> Result<Option<String>> {
+        let in_degrees = |it: &&String| {
+            column_of(it).is_some()
+                && ["deg", "°", "rpm"].iter().any(|unit| name_and_unit(it).1.to_lowercase().starts_with(unit))
+        };
+        if let Some(heading) = headings.iter().find(in_degrees) {
+            return Err(line.place().error(format!("`{heading}` is not in radians"), "convert that column"));
+        }
         let is_length = |heading: &&String| matches!(column_of(heading), Some("x" | "y" | "z" | "radius" | "diameter"));
         let mut units = headings.iter().filter(is_length).map(|it| name_and_unit(it).1).filter(|it| !it.is_empty());
         let Some(first) = units.next() else { return Ok(None) };
@@ -215,8 +243,9 @@ impl Header {
             }
             _ => number("angle")?.map(DQuat::from_rotation_z),
         };
-        // Other shapes have zeros there.
-        let semi_axes = vector(["semix", "semiy", "semiz"])?.filter(|it| *it != DVec3::ZERO);
+        // LAMMPS gives whole axes. Other shapes have zeros there.
+        let halved = vector(["shapex", "shapey", "shapez"])?.map(|it| it / 2.0);
+        let semi_axes = vector(["semix", "semiy", "semiz"])?.or(halved).filter(|it| *it != DVec3::ZERO);
         if let Some(semi_axes) = semi_axes.filter(|it| it.min_element() <= 0.0) {
             return Err(line.place().error(format!("the semi-axes are {semi_axes}"), "give three numbers above zero"));
         }

@@ -88,7 +88,7 @@ pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
     )
 }
 
-/// LAMMPS counts ids and types from one.
+/// LAMMPS counts ids and types from one, and gives a shape by its whole axes.
 pub(super) fn write_dump(
     out: &mut impl Write,
     step: u64,
@@ -109,7 +109,7 @@ pub(super) fn write_dump(
     }
     .write(out)?;
     grains.iter().try_for_each(|it| {
-        let values = values_of(it).chain(it.semi_axes.unwrap_or_default());
+        let values = values_of(it).chain(it.semi_axes.unwrap_or_default().map(|it| 2.0 * it));
         writeln!(out, "{} {} {}", it.id + 1, it.material + 1, joined(values, " "))
     })
 }

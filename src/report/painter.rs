@@ -174,7 +174,8 @@ impl Painter {
             depth: camera.depth as f32,
             flatness: f32::from(self.is_planar),
             shadow_reach: (10.0 * radius / pixel).clamp(24.0, 120.0) as f32,
-            outline: ((radius / pixel - 1.0) / 4.0).clamp(0.0, 1.0) as f32 * if self.is_planar { 0.7 } else { 0.35 },
+            outline: ((radius / pixel - 1.0) / 4.0).clamp(0.0, 1.0) as f32
+                * if self.is_planar && !options.forces { 0.7 } else { 0.35 },
         };
         let mut image = Image { size: options.size, pixels: self.raster.draw(options.size, &view, &batches)? };
         legend.draw(&mut image, still.time, camera.unit * pixel);

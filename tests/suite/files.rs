@@ -105,3 +105,15 @@ fn a_run_writes_what_it_simulated_and_that_reads_back() {
         }
     }
 }
+
+#[test]
+fn a_row_of_units_counts_as_part_of_the_header() {
+    let read = |table: &str| {
+        let folder = folder_with(&[("it.csv", table)]);
+        let file = format!("[{{ shape = 'it', material = 'a', file = '{}' }}]", folder.path().join("it.csv").display());
+        scree::Setup::new(&scene(crate::flows::POUR, &[("grains", &file)])).map_err(|error| error.to_string())
+    };
+    assert_eq!(read("x,y,z\nm,m,[m]\n1,1,1\n").unwrap().grain_count(), 1);
+    assert!(read("x,y,z\nm,mm,m\n1,1,1\n").err().unwrap().contains("both `m` and `mm`"));
+    assert!(read("x,y,z,wz\nm,m,m,deg\n1,1,1,9\n").err().unwrap().contains("radians"));
+}

@@ -160,3 +160,22 @@ fn a_full_disk_and_damaged_checkpoints_give_errors_and_leave_the_last_good_one()
     stopped_at(9.0, broken.path()).unwrap();
     assert!(results(whole.path()) == results(broken.path()));
 }
+
+#[test]
+fn a_checkpoint_of_format_1_resumes() {
+    let folder = folder_with(&[]);
+    fs::create_dir(folder.path().join("inputs")).unwrap();
+    for name in ["checkpoint.scree", "series.csv", "frames.pvd", "inputs/scene.toml"] {
+        fs::copy(
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run_v1").join(name),
+            folder.path().join(name),
+        )
+        .unwrap();
+    }
+    let mut first = None;
+    let summary =
+        scree::resume(folder.path(), &GPU, &RunOptions::default(), |it| first = first.or(Some(it.time))).unwrap();
+    // A ball that slides until it rolls keeps five sevenths of its speed.
+    crate::support::assert_near(summary.last_row["ball.vx"], 5.0, 0.01);
+    assert!(first.unwrap() > 0.1 && summary.status == Status::Completed);
+}
