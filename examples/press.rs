@@ -8,7 +8,7 @@ solver.method = 'explicit'
 materials.rubber = { density = 1100, young = 1e6, friction = 0.3, restitution = 0.2 }
 shapes.ball = { type = 'sphere', radius = 0.01 }
 walls.pot = { type = 'cylinder', radius = 0.04, length = 0.2, material = 'rubber' }
-walls.lid = { type = 'plane', point = [0, 0, 0.12], normal = [0, 0, -1], material = 'rubber' }
+walls.lid = { type = 'plane', point = [0, 0, 0.12], normal = [0, 0, -1], material = 'rubber', motion.steered = true }
 stages = [{ duration = 2 }]
 
 [[grains]]

@@ -13,7 +13,6 @@ const MOST_CALMING = 300u;
 // The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
 const MOST_ROUNDS = 4u;
 const MOST_HOLDS = 100u;
-const CALM_AFTER = 70u;
 const SCATTER = 14.0;
 const HELD_ABOVE = 3.0;
 const PLATEN_TOLERANCE = 2e-3;
@@ -178,10 +177,6 @@ fn judge_step() {
             clock.phase = PHASE_BEGIN;
         } else {
             clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
-            // A frictionless grain that fits a hollow rocks in it for ever, unless the steps get shorter.
-            if STATIC && CURVES && stage.is_settling != 0u && clock.step >= CALM_AFTER && overlapping {
-                clock.most_ticks = max(0.7 * f32(clock.ticks), f32(TICKS / 8u));
-            }
             if clock.contacts > 0u {
                 clock.unconverged += u32(!(clock.residual <= stage.tolerance));
                 clock.worst_residual = max(clock.worst_residual, clock.residual);

@@ -14,6 +14,8 @@ pub(crate) struct Wall {
     /// The point that it turns about, unless its motion names another.
     pub pivot: DVec3,
     pub surfaces: Vec<Surface>,
+    /// Whether a program may move it.
+    pub is_steered: bool,
     /// How far a sample has moved them from where the scene gives them, if it has.
     pub shifts: Vec<DVec3>,
 }
@@ -165,6 +167,7 @@ impl Builder<'_> {
             pivot,
             surfaces,
             shifts: Vec::new(),
+            is_steered: wall.motion().steered,
         })
     }
 }

@@ -436,6 +436,7 @@ pub(crate) struct Motion {
     pub amplitude: Vector,
     pub frequency: Option<Positive>,
     pub belt: bool,
+    pub steered: bool,
 }
 
 /// What a stage can change of a wall.

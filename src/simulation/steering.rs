@@ -10,6 +10,7 @@ use crate::{Error, Result};
 impl Simulation {
     /// From now on the wall named `wall` moves with `velocity`, and turns about its pivot with `angular_velocity`.
     ///
+    /// The scene must give it `motion.steered = true`.
     /// This replaces its motion, until a later stage gives it another. The time step stays as it is, so give an
     /// explicit stage a `time_step` if the wall will be much faster than anything in the scene. Each call builds the
     /// contact list anew.
@@ -19,6 +20,12 @@ impl Simulation {
         let Some(index) = names().position(|name| name == wall) else {
             return Err(Error::input(format!("there is no wall named `{wall}`"), suggest(wall, names())));
         };
+        if !self.model.walls[index].is_steered {
+            return Err(Error::input(
+                format!("the scene does not let a program move `{wall}`"),
+                "give it `motion.steered = true`",
+            ));
+        }
         let (velocity, spin) = (DVec3::from(velocity), DVec3::from(angular_velocity));
         let leaves_plane = self.model.is_planar && [velocity.z, spin.x, spin.y] != [0.0; 3];
         if !velocity.is_finite() || !spin.is_finite() || leaves_plane {

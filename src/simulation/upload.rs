@@ -58,7 +58,7 @@ pub(super) fn families(model: &Model) -> Families {
             Families::Ellipsoids
         }
         true => Families::Shaped,
-        false if has_mesh || moves => Families::SpheresOnFeatures,
+        false if has_mesh || moves || model.walls.iter().any(|wall| wall.is_steered) => Families::SpheresOnFeatures,
         false => Families::Spheres,
     }
 }

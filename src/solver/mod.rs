@@ -95,8 +95,9 @@ impl State {
         self.clock.holds > 0
     }
 
+    /// A batch can end in the middle of a step, which then lives on in arrays that no checkpoint holds.
     pub(crate) fn is_between_steps(&self) -> bool {
-        !self.is_holding() && self.clock.tick == 0
+        !self.is_holding() && self.clock.tick == 0 && self.clock.phase == phase::BEGIN
     }
 }
 

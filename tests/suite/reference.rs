@@ -50,8 +50,9 @@ fn small_scenes_pass_in_every_case() {
 fn large_scenes_start() {
     for name in LARGE {
         let mut scene = Scene::built_in(name).unwrap();
-        // Not every scene has this parameter.
-        let _ = scene.set("parameters.grains", "500");
+        if ["triaxial", "column_collapse"].contains(&name) {
+            scene.set("parameters.grains", "2000").unwrap();
+        }
         let mut run = Run::new(&scene);
         let time = 2.0 * run.setup.stages()[0].time_step;
         assert!(run.to(time).value("kinetic_energy").is_finite() && run.simulation.statistics().steps >= 2, "{name}");

@@ -67,8 +67,10 @@ fn a_pour_of_each_shape_family_resumes_bit_for_bit() {
             ("materials.a.restitution", "0.05"),
             ("output.report", "false"),
         ];
+        // Short batches end within steps, and so ask for stops there.
+        let within_steps = ("tuning", "{ batch_seconds = 0, contacts_per_grain = 0 }");
         let shaken = ("walls.floor.motion", "{ amplitude = [0.1, 0, 0], frequency = 2 }");
-        assert_resumes_exactly(&scene(POUR, &[&common[..], &[shaken, PROFILE]].concat()));
+        assert_resumes_exactly(&scene(POUR, &[&common[..], &[shaken, PROFILE, within_steps]].concat()));
         shapes
             .iter()
             .for_each(|shape| assert_resumes_exactly(&scene(POUR, &[&common[..], &[("shapes.it", shape)]].concat())));

@@ -197,9 +197,11 @@ fn a_program_moves_a_wall_between_steps() {
     let lift = "gravity = [0, 0, -10]
         materials.a = { density = 1, young = 1e6, restitution = 0.01 }
         shapes.it = { type = 'sphere', radius = 0.5 }
-        walls.floor = { type = 'plane', normal = [0, 0, 1], material = 'a' }
+        walls.floor = { type = 'plane', normal = [0, 0, 1], material = 'a', motion.steered = true }
         grains = [{ shape = 'it', material = 'a', position = [0, 0, 0.5] }]
         stages = [{ duration = 2.5 }, { duration = 0.5 }]";
+    let mut fixed = Run::new(&scene(lift, &[("walls.floor.motion", "{}")])).simulation;
+    assert!(fixed.move_wall("floor", [0.0; 3], [0.0; 3]).unwrap_err().to_string().contains("steered"));
     for method in crate::support::METHODS {
         let mut run = Run::new(&scene(lift, &[("solver.method", method)]));
         let mut height = 0.5;
