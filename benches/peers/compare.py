@@ -7,6 +7,7 @@ from pathlib import Path
 import beds
 import chute
 import collapse
+import large
 import mesh_walls
 import outlines
 import polyhedra
@@ -15,7 +16,7 @@ from programs import describe_programs
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/peers/run", description=__doc__)
-    comparisons = ["beds", "collapse", "polyhedra", "mesh_walls", "outlines"]
+    comparisons = ["beds", "collapse", "polyhedra", "mesh_walls", "outlines", "large"]
     parser.add_argument("--only", choices=comparisons, help="run one comparison")
     parser.add_argument("--grains", type=int, default=32_000, help="the spheres in each bed")
     parser.add_argument("--chute", type=Path, metavar="FILE", help="instead, compare profiles on LAMMPS's data.chute")
@@ -37,6 +38,8 @@ def main() -> None:
             mesh_walls.compare(work)
         if arguments.only in (None, "outlines"):
             outlines.compare()
+        if arguments.only in (None, "large"):
+            large.compare(work)
 
 
 if __name__ == "__main__":

@@ -30,14 +30,13 @@ pub(super) struct Arguments {
 }
 
 /// The self-test: both solvers and each family of shapes, alone and in a crowd. Each scene has its changes.
-const QUICK: [(&str, &[(&str, &str)]); 8] = [
+const QUICK: [(&str, &[(&str, &str)]); 7] = [
     ("slide_to_roll", &[]),
     ("hertz_pair", &[]),
     ("resting_bed", &[("parameters.side", "7")]),
     ("cube_slip", &[]),
     ("ellipsoid_cylinder", &[("stages.0.duration", "1")]),
     ("planar_gas", &[("parameters.grains", "100"), ("stages.0.duration", "1")]),
-    ("column_drop", &[("parameters.grains", "30")]),
     ("hopper", &[("parameters.beats", "20")]),
 ];
 

@@ -125,11 +125,16 @@ fn a_lost_device_gives_an_error_and_leaves_a_checkpoint_that_resumes() {
     scene.set("output.checkpoint_seconds", "0").unwrap().set("output.frames", "false").unwrap();
     let (setup, folder, doomed) = (Setup::new(&scene).unwrap(), tempfile::tempdir().unwrap(), Gpu::new().unwrap());
     let options = crate::RunOptions { folder: Some(folder.path().into()), ..Default::default() };
-    let lose = |progress: crate::Progress<'_>| (progress.share > 0.3).then(|| doomed.lose_device()).unwrap_or(());
+    let lose = |progress: crate::Progress<'_>| {
+        if progress.share > 0.3 {
+            doomed.lose_device();
+        }
+    };
     let error = crate::run(&setup, &doomed, &options, lose).unwrap_err();
     assert!(error.kind() == crate::ErrorKind::Adapter && error.to_string().contains("the device was lost"), "{error}");
     let mut first_share = None;
-    let resumed = crate::resume(folder.path(), &GPU, &options, |it| drop(first_share.get_or_insert(it.share))).unwrap();
+    let resumed =
+        crate::resume(folder.path(), &GPU, &options, |it| first_share = first_share.or(Some(it.share))).unwrap();
     assert!(first_share.unwrap() > 0.2);
     assert_eq!(resumed.last_row, crate::run(&setup, &GPU, &Default::default(), |_| {}).unwrap().last_row);
 }

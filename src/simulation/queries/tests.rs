@@ -220,7 +220,7 @@ fn projections_on_a_nurbs_curve_equal_a_dense_search() {
 
         let random = &mut Random::new(8, 0);
         let mut probe = |index: usize| {
-            let u = if index % 4 == 0 { 0.002 * (random.unit() - 0.5) } else { random.unit() };
+            let u = if index.is_multiple_of(4) { 0.002 * (random.unit() - 0.5) } else { random.unit() };
             curve(u) - (curve(u + 1e-6) - curve(u - 1e-6)).normalize().perp() * (0.3 * random.unit().powi(2) - 0.005)
         };
         let trials: Vec<_> =
