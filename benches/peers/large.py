@@ -34,4 +34,5 @@ def compare(work: Path) -> None:
             command = ["scree", "bench", "--json", "--set", "cases=[]", *options]
             record = json.loads(call(command))["cases"][0]
             cost = 1e9 / record["grain_steps_per_second"] / (record["iterations_per_step"] or 1)
-            print(f"  {method:9} {record['grains']:8} spheres {record['bytes_per_grain']:5} B {cost:5.0f} ns", flush=True)
+            grains, size = record["grains"], record["bytes_per_grain"]
+            print(f"  {method:9} {grains:8} spheres {size:5} bytes each {cost:5.0f} ns", flush=True)

@@ -39,4 +39,5 @@ def compare() -> None:
     for grains in (250, 1000, 4000):
         report("62 vertices", {"parameters.grains": grains})
     clump = f"{{ type = 'clump', discs = {discs_along_leaf()} }}"
-    report(f"{DISCS} discs", {"parameters.grains": 50, "parameters.steps": 50, "shapes.grain": clump})
+    few = {"parameters.grains": 20, "parameters.steps": 50, "grains.0.region.max": [4, 19]}
+    report(f"{DISCS} discs", {**few, "shapes.grain": clump})
