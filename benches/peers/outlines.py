@@ -36,8 +36,9 @@ def report(label: str, changes: dict[str, object]) -> None:
 
 def compare() -> None:
     print("\nexplicit steps in a heap of outlines")
-    for grains in (250, 1000, 4000):
+    for grains in (250, 1000, 2000):
         report("62 vertices", {"parameters.grains": grains})
     clump = f"{{ type = 'clump', discs = {discs_along_leaf()} }}"
-    few = {"parameters.grains": 20, "parameters.steps": 50, "grains.0.region.max": [4, 19]}
-    report(f"{DISCS} discs", {**few, "shapes.grain": clump})
+    few = {"parameters.grains": 6, "parameters.steps": 50, "stages.settle.duration": 1.2}
+    room = {"grains.0.region.max": [3, 7], "walls.box.max": [3, 20]}
+    report(f"{DISCS} discs", {**few, **room, "shapes.grain": clump})
