@@ -36,7 +36,7 @@ const QUICK: [(&str, &[(&str, &str)]); 7] = [
     ("resting_bed", &[("parameters.side", "7")]),
     ("cube_slip", &[]),
     ("ellipsoid_cylinder", &[("stages.0.duration", "1")]),
-    ("planar_gas", &[("parameters.grains", "100"), ("stages.0.duration", "1")]),
+    ("planar_gas", &[]),
     ("hopper", &[("parameters.beats", "20")]),
 ];
 
