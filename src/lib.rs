@@ -17,6 +17,8 @@
 //!
 //! Every quantity is in the units of the scene.
 
+mod bench;
+mod cli;
 mod contact;
 mod error;
 mod formats;
@@ -30,13 +32,15 @@ mod shape_info;
 mod simulation;
 mod solver;
 
+#[doc(hidden)]
+pub use cli::command_line;
 pub use error::{Error, ErrorKind, Result};
-pub use formats::sample::Deformation;
-pub use gpu::{AdapterInfo, Gpu, KernelTime};
+
+pub use gpu::{AdapterInfo, Gpu};
 pub use model::Fit;
 pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, resume, run};
 pub use report::{Colouring, RenderOptions, render};
 pub use scene::Scene;
 pub use shape_info::ShapeInfo;
-pub use simulation::{Contact, Grain, Partner, QueryTime, Setup, Simulation, StageInfo, time_queries};
+pub use simulation::{Contact, Grain, Partner, Setup, Simulation};
 pub use solver::Statistics;

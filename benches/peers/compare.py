@@ -18,7 +18,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/peers/run", description=__doc__)
     comparisons = ["beds", "collapse", "polyhedra", "mesh_walls", "outlines", "large"]
     parser.add_argument("--only", choices=comparisons, help="run one comparison")
-    parser.add_argument("--grains", type=int, default=32_000, help="the spheres in each bed")
+    parser.add_argument("--grains", type=int, default=32_000, help="the spheres in the smaller beds")
     parser.add_argument("--chute", type=Path, metavar="FILE", help="instead, compare profiles on LAMMPS's data.chute")
     arguments = parser.parse_args()
 

@@ -16,7 +16,8 @@ STAGES = {
 
 def compare(work: Path) -> None:
     """Tiles one settled bed, since placing and settling millions of grains would take long."""
-    scree("bench_bed", work / "bed", {"stages.timed.duration": 1e-4, "stages.timed.gravity": "[0, 0, -9.81]"})
+    upright: dict[str, object] = {"stages.timed.duration": 1e-4, "stages.timed.gravity": "[0, 0, -9.81]"}
+    scree("bench_bed", work / "bed", {"parameters.side": SIDE, **upright})
     bed, width = read_grains(work / "bed"), SIDE * DIAMETER
     print("\ntiles of a settled bed")
     for across, along in ((3, 1), (6, 5), (8, 8)):
@@ -31,7 +32,7 @@ def compare(work: Path) -> None:
                 "stages": f"[{stage}]",
             }
             options = [part for key, value in changes.items() for part in ("--set", f"{key}={value}")]
-            command = ["scree", "bench", "--json", "--set", "cases=[]", *options]
+            command = ["scree", "bench", "bench_bed", "--json", "--set", "cases=[]", *options]
             record = json.loads(call(command))["cases"][0]
             cost = 1e9 / record["grain_steps_per_second"] / (record["iterations_per_step"] or 1)
             grains, size = record["grains"], record["bytes_per_grain"]

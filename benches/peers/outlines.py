@@ -3,11 +3,9 @@
 import json
 import math
 import tomllib
-from pathlib import Path
 
 from programs import SCENES, call
 
-SCENE = Path(__file__).with_name("outlines.toml")
 DISCS = 726
 
 
@@ -30,7 +28,7 @@ def discs_along_leaf() -> list[list[float]]:
 
 def report(label: str, changes: dict[str, object]) -> None:
     options = [part for key, value in changes.items() for part in ("--set", f"{key}={value}")]
-    record = json.loads(call(["scree", "bench", str(SCENE), "--json", *options]))["cases"][0]
+    record = json.loads(call(["scree", "bench", "bench_outlines", "--json", "--set", "cases=[]", *options]))["cases"][0]
     print(f"  {label:12} {record['grains']:5} grains {record['grain_steps_per_second']:9.0f} grain-steps/s", flush=True)
 
 

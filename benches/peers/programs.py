@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ def describe_programs() -> None:
     version = re.search(r"Simulator - (.*)", call(["lmp", "-h"]))
     print(f"{call(['scree', '--version']).strip()} on {adapter}")
     print(f"LAMMPS {version[1] if version else ''} on {CORES} ranks", flush=True)
+    if not has_liggghts():
+        print("LIGGGHTS is left out. On Debian or Ubuntu: sudo apt-get install liggghts openmpi-bin", flush=True)
 
 
 def scree(scene: Path | str, out: Path, changes: dict[str, object]) -> dict[str, Any]:
@@ -53,7 +56,7 @@ def read_grains(folder: Path) -> list[Grain]:
 def write_data(path: Path, grains: list[Grain], low: list[float], high: list[float]) -> None:
     lines = ["Spheres from Scree", "", f"{len(grains)} atoms", "1 atom types", ""]
     lines += [f"{a} {b} {axis}lo {axis}hi" for a, b, axis in zip(low, high, "xyz", strict=True)]
-    lines += ["", "Atoms # sphere", ""]
+    lines += ["", "Atoms", ""]
     for number, grain in enumerate(grains, 1):
         density = grain["mass"] / (4 / 3 * math.pi * grain["radius"] ** 3)
         lines.append(f"{number} 1 {2 * grain['radius']} {density} {grain['x']} {grain['y']} {grain['z']}")
@@ -80,12 +83,30 @@ def lammps(folder: Path, boundary: str, commands: str) -> LammpsRun:
         'print "energy $(ke)"\n'
         "write_dump all custom last.dump id type x y z vx vy vz radius modify format float %.12g\n"
     )
-    log = call(["mpiexec", "-n", str(CORES), "lmp", "-in", "in.peer", "-log", "none"], folder)
+    return read_log(call(["mpiexec", "-n", str(CORES), "lmp", "-in", "in.peer", "-log", "none"], folder), folder)
+
+
+def read_log(log: str, folder: Path) -> LammpsRun:
     return LammpsRun(
         float(re.findall(r"Loop time of (\S+)", log)[-1]),
         float(re.findall(r"^energy (\S+)", log, re.MULTILINE)[-1]),
         folder / "last.dump",
     )
+
+
+def has_liggghts() -> bool:
+    return all(map(shutil.which, ("liggghts", "mpiexec.openmpi")))
+
+
+def liggghts(folder: Path, commands: str) -> LammpsRun:
+    """Like `lammps`, between walls and without a dump."""
+    (folder / "in.peer").write_text(
+        "units si\natom_style granular\natom_modify map array\nboundary f f f\nnewton off\ncommunicate single vel yes\n"
+        f"processors 1 {CORES} 1\n{commands}\n"
+        'print "energy $(ke)"\n'
+    )
+    launcher = ["mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", str(CORES)]
+    return read_log(call([*launcher, "liggghts", "-in", "in.peer", "-log", "none"], folder), folder)
 
 
 THERMO = "thermo_style custom step ke\nthermo_modify norm no"

@@ -7,9 +7,20 @@ var<uniform> laws: array<Law, MATERIALS * (MATERIALS + 1u) / 2u>;
 var<uniform> grain_law: Law;
 var<uniform> loads: array<Load, LOADS>;
 
-fn law_between(a: u32, b: u32) -> Law {
+fn law_place(a: u32, b: u32) -> u32 {
     let high = max(a, b);
-    return laws[high * (high + 1u) / 2u + min(a, b)];
+    return high * (high + 1u) / 2u + min(a, b);
+}
+
+fn law_at(place: u32) -> Law {
+    if ONE_MATERIAL {
+        return grain_law;
+    }
+    return laws[place];
+}
+
+fn law_between(a: u32, b: u32) -> Law {
+    return law_at(law_place(a, b));
 }
 
 fn law_between_grains(a: Grain, b: Grain) -> Law {

@@ -16,6 +16,12 @@ fn tangential(v: vec3f, normal: vec3f) -> vec3f {
     return v - dot(v, normal) * normal;
 }
 
+fn tangents_of(normal: vec3f) -> mat2x3f {
+    let first =
+        normalize(select(vec3f(0.0, normal.z, -normal.y), vec3f(normal.y, -normal.x, 0.0), abs(normal.x) > 0.5));
+    return mat2x3f(first, cross(normal, first));
+}
+
 fn clamp_length(v: vec3f, limit: f32) -> vec3f {
     return v * min(1.0, limit / sqrt(max(square(v), TINY)));
 }

@@ -123,6 +123,8 @@ fn pass_by(bodies: Bodies, feature: vec2u) -> Record {
     let start = stored(feature.y);
     let crossing = cross_segments(chord.start, chord.end, start.xyz, stored(feature.y + 1u).xyz);
     var record = Record();
+    record.clearance =
+        bodies.own.scale * stored((feature.x & PLACE_MASK) + 1u).w + bodies.other.scale * stored(feature.y + 1u).w;
     record.touch.gap =
         bodies.other.scale * max(distance(crossing.first, crossing.second) - chord.radius - start.w, 0.0);
     return with_arms(record, bodies, to_world(bodies.other, crossing.first));

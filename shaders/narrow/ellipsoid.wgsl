@@ -69,12 +69,6 @@ fn support_of(body: Ellipsoid, direction: vec3f) -> vec3f {
     return body.axes * (body.semi_axes * direction_or(body.semi_axes * (direction * body.axes), vec3f()));
 }
 
-fn tangents_of(normal: vec3f) -> mat2x3f {
-    let first =
-        normalize(select(vec3f(0.0, normal.z, -normal.y), vec3f(normal.y, -normal.x, 0.0), abs(normal.x) > 0.5));
-    return mat2x3f(first, cross(normal, first));
-}
-
 // The support function and its derivatives along two tangents: the support point, and the radii of curvature there.
 struct Bulge {
     height: f32,

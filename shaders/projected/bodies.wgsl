@@ -70,7 +70,7 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
             spin *= kept;
         }
         set_free(index, velocity, spin);
-        solved[index].linear.w = radius_of(grain);
+        solved[index].linear.w = bulk_of(grain);
     } else if index == list.grain_count {
         free[index] = Velocity();
         solved[index] = Velocity();
@@ -116,21 +116,11 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
         (length(shift) + sweep) / clock.dt,
     );
     raise_float(SIGNAL_SPEED, speed);
-    raise_float(
-        SIGNAL_TRAVEL,
-        length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep,
-    );
+    let travel = length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep;
+    // Scaled as if the grain had the leeway of the fastest.
+    raise_float(SIGNAL_TRAVEL, travel * 0.5 * list.skin / (f32(pose.anchor.w) * list.quantum));
     if exceeds(speed, stage.longest_move * f32(TICKS) / stage.time_step) {
         raise_fault(FAULT_TOO_FAST, poses[index].id);
-    }
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn stop_bodies(@builtin(global_invocation_id) invocation: vec3u) {
-    let index = thread_index(invocation);
-    if index < list.grain_count {
-        let start = free[index];
-        free[index] = Velocity(vec4f(vec3f(), start.linear.w), vec4f(vec3f(), start.angular.w));
     }
 }
 
@@ -147,7 +137,7 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let push_turn = clock.dt * solved[index].angular.xyz;
     let push_sweep = sweep_of(grain, poses[index].semi_axes, orientation, push_turn);
     // The push is not verified, so it must stay within the list, and well within the clearance.
-    var furthest = (0.5 - stage.skin_share) * list.skin;
+    var furthest = (1.0 - 2.0 * stage.skin_share) * f32(poses[index].anchor.w) * list.quantum;
     if SHAPED {
         furthest = min(furthest, 0.2 * clearance_of(grain, poses[index].semi_axes));
     }

@@ -1,9 +1,9 @@
 // One contact's unknowns, and where the kernels keep them.
 //
-// `links` and `rows` hold what is constant during a step; a row has only the parts that the scene needs. `impulses`
-// holds the projected iterate and `aheads` the extrapolated one. `free` and `solved` hold each body's velocity and
-// spin, without and with its contacts.
+// `links` and `rows` hold what is constant during a step; a row has only the parts that the scene needs. `iterates`
+// holds the impulses. `free` and `solved` hold each body's velocity and spin, without and with its contacts.
 #include "common/entry"
+#include "common/stage"
 
 struct Link {
     a: u32,
@@ -11,26 +11,35 @@ struct Link {
     b: u32,
     // The step sizes of the normal and the tangential impulse.
     steps: u32,
-    friction: f32,
+    // The step size of the moment in the high half, and in the low one WAS_SLIDING and the place of the law.
+    law: u32,
 }
 
-// The fourth components are the inverse mass and inertia in `free`, and a sphere's radius in `solved`.
+const WAS_SLIDING = 0x8000u;
+
+// The fourth components are the inverse mass and inertia in `free`. The first in `solved` is `bulk_of` the grain.
 struct Velocity {
     linear: vec4f,
     angular: vec4f,
 }
 
-struct Impulse {
-    value: vec3f,
-    // A term of the residual.
-    error: f32,
+// An impulse that is extrapolated, and by how much. That lead is only momentum, so a byte for each axis will do.
+struct Iterate {
+    ahead: vec3f,
+    lead: u32,
+}
+
+// How far a contact is from its conditions.
+struct Miss {
+    // The square of the velocity by which it misses them, and the work of its spring.
+    sizes: u32,
+    // The work of its impulse on that velocity.
+    work: f32,
 }
 
 // The parts of a row. The first is the normal, and the least speed of separation along it.
-// The limits of rolling and twisting for a unit normal impulse, the step size of the moment, and the smaller radius.
-const ROW_TURNING = 1u;
 // The lever arms of the two bodies.
-const ROW_ARMS = ROW_TURNING + u32(ROLLING);
+const ROW_ARMS = 1u;
 // A wall's velocity, and if rolling is resisted its spin.
 const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
 // The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
@@ -41,9 +50,8 @@ const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
 
 var<storage, read_write> links: array<Link>;
 var<storage, read_write> rows: array<vec4f>;
-// Like the history, these have a moment after each impulse if rolling is resisted.
-var<storage, read_write> impulses: array<Impulse>;
-var<storage, read_write> aheads: array<Impulse>;
+// Like the history, this has a moment after each impulse if rolling is resisted.
+var<storage, read_write> iterates: array<Iterate>;
 
 fn row(contact: u32, part: u32) -> vec4f {
     return rows[ROW_STRIDE * contact + part];
@@ -53,14 +61,41 @@ fn set_row(contact: u32, part: u32, value: vec4f) {
     rows[ROW_STRIDE * contact + part] = value;
 }
 
-// Step sizes need few digits, and rounding them down is safe.
-fn pack_steps(steps: vec2f) -> u32 {
+// For two numbers that need few digits. It rounds them down, which is safe for step sizes.
+fn pack_rough(steps: vec2f) -> u32 {
     let bits = bitcast<vec2u>(steps);
     return (bits.x & 0xffff0000u) | (bits.y >> 16u);
 }
 
-fn unpack_steps(word: u32) -> vec2f {
+fn unpack_rough(word: u32) -> vec2f {
     return bitcast<vec2f>(vec2u(word & 0xffff0000u, word << 16u));
+}
+
+fn friction_of(link: Link) -> f32 {
+    let law = law_at(link.law % WAS_SLIDING);
+    return select(law.friction, law.dynamic_friction, STICK_SLIP && (link.law & WAS_SLIDING) != 0u);
+}
+
+// Three signed bytes, and the exponent of their unit.
+fn pack_lead(lead: vec3f) -> u32 {
+    let largest = max(max(abs(lead.x), abs(lead.y)), max(abs(lead.z), TINY));
+    let exponent = (bitcast<u32>(1.01 * largest) >> 23u) - 6u;
+    let bytes = bitcast<vec3u>(vec3i(round(lead * bitcast<f32>((254u - exponent) << 23u)))) & vec3u(0xffu);
+    return exponent | (bytes.x << 8u) | (bytes.y << 16u) | (bytes.z << 24u);
+}
+
+fn unpack_lead(word: u32) -> vec3f {
+    let bytes = bitcast<vec3i>(vec3u(word << 16u, word << 8u, word)) >> vec3u(24u);
+    return vec3f(bytes) * bitcast<f32>((word & 0xffu) << 23u);
+}
+
+fn extrapolated(projected: vec3f, lead: vec3f) -> Iterate {
+    let word = pack_lead(lead);
+    return Iterate(projected + unpack_lead(word), word);
+}
+
+fn projected_of(iterate: Iterate) -> vec3f {
+    return iterate.ahead - unpack_lead(iterate.lead);
 }
 
 fn arms_of(contact: u32, normal: vec3f, radii: vec2f) -> mat2x3f {
@@ -70,22 +105,23 @@ fn arms_of(contact: u32, normal: vec3f, radii: vec2f) -> mat2x3f {
     return mat2x3f(-radii.x * normal, radii.y * normal);
 }
 
-fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
+fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
     let arms = arms_of(contact, normal, vec2f(a.linear.w, b.linear.w));
-    var velocity = a.linear.xyz + cross(a.angular.xyz, arms[0]) - b.linear.xyz - cross(b.angular.xyz, arms[1]);
+    return a.linear.xyz + cross(a.angular.xyz, arms[0]) - b.linear.xyz - cross(b.angular.xyz, arms[1]);
+}
+
+fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
+    var velocity = relative_velocity(contact, normal, a, b);
     if MOVING_WALLS {
         velocity -= row(contact, ROW_DRIFT).xyz;
     }
     return velocity;
 }
 
-// Sets both iterates.
 fn restart_from(contact: u32, impulse: vec3f, moment: vec3f) {
-    impulses[HISTORY_STRIDE * contact].value = impulse;
-    aheads[HISTORY_STRIDE * contact].value = impulse;
+    iterates[HISTORY_STRIDE * contact] = Iterate(impulse, 0u);
     if ROLLING {
-        impulses[HISTORY_STRIDE * contact + 1u].value = moment;
-        aheads[HISTORY_STRIDE * contact + 1u].value = moment;
+        iterates[HISTORY_STRIDE * contact + 1u] = Iterate(moment, 0u);
     }
 }
 

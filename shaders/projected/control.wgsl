@@ -84,6 +84,7 @@ fn begin_step() {
         } else {
             clock.phase = PHASE_SELECT;
             clock.round = 0u;
+            clock.earlier = 0u;
         }
     }
     open_phase();
@@ -117,10 +118,11 @@ fn judge_residual() {
         // Scaling all impulses keeps them in their cones, and makes up the shortfall at once.
         clock.gain = 1.0 + clamp(shortfall, -0.1, 0.1);
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
-        let stiff_enough = f32(clock.iteration) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
+        let spent = clock.earlier + clock.iteration;
+        let stiff_enough = f32(spent) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
         // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
         let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
-        let calm_enough = !SHAPED || is_steady || clock.iteration >= MOST_CALMING;
+        let calm_enough = !SHAPED || is_steady || spent >= MOST_CALMING;
         let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough)
             || clock.iteration >= stage.max_iterations;
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
@@ -170,6 +172,8 @@ fn judge_step() {
             clock.phase = PHASE_BEGIN;
         } else if missed {
             clock.retries++;
+            // Springs start again from their old forces, and rigid contacts from those just found.
+            clock.earlier += select(clock.iteration, 0u, ELASTIC);
             clock.phase = PHASE_WIDEN;
         } else if too_long {
             clock.retries++;

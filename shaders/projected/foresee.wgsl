@@ -87,7 +87,9 @@ fn foresee(entry: u32, with_wall: bool) {
 
     // An entry that did not count at the start, and ends up pressed in, takes part with the normal that it ends with.
     let depth = min(record.touch.gap, 0.0) - record.end_gap;
-    if record.weight == 0.0 && depth > 2.0 * margin_for(record.clearance) {
+    // Pieces that did not face each other have no true gap. What they end with may be the spring of the next piece.
+    let is_known = !is_curved(feature.x) || square(record.touch.normal) > 0.0 || end.weight > 0.0;
+    if record.weight == 0.0 && is_known && depth > 2.0 * margin_for(record.clearance) {
         record.weight = 1.0;
         if record.end_gap > -0.8 * record.clearance {
             let moved = shift + turn_of(before.own, after.own, end.own_arm)

@@ -13,12 +13,15 @@ var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
+var<storage, read> misses: array<Miss>;
+var<storage, read> splits: array<f32>;
 var<storage, read_write> residual_terms: array<vec4f>;
 
 // Momentum without a cap blows up in steps that are far from converged.
 const MOST_MOMENTUM = 0.98;
 
-fn gather(body: u32) {
+// A push starts from rest, and has neither friction nor moments.
+fn gather(body: u32, is_push: bool) {
     var linear = vec3f();
     var angular = vec3f();
     var moment = vec3f();
@@ -27,15 +30,15 @@ fn gather(body: u32) {
         let side = side_order[place];
         let contact = side / 2u;
         let sign = select(1.0, -1.0, side % 2u == 1u);
-        let impulse = aheads[HISTORY_STRIDE * contact].value;
+        let impulse = iterates[HISTORY_STRIDE * contact].ahead;
         linear += sign * impulse;
         if SHAPED {
             moment += sign * cross(row(contact, ROW_ARMS + side % 2u).xyz, impulse);
-        } else {
+        } else if !is_push {
             angular += cross(impulse, row(contact, 0u).xyz);
         }
-        if ROLLING {
-            moment += sign * aheads[HISTORY_STRIDE * contact + 1u].value;
+        if ROLLING && !is_push {
+            moment += sign * iterates[HISTORY_STRIDE * contact + 1u].ahead;
         }
     }
     let start = free[body];
@@ -44,23 +47,15 @@ fn gather(body: u32) {
     if SHAPED {
         spin_change = spin_from(moment, poses[body].orientation, mobility_of(start.linear.w, poses[body].semi_axes));
     }
-    solved[body].linear = vec4f(start.linear.xyz + start.linear.w * linear, radius);
-    solved[body].angular = vec4f(start.angular.xyz + spin_change, 0.0);
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn apply_impulses(@builtin(global_invocation_id) invocation: vec3u) {
-    let body = thread_index(invocation);
-    if body < list.grain_count {
-        gather(body);
+    solved[body].linear = vec4f(select(start.linear.xyz, vec3f(), is_push) + start.linear.w * linear, radius);
+    if SHAPED || !is_push {
+        solved[body].angular = vec4f(select(start.angular.xyz, vec3f(), is_push) + spin_change, 0.0);
     }
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
-    let body = thread_index(invocation);
+fn finish_iteration(body: u32, is_push: bool) {
     if body < list.grain_count {
-        gather(body);
+        gather(body, is_push);
     }
     if body == 0u {
         let done = f32(clock.iteration + 1u);
@@ -70,12 +65,31 @@ fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
+@compute @workgroup_size(WORKGROUP)
+fn apply_impulses(@builtin(global_invocation_id) invocation: vec3u) {
+    let body = thread_index(invocation);
+    if body < list.grain_count {
+        gather(body, false);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
+    finish_iteration(thread_index(invocation), false);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn gather_pushes(@builtin(global_invocation_id) invocation: vec3u) {
+    finish_iteration(thread_index(invocation), true);
+}
+
 struct Balance {
     total: vec3f,
     // The sum of the impulses' lengths and of their squares.
     sizes: vec2f,
     // The squares and the work of the misses, over the contacts that the body owns.
     errors: vec2f,
+    spring_work: f32,
 }
 
 fn balance_of(body: u32) -> Balance {
@@ -83,10 +97,14 @@ fn balance_of(body: u32) -> Balance {
     let end = side_starts[body + 1u];
     for (var place = side_starts[body]; place < end; place++) {
         let side = side_order[place];
-        let ahead = aheads[HISTORY_STRIDE * (side / 2u)];
-        balance.total += select(ahead.value, -ahead.value, side % 2u == 1u);
-        balance.sizes += vec2f(length(ahead.value), square(ahead.value));
-        balance.errors += vec2f(ahead.error, impulses[HISTORY_STRIDE * (side / 2u)].error) * f32(side % 2u == 0u);
+        let impulse = iterates[HISTORY_STRIDE * (side / 2u)].ahead;
+        balance.total += select(impulse, -impulse, side % 2u == 1u);
+        balance.sizes += vec2f(length(impulse), square(impulse));
+        if side % 2u == 0u {
+            let miss = misses[side / 2u];
+            balance.errors += vec2f(unpack_rough(miss.sizes).x, miss.work);
+            balance.spring_work += unpack_rough(miss.sizes).y;
+        }
     }
     return balance;
 }
@@ -125,8 +143,9 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
         // In a confined sample the contacts balance each other, so one of them counts in place of a weight.
         scale += balance.sizes.y * inverse_mass * inverse_mass / max(contacts, 1.0);
     }
+    // Larger impulses would both move the grains and press the springs, so the scale of work has both.
     let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && contacts > 0.0);
-    residual_terms[body] = vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy);
+    residual_terms[body] = vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy + balance.spring_work);
     // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.
-    raise_float(SIGNAL_LOAD, contacts * sqrt(0.1 * balance.sizes.y * inverse_mass * start.angular.w));
+    raise_float(SIGNAL_LOAD, splits[body] * sqrt(0.1 * balance.sizes.y * inverse_mass * start.angular.w));
 }

@@ -6,6 +6,7 @@
 
 var<uniform> clock: Clock;
 var<storage, read> solved: array<Velocity>;
+var<storage, read_write> misses: array<Miss>;
 
 // The share of its momentum that a contact keeps while its gradient points backwards.
 const BRAKING = 0.7;
@@ -27,6 +28,15 @@ fn give_way(law: vec4f, step: f32, rigid: f32) -> vec2f {
     return vec2f(max(share * rigid, rigid - step * law.y), compliance / law.z);
 }
 
+// Friction makes the problem unsymmetric, and full momentum then keeps some contacts fluttering.
+fn momentum_of(last: Iterate, projected: vec3f) -> f32 {
+    return clock.momentum * select(1.0, BRAKING, dot(projected - last.ahead, projected - projected_of(last)) < 0.0);
+}
+
+fn advanced(last: Iterate, projected: vec3f, momentum: f32) -> Iterate {
+    return extrapolated(clock.gain * projected, clock.gain * momentum * (projected - projected_of(last)));
+}
+
 fn project(contact: u32, measure: bool) {
     if contact >= clock.contacts {
         return;
@@ -34,7 +44,7 @@ fn project(contact: u32, measure: bool) {
     let link = links[contact];
     let first = row(contact, 0u);
     let normal = first.xyz;
-    let steps = unpack_steps(link.steps);
+    let steps = unpack_rough(link.steps);
     let a = solved[link.a];
     let b = solved[partner_index(link.b)];
     var velocity = contact_velocity(contact, normal, a, b);
@@ -43,50 +53,50 @@ fn project(contact: u32, measure: bool) {
     }
 
     let own = HISTORY_STRIDE * contact;
-    let ahead = aheads[own].value;
+    let last = iterates[own];
+    let ahead = last.ahead;
     let ahead_normal = dot(ahead, normal);
     var pressure = max(ahead_normal - steps.x * (dot(velocity, normal) - first.w), 0.0);
     var trial = ahead - steps.y * velocity;
+    var spring_work = 0.0;
     if ELASTIC {
         let given = give_way(row(contact, ROW_LAW), steps.x, pressure);
+        spring_work = given.x * (pressure - given.x) / steps.x;
         pressure = given.x;
         trial = mix(row(contact, ROW_SPRING).xyz, trial, 1.0 / (1.0 + steps.y * given.y));
     }
-    var limit = link.friction * pressure;
+    var limit = friction_of(link) * pressure;
     if SHEAR_COHESION {
         limit += row(contact, ROW_LAW).w;
     }
     let shear = clamp_length(tangential(trial, normal), limit);
     let impulse = pressure * normal + shear;
 
-    // The velocity by which the contact misses its conditions. The residual takes its square and its work.
     let miss = (pressure - ahead_normal) / steps.x * normal + (shear - tangential(ahead, normal)) / steps.y;
     var errors = vec2f(square(miss), dot(miss, impulse));
 
-    // Friction makes the problem unsymmetric, and full momentum then keeps some contacts fluttering.
-    let change = impulse - impulses[own].value;
-    let momentum = clock.momentum * select(1.0, BRAKING, dot(impulse - ahead, change) < 0.0);
-    aheads[own].value = clock.gain * (impulse + momentum * change);
-    impulses[own].value = clock.gain * impulse;
+    let momentum = momentum_of(last, impulse);
+    iterates[own] = advanced(last, impulse, momentum);
 
     if ROLLING {
-        let limits = row(contact, ROW_TURNING);
-        let ahead_moment = aheads[own + 1u].value;
+        let law = law_at(link.law % WAS_SLIDING);
+        let smaller = select(min(a.linear.w, b.linear.w), a.linear.w, b.linear.w == 0.0);
+        let limits = vec2f(law.rolling_friction, law.twisting_friction) * smaller * pressure;
+        let step = unpack_rough(link.law).x;
+        let last_moment = iterates[own + 1u];
         var turning = a.angular.xyz - b.angular.xyz;
         if MOVING_WALLS {
             turning -= row(contact, ROW_DRIFT + 1u).xyz;
         }
-        let wanted = ahead_moment - limits.z * turning;
-        let twisting = clamp(dot(wanted, normal), -limits.y * pressure, limits.y * pressure);
-        let moment = twisting * normal + clamp_length(tangential(wanted, normal), limits.x * pressure);
-        let spin_miss = (moment - ahead_moment) / limits.z;
-        errors += vec2f(square(spin_miss * limits.w), dot(spin_miss, moment));
-        aheads[own + 1u].value = clock.gain * (moment + momentum * (moment - impulses[own + 1u].value));
-        impulses[own + 1u].value = clock.gain * moment;
+        let wanted = last_moment.ahead - step * turning;
+        let twisting = clamp(dot(wanted, normal), -limits.y, limits.y);
+        let moment = twisting * normal + clamp_length(tangential(wanted, normal), limits.x);
+        let spin_miss = (moment - last_moment.ahead) / step;
+        errors += vec2f(square(spin_miss * smaller), dot(spin_miss, moment));
+        iterates[own + 1u] = advanced(last_moment, moment, momentum);
     }
     if measure {
-        aheads[own].error = errors.x;
-        impulses[own].error = errors.y;
+        misses[contact] = Miss(pack_rough(vec2f(errors.x, spring_work)), errors.y);
     }
 }
 
@@ -98,4 +108,25 @@ fn project_contacts(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn project_with_errors(@builtin(global_invocation_id) invocation: vec3u) {
     project(thread_index(invocation), true);
+}
+
+// The problem that removes overlaps is rigid and has no friction, so it needs far fewer words.
+@compute @workgroup_size(WORKGROUP)
+fn project_pushes(@builtin(global_invocation_id) invocation: vec3u) {
+    let contact = thread_index(invocation);
+    if contact >= clock.contacts {
+        return;
+    }
+    let link = links[contact];
+    let first = row(contact, 0u);
+    let a = solved[link.a];
+    let b = solved[partner_index(link.b)];
+    var velocity = a.linear.xyz - b.linear.xyz;
+    if SHAPED {
+        velocity = relative_velocity(contact, first.xyz, a, b);
+    }
+    let last = iterates[HISTORY_STRIDE * contact];
+    let step = unpack_rough(link.steps).x;
+    let impulse = first.xyz * max(dot(last.ahead - step * velocity, first.xyz) + step * first.w, 0.0);
+    iterates[HISTORY_STRIDE * contact] = advanced(last, impulse, momentum_of(last, impulse));
 }

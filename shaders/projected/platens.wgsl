@@ -78,7 +78,7 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
             let word = links[contact].b;
             let gears = gearing(group, max(partner_index(word), list.grain_count) - list.grain_count, word);
             let is_geared = any(gears * vec3f(1.0) != vec3f());
-            sum += vec4f(-(aheads[HISTORY_STRIDE * contact].value * gears), f32(is_geared));
+            sum += vec4f(-(iterates[HISTORY_STRIDE * contact].ahead * gears), f32(is_geared));
         }
     }
     let total = workgroup_sum(thread, sum, OUTER_BODIES);

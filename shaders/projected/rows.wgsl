@@ -9,17 +9,12 @@ var<uniform> clock: Clock;
 
 var<storage, read> candidates: array<u32>;
 
-var<storage, read> side_starts: array<u32>;
 var<storage, read> grains: array<Grain>;
-var<storage, read> poses: array<Pose>;
 var<storage, read> solved: array<Velocity>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> history: array<vec4f>;
 var<storage, read> moves: array<vec4f>;
 
-// The rows of a contact that turn a grain push against each other. Together they must stay below 4/3, the limit of
-// momentum. The normal row of a sphere does not turn it.
-const SHARED_SPIN = select(select(1.0, 0.7, ROLLING), select(0.66, 0.44, ROLLING), SHAPED);
 // The share of an overlap that one step removes. Skeletons have less room to spare.
 const RELAXATION = select(0.2, 0.5, SHAPED);
 
@@ -32,43 +27,6 @@ fn least_separation(gap: f32, start: f32, unhindered: f32, restitution: f32) -> 
     }
     // The gap may just close.
     return min(-open / stage.theta, 0.0);
-}
-
-// Mass splitting: a body's inverse mass and inertia count once for each of its contacts. Returns how readily the
-// body gives way to a normal impulse, a tangential one and a moment.
-fn split_mobility(body: u32, arm: vec3f, normal: vec3f) -> vec3f {
-    if body >= list.grain_count {
-        return vec3f(vec2f(free[body].linear.w), 0.0);
-    }
-    var turning = free[body].angular.w * vec3f(0.0, square(arm), 1.0);
-    if SHAPED {
-        let mobility = mobility_of(free[body].linear.w, poses[body].semi_axes);
-        let most = max(mobility.x, max(mobility.y, mobility.z));
-        turning = vec3f(turning_mobility(poses[body].orientation, mobility, arm, normal), most);
-    }
-    return f32(side_starts[body + 1u] - side_starts[body]) * (turning + vec3f(vec2f(free[body].linear.w), 0.0));
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
-    let contact = thread_index(invocation);
-    if contact >= clock.contacts {
-        return;
-    }
-    let bodies = vec2u(links[contact].a, partner_index(links[contact].b));
-    let normal = row(contact, 0u).xyz;
-    let arms = arms_of(contact, normal, vec2f(solved[bodies.x].linear.w, solved[bodies.y].linear.w));
-    var mobility = split_mobility(bodies.x, arms[0], normal) + split_mobility(bodies.y, arms[1], normal);
-    if STRETCHING {
-        let of_cell = vec3f(free[list.grain_count + 1u].linear.w, free[list.grain_count + 2u].linear.w,
-            free[list.grain_count + 3u].linear.w);
-        mobility += vec3f(vec2f(dot(vec3f(abs(partner_image(links[contact].b))), of_cell)), 0.0);
-    }
-    let steps = vec3f(select(1.0, SHARED_SPIN, SHAPED), SHARED_SPIN, SHARED_SPIN) / mobility;
-    links[contact].steps = pack_steps(steps.xy);
-    if ROLLING {
-        rows[ROW_STRIDE * contact + ROW_TURNING].z = steps.z;
-    }
 }
 
 // The row's `ROW_LAW`, in terms of impulses and speeds. A spring stops at half of the clearance.
@@ -130,12 +88,9 @@ fn build_rows(@builtin(global_invocation_id) invocation: vec3u) {
         least += RELAXATION * max(-pair.gap - stage.slop, 0.0) / clock.dt;
     }
 
-    let friction = select(law.friction, law.dynamic_friction, (flags & SLIDING) != 0u);
-    links[contact] = Link(pair.a, (pair.word & ~FLAGS) - partner_index(pair.word) + pair.b, 0u, friction);
+    let law_word = law_place(material_of(a), material) | select(0u, WAS_SLIDING, (flags & SLIDING) != 0u);
+    links[contact] = Link(pair.a, (pair.word & ~FLAGS) - partner_index(pair.word) + pair.b, 0u, law_word);
     set_row(contact, 0u, vec4f(pair.normal, least));
-    if ROLLING {
-        set_row(contact, ROW_TURNING, smaller * vec4f(law.rolling_friction, law.twisting_friction, 0.0, 1.0));
-    }
     if SHAPED {
         set_row(contact, ROW_ARMS, vec4f(pair.record.own_arm, 0.0));
         set_row(contact, ROW_ARMS + 1u, vec4f(pair.record.other_arm, 0.0));
@@ -166,7 +121,7 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
     let first = row(contact, 0u);
     var force = vec4f();
     var moment = vec3f();
-    if flags_of(word, record) != 0u && first.w * clock.dt > -stage.margin {
+    if flags_of(word, record) != 0u && (first.w * clock.dt > -stage.margin || clock.earlier > 0u) {
         let source = HISTORY_STRIDE * select(entry, record.heritage, (word & FLAGS) == 0u);
         force = history[source];
         if ROLLING {
@@ -177,7 +132,7 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
     if ELASTIC {
         // A dashpot keeps a spring from ringing in steps that resolve it. Impacts have a law of their own.
         let stiffness = max(dot(force.xyz, first.xyz), 0.0) / max(force.w, TINY);
-        let step = unpack_steps(links[contact].steps).x;
+        let step = unpack_rough(links[contact].steps).x;
         let lag = select(0.0, 4.0 * sqrt(step / stiffness), stiffness > 0.0 && !STATIC);
         let response = clock.dt + lag;
         let law = row(contact, ROW_LAW);
@@ -205,17 +160,18 @@ fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
     if contact >= clock.contacts {
         return;
     }
-    let impulse = impulses[HISTORY_STRIDE * contact].value;
-    aheads[HISTORY_STRIDE * contact].value = impulse;
+    let impulse = projected_of(iterates[HISTORY_STRIDE * contact]);
+    var moment = vec3f();
     if ROLLING {
-        aheads[HISTORY_STRIDE * contact + 1u].value = impulses[HISTORY_STRIDE * contact + 1u].value;
+        moment = projected_of(iterates[HISTORY_STRIDE * contact + 1u]);
     }
+    restart_from(contact, impulse, moment);
     if STICK_SLIP {
         // A contact slides if it is at its limit, and moves by more than the iteration's error.
         let link = links[contact];
         let normal = row(contact, 0u).xyz;
         let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
-        let slides = length(tangential(impulse, normal)) >= 0.999 * link.friction * dot(impulse, normal)
+        let slides = length(tangential(impulse, normal)) >= 0.999 * friction_of(link) * dot(impulse, normal)
             && length(tangential(velocity, normal))
             > max(0.01 * stage.acceleration * clock.dt, 0.5 * stage.creep / clock.dt);
         links[contact].b |= select(0u, SLIDING, slides);
@@ -230,7 +186,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let entry = candidates[contact];
-    let impulse = impulses[HISTORY_STRIDE * contact].value;
+    let impulse = iterates[HISTORY_STRIDE * contact].ahead;
     let flags = HAS_HISTORY | select(0u, links[contact].b & SLIDING, STICK_SLIP);
     partners[entry] = (partners[entry] & ~FLAGS) | select(0u, flags, any(impulse != vec3f()));
     var overlap = 0.0;
@@ -239,7 +195,7 @@ fn keep_forces(@builtin(global_invocation_id) invocation: vec3u) {
     }
     history[HISTORY_STRIDE * entry] = vec4f(impulse / clock.dt, overlap);
     if ROLLING {
-        history[HISTORY_STRIDE * entry + 1u] = vec4f(impulses[HISTORY_STRIDE * contact + 1u].value / clock.dt, 0.0);
+        history[HISTORY_STRIDE * entry + 1u] = vec4f(iterates[HISTORY_STRIDE * contact + 1u].ahead / clock.dt, 0.0);
     }
 }
 
@@ -259,18 +215,8 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     var room = end_gap_of(entry, record_of(entry), shift) + stage.slop;
     if ELASTIC {
-        room += 2.0 * spring_overlap(contact, impulses[HISTORY_STRIDE * contact].value);
-    }
-    if ELASTIC || SHEAR_COHESION {
-        set_row(contact, ROW_LAW, vec4f(0.0, 0.0, 1.0, 0.0));
-    }
-    if MOVING_WALLS {
-        set_row(contact, ROW_DRIFT, vec4f());
-    }
-    if ROLLING {
-        set_row(contact, ROW_TURNING, row(contact, ROW_TURNING) * vec4f(0.0, 0.0, 1.0, 1.0));
+        room += 2.0 * spring_overlap(contact, iterates[HISTORY_STRIDE * contact].ahead);
     }
     rows[ROW_STRIDE * contact].w = -max(room, RELAXATION * room) / clock.dt;
-    links[contact].friction = 0.0;
-    restart_from(contact, vec3f(), vec3f());
+    iterates[HISTORY_STRIDE * contact] = Iterate();
 }

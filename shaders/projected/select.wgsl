@@ -18,6 +18,14 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
     if entry >= list.entry_count {
         return;
     }
+    // Most pairs of features do not count, and one word tells.
+    if is_feature_entry(entry) && record_of(entry).weight == 0.0 {
+        marks[entry] = 0u;
+        if (partners[entry] & FLAGS) != 0u {
+            partners[entry] &= ~FLAGS;
+        }
+        return;
+    }
     let pair = pair_of(entry);
     var carried = free[pair.b][0].xyz;
     if STRETCHING {
@@ -25,20 +33,21 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, carried, free[pair.b][1].xyz);
     let closing = max(-dot(motion, pair.normal), 0.0);
-    // Either grain may be stopped or deflected by a third one.
+    // Either grain may be stopped or deflected by a third one. A shaped grain has too many near pairs to allow for the
+    // motion that both share.
+    let flow = select(clock.dt * (length(free[pair.a][0].xyz) + length(carried)), 0.0, SHAPED || STATIC || PERIODIC);
     let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt
-        + 0.3 * length(motion);
-    let counts = pair.record.weight > 0.0;
-    marks[entry] = u32(counts && (flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin));
-    if FEATURES && !counts && (pair.word & FLAGS) != 0u {
-        partners[entry] &= ~FLAGS;
-    }
+        + 0.3 * length(motion) + 0.1 * flow;
+    marks[entry] = u32(flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
     if entry >= list.entry_count {
+        return;
+    }
+    if is_feature_entry(entry) && record_of(entry).end_gap >= stage.margin {
         return;
     }
     let pair = pair_of(entry);

@@ -1,7 +1,7 @@
 //! `scree adapters`.
 
+use crate::Gpu;
 use indicatif::HumanBytes;
-use scree::Gpu;
 
 use super::Outcome;
 

@@ -1,28 +1,31 @@
 //! `scree bench`.
 
-use std::time::Instant;
-
-use scree::{Gpu, KernelTime, Scene, Setup, Simulation};
-use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::display::{number, warn};
 use super::{Adapter, Changes, Failure, Outcome};
+use crate::bench::{self, Record};
+use crate::formats::number::digits;
+use crate::{Gpu, Scene, Setup};
 
-/// The part of the last stage that is run before timing, so that its kernels are compiled.
-const WARM_UP: f64 = 0.1;
-/// The part that is timed by the wall clock. Kernels are timed one by one in the rest.
-const TIMED: f64 = 0.6;
+/// The version of the JSON record.
+const FORMAT: u32 = 1;
+/// A scene for each family of shapes, and the least of its sizes in grains. Each size is four times the last.
+const SUITE: [(&str, u32); 4] =
+    [("bench_bed", 8000), ("bench_ellipsoids", 1000), ("bench_polyhedra", 100), ("bench_outlines", 250)];
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The scene whose last stage is timed, once for each of its cases
-    #[arg(default_value = "bench_bed")]
-    scene: String,
-    /// Time only the cases whose name contains this
+    /// The scene whose last stage is timed, once for each of its cases [default: each family of shapes]
+    scene: Option<String>,
+    /// Time only the cases whose name contains this, long ones too
     #[arg(long, value_name = "TEXT")]
     case: Option<String>,
+    /// How many sizes of each family to time. Each has four times the grains of the last
+    #[arg(long, value_name = "N", default_value_t = 2, conflicts_with = "scene", value_parser = clap::value_parser!(u32).range(1..=6))]
+    sizes: u32,
     /// Instead, time closest-point queries on ellipsoids
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["scene", "case", "sizes"])]
     queries: bool,
     /// Print the figures as JSON
     #[arg(long)]
@@ -33,63 +36,31 @@ pub(super) struct Arguments {
     adapter: Adapter,
 }
 
-#[derive(Serialize)]
-struct Record {
-    case: String,
-    method: String,
-    grains: u64,
-    steps: u64,
-    seconds: f64,
-    grain_steps_per_second: f64,
-    iterations_per_step: Option<f64>,
-    contacts_per_grain: Option<f64>,
-    /// All of a step's time, its set-up and rebuilds included, over its contacts and iterations.
-    nanoseconds_per_contact_iteration: Option<f64>,
-    rebuilds: u64,
-    bytes_per_grain: u64,
-    kernels: Vec<KernelTime>,
-}
-
-fn measure(scene: &Scene, gpu: &Gpu) -> Outcome<Record> {
-    let setup = Setup::new(scene)?;
-    warn(setup.warnings());
-    let stages = setup.stages();
-    let stage = &stages[stages.len() - 1];
-    let time_at = |share: f64| setup.duration() - (1.0 - share) * stage.duration;
-    let mut simulation = Simulation::new(&setup, gpu)?;
-    simulation.advance_to(time_at(WARM_UP))?;
-
-    let (before, started) = (simulation.statistics().clone(), Instant::now());
-    simulation.advance_to(time_at(WARM_UP + TIMED))?;
-    let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.statistics().clone());
-    let (steps, grain_steps) = (after.steps - before.steps, after.grain_steps - before.grain_steps);
-    if steps == 0 {
-        return Err(Failure::bad_input(format!("`{}` is too short to time\n  help: lengthen it", stage.name)));
+fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
+    let mut scenes = Vec::from_iter(arguments.scene.as_deref().map(|it| arguments.changes.load(it)).transpose()?);
+    for (name, least) in SUITE.into_iter().filter(|_| arguments.scene.is_none()) {
+        for size in 0..arguments.sizes {
+            let mut scene = Scene::built_in(name)?;
+            scene.set("parameters.grains", &(least << (2 * size)).to_string())?;
+            scenes.push(arguments.changes.apply(scene)?);
+        }
     }
-    let grains = grain_steps / steps;
-    let iterations = Some((after.iterations - before.iterations) as f64).filter(|count| *count > 0.0);
-    let contact_iterations = (after.contact_iterations - before.contact_iterations) as f64;
-    Ok(Record {
-        case: scene.name().into(),
-        method: stage.method.clone(),
-        grain_steps_per_second: grain_steps as f64 / seconds,
-        iterations_per_step: iterations.map(|count| count / steps as f64),
-        contacts_per_grain: iterations.map(|count| contact_iterations / count / grains as f64),
-        nanoseconds_per_contact_iteration: iterations.map(|_| 1e9 * seconds / contact_iterations),
-        rebuilds: after.rebuilds - before.rebuilds,
-        bytes_per_grain: simulation.memory() / grains,
-        kernels: simulation.time_kernels_to(setup.duration())?,
-        grains,
-        steps,
-        seconds,
-    })
+    let mut cases = Vec::new();
+    for scene in scenes {
+        cases.extend(scene.cases(arguments.case.is_some() && arguments.scene.is_some())?);
+    }
+    cases.retain(|case| case.name().contains(arguments.case.as_deref().unwrap_or_default()));
+    if cases.is_empty() {
+        return Err(Failure::bad_input("no case is chosen\n  help: change --case".into()));
+    }
+    Ok(cases)
 }
 
 fn print(record: &Record) {
     let Record { case, method, grains, steps, seconds, rebuilds, bytes_per_grain, .. } = record;
     say!("\n{case}: {grains} grains, {method} solver, {steps} steps and {rebuilds} rebuilds in {seconds:.2} s");
     let rate = record.grain_steps_per_second;
-    say!("  {} grain-steps per second; {:.0} ns each; {bytes_per_grain} bytes per grain", number(rate), 1e9 / rate);
+    say!("  {} grain-steps per second; {:.0} ns each; {bytes_per_grain} bytes per grain", digits(rate, 3), 1e9 / rate);
     if let (Some(cost), Some(iterations), Some(contacts)) =
         (record.nanoseconds_per_contact_iteration, record.iterations_per_step, record.contacts_per_grain)
     {
@@ -97,25 +68,39 @@ fn print(record: &Record) {
             "  {cost:.1} ns per contact per iteration; {iterations:.0} iterations per step; {contacts:.2} contacts per grain"
         );
     }
+    let [dispatches, readbacks, recording, traffic, share] = [
+        record.dispatches_per_step,
+        record.readbacks_per_step,
+        record.recording_microseconds_per_step,
+        record.traffic_per_grain_step,
+        100.0 * record.share_of_bandwidth,
+    ]
+    .map(|it| digits(it, 3));
+    say!("  a step has {dispatches} dispatches and {readbacks} readbacks, and takes {recording} µs to record");
+    say!("  a grain-step moves {traffic} bytes or more, at {share}% of the copy bandwidth");
     let total: f64 = record.kernels.iter().map(|kernel| kernel.seconds).sum();
     if total == 0.0 {
         return say!("  this adapter gives no time per kernel");
     }
     say!("  {:<44} {:>6} {:>11} {:>9}", "kernel", "share", "dispatches", "µs each");
-    for kernel in record.kernels.iter().filter(|kernel| kernel.seconds >= 0.002 * total) {
+    for kernel in record.kernels.iter().filter(|kernel| kernel.seconds >= 0.01 * total) {
         let (share, each) = (100.0 * kernel.seconds / total, 1e6 * kernel.seconds / kernel.dispatches as f64);
         say!("  {:<44} {share:>5.1}% {:>11} {each:>9.1}", kernel.name, kernel.dispatches);
     }
 }
 
+/// Prints the figures, under a head that tells what they were measured on.
+fn print_json(gpu: &Gpu, figures: impl IntoIterator<Item = (&'static str, Value)>) {
+    let mut record = json!({ "format": FORMAT, "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info() });
+    figures.into_iter().for_each(|(key, value)| record[key] = value);
+    say!("{record:#}");
+}
+
 fn run_queries(arguments: &Arguments) -> Outcome {
     let gpu = arguments.adapter.open()?;
-    let times = scree::time_queries(&gpu)?;
+    let times = bench::time_queries(&gpu)?;
     if arguments.json {
-        say!(
-            "{:#}",
-            serde_json::json!({ "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info(), "queries": times })
-        );
+        print_json(&gpu, [("queries", json!(times))]);
         return Ok(());
     }
     say!("Timing on {}, driver {}", gpu.info().name, gpu.info().driver);
@@ -136,20 +121,27 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.queries {
         return run_queries(arguments);
     }
-    let mut cases = arguments.changes.load(&arguments.scene)?.cases(arguments.case.is_some())?;
-    cases.retain(|case| case.name().contains(arguments.case.as_deref().unwrap_or_default()));
-    if cases.is_empty() {
-        return Err(Failure::bad_input("no case is chosen\n  help: change --case".into()));
-    }
+    let cases = chosen_cases(arguments)?;
     let gpu = arguments.adapter.open()?;
-    if arguments.json {
-        let records = cases.iter().map(|case| measure(case, &gpu)).collect::<Outcome<Vec<_>>>()?;
-        say!(
-            "{:#}",
-            serde_json::json!({ "version": env!("CARGO_PKG_VERSION"), "adapter": gpu.info(), "cases": records })
-        );
-        return Ok(());
+    let bandwidth = bench::copy_bandwidth(&gpu)?;
+    if !arguments.json {
+        say!("Timing on {}, driver {}", gpu.info().name, gpu.info().driver);
+        say!("A copying kernel moves {} GB/s", digits(bandwidth / 1e9, 3));
     }
-    say!("Timing on {}, driver {}", gpu.info().name, gpu.info().driver);
-    cases.iter().try_for_each(|case| measure(case, &gpu).map(|record| print(&record)))
+    let mut records = Vec::new();
+    // The cases before one that fails are still reported.
+    let outcome = cases.iter().try_for_each(|case| {
+        let setup = Setup::for_adapter(case, gpu.info())?;
+        warn(setup.warnings());
+        let record = bench::time_steps(&setup, &gpu, bandwidth)?;
+        if !arguments.json {
+            print(&record);
+        }
+        records.push(record);
+        Ok(())
+    });
+    if arguments.json {
+        print_json(&gpu, [("copy_bytes_per_second", json!(bandwidth)), ("cases", json!(records))]);
+    }
+    outcome
 }

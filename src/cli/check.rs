@@ -1,7 +1,7 @@
 //! `scree check`.
 
+use crate::Setup;
 use indicatif::HumanBytes;
-use scree::Setup;
 
 use super::display::{number, warn};
 use super::{Changes, Outcome};
@@ -18,13 +18,18 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let setup = Setup::new(&arguments.changes.load(&arguments.scene)?)?;
     warn(setup.warnings());
     say!("grains: {}", setup.grain_count());
-    for (name, fit) in setup.fits() {
+    for (name, fit) in &setup.model.fits {
         let (largest, mean) = (number(fit.largest_error), number(fit.mean_error));
         say!("{name}: fitted with {} points; largest error {largest}, root mean square {mean}", fit.points.len());
     }
-    for stage in setup.stages() {
-        let (duration, step) = (number(stage.duration), number(stage.time_step));
-        say!("{}: {} solver, duration {duration}, time step {step}, {} steps", stage.name, stage.method, stage.steps);
+    for stage in &setup.model.stages {
+        let (duration, step) = (number(stage.duration), number(stage.time_step()));
+        say!(
+            "{}: {} solver, duration {duration}, time step {step}, {} steps",
+            stage.name,
+            stage.method.name(),
+            stage.steps
+        );
     }
     say!("GPU memory: about {}", HumanBytes(setup.memory_estimate()));
     Ok(())

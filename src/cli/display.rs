@@ -3,10 +3,11 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
+use crate::{CheckResult, Gpu, Progress, RunOptions, Setup, Summary};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use scree::{CheckResult, Gpu, Progress, RunOptions, Setup, Summary};
 
 use super::Outcome;
+use crate::formats::number::digits;
 
 /// Where there is no terminal for a bar, a line is logged this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
@@ -19,7 +20,7 @@ pub(super) fn warn(warnings: &[String]) {
 /// Calls `run` with its progress on standard error, and then prints its warnings but the first `known`.
 pub(super) fn with_progress(
     known: usize,
-    run: impl FnOnce(&mut dyn FnMut(Progress<'_>)) -> scree::Result<Summary>,
+    run: impl FnOnce(&mut dyn FnMut(Progress<'_>)) -> crate::Result<Summary>,
 ) -> Outcome<Summary> {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
     let bar = ProgressBar::new(BAR_LENGTH as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
@@ -42,21 +43,11 @@ pub(super) fn with_progress(
 
 pub(super) fn run_with_progress(setup: &Setup, gpu: &Gpu, options: &RunOptions) -> Outcome<Summary> {
     warn(setup.warnings());
-    with_progress(setup.warnings().len(), |on_progress| scree::run(setup, gpu, options, on_progress))
+    with_progress(setup.warnings().len(), |on_progress| crate::run(setup, gpu, options, on_progress))
 }
 
 pub(super) fn number(value: f64) -> String {
     digits(value, 5)
-}
-
-/// A number with this many significant digits.
-pub(super) fn digits(value: f64, count: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 pub(super) fn print_checks(checks: &[CheckResult]) {

@@ -1,4 +1,4 @@
-//! The command line: one file for each command, on top of the library's public interface.
+//! The command line: one file for each command.
 
 /// Prints a line to standard output. Unlike `println!`, it does not panic when the reader of a pipe has gone.
 macro_rules! say {
@@ -22,8 +22,8 @@ mod validate;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use crate::{ErrorKind, Gpu, Scene};
 use clap::{Args, Parser, Subcommand};
-use scree::{ErrorKind, Gpu, Scene};
 
 /// Granular simulation on any GPU.
 #[derive(Parser)]
@@ -53,7 +53,7 @@ enum Command {
     Shape(shape::Arguments),
     /// Run scenes that carry checks, and print measured against expected
     Validate(validate::Arguments),
-    /// Measure throughput and the time in each kernel
+    /// Measure throughput, traffic and the time in each kernel
     Bench(bench::Arguments),
     /// List the adapters and their limits
     Adapters,
@@ -79,8 +79,8 @@ impl Failure {
     }
 }
 
-impl From<scree::Error> for Failure {
-    fn from(error: scree::Error) -> Self {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
         Self { status: if error.kind() == ErrorKind::Input { 2 } else { 1 }, message: error.to_string() }
     }
 }
@@ -98,7 +98,10 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
 
 impl Changes {
     fn load(&self, scene: &str) -> Outcome<Scene> {
-        let mut scene = Scene::load(scene)?;
+        self.apply(Scene::load(scene)?)
+    }
+
+    fn apply(&self, mut scene: Scene) -> Outcome<Scene> {
         for (key, value) in &self.changes {
             scene.set(key, value)?;
         }
@@ -124,7 +127,9 @@ fn first_free(numbered: impl Fn(u64) -> PathBuf, overwrite: bool) -> PathBuf {
     (1..u64::MAX).map(numbered).find(|path| overwrite || !path.exists()).unwrap_or_default()
 }
 
-pub(crate) fn main() -> ExitCode {
+/// The `scree` command. It is public only for the binary, and is no part of the interface.
+#[doc(hidden)]
+pub fn command_line() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Resume(arguments) => resume::run(&arguments),

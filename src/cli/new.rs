@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use scree::Scene;
+use crate::Scene;
 
 use super::{Failure, Outcome};
 

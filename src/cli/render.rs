@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use scree::{Colouring, RenderOptions};
+use crate::{Colouring, RenderOptions};
 
 use super::{Adapter, Outcome};
 
@@ -76,7 +76,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Colour::Material => Colouring::Material,
         Colour::Size => Colouring::Size,
     };
-    scree::render(folder, &picture, &arguments.adapter.open()?, &options)?;
+    crate::render(folder, &picture, &arguments.adapter.open()?, &options)?;
     say!("Wrote {}", picture.display());
     Ok(())
 }

@@ -23,7 +23,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     let (gpu, options) = (arguments.adapter.open()?, stoppable());
     conclude(
-        &with_progress(0, |on_progress| scree::resume(&arguments.folder, &gpu, &options, on_progress))?,
+        &with_progress(0, |on_progress| crate::resume(&arguments.folder, &gpu, &options, on_progress))?,
         &arguments.folder,
     )
 }

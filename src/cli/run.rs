@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use scree::{RunOptions, Setup, Status, Summary};
+use crate::{RunOptions, Setup, Status, Summary};
 
 use super::display::{number, print_checks, run_with_progress};
 use super::{Adapter, Changes, Failure, Outcome};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use scree::{Fit, ShapeInfo};
+use crate::{Fit, ShapeInfo};
 use serde_json::Value;
 
 use super::{Failure, Outcome};
@@ -25,7 +25,9 @@ pub(super) struct Arguments {
 fn shown(value: &Value) -> String {
     match value {
         Value::Array(items) => format!("[{}]", items.iter().map(shown).collect::<Vec<_>>().join(", ")),
-        Value::Number(number) if number.is_f64() => super::display::digits(number.as_f64().unwrap_or_default(), 7),
+        Value::Number(number) if number.is_f64() => {
+            crate::formats::number::digits(number.as_f64().unwrap_or_default(), 7)
+        }
         Value::String(text) => text.clone(),
         other => other.to_string(),
     }

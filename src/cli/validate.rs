@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use scree::{Gpu, RunOptions, Scene, Setup};
+use crate::{Gpu, RunOptions, Scene, Setup};
 
 use super::display::{print_checks, run_with_progress};
 use super::{Adapter, Changes, Failure, Outcome};

@@ -167,6 +167,10 @@ impl ContactList {
         }
     }
 
+    pub(crate) fn history_stride(&self) -> usize {
+        self.history_stride
+    }
+
     pub(crate) fn skin(&self) -> f32 {
         self.list.skin
     }

@@ -7,6 +7,7 @@ pub(crate) mod frames;
 pub(crate) mod grain_table;
 pub(crate) mod lammps;
 pub(crate) mod mesh;
+pub(crate) mod number;
 pub(crate) mod outline;
 pub(crate) mod sample;
 pub(crate) mod series;

@@ -17,7 +17,7 @@ pub(crate) const CONTACT_COLUMNS: &str = "grain,other_grain,wall,x,y,z,nx,ny,nz,
 /// What tests and forces have done to the boundary.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
-pub struct Deformation {
+pub(crate) struct Deformation {
     /// The length of each period, or zero.
     pub periods: [f64; 3],
     /// How far each surface of each wall has been pushed from where the scene gives it.

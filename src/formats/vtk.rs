@@ -41,14 +41,22 @@ pub(crate) struct PolyData {
     geometry: String,
     fields: String,
     appended: Vec<u8>,
+    /// The name, type and offset of each array.
+    arrays: Vec<(String, &'static str, usize)>,
 }
 
 impl PolyData {
     pub(crate) fn new(cells: Cells, points: impl IntoIterator<Item = DVec3>) -> Self {
         let points: Vec<[f64; 3]> = points.into_iter().map(Into::into).collect();
         let (point_count, corners) = (points.len(), cells as usize);
-        let mut data =
-            Self { cells, point_count, geometry: String::new(), fields: String::new(), appended: Vec::new() };
+        let mut data = Self {
+            cells,
+            point_count,
+            geometry: String::new(),
+            fields: String::new(),
+            appended: Vec::new(),
+            arrays: Vec::new(),
+        };
         let points = data.append("position", points);
         let connectivity = data.append("connectivity", (0..point_count).map(|point| [point as i32]));
         let offsets = data.append("offsets", (corners..=point_count).step_by(corners).map(|end| [end as i32]));
@@ -68,6 +76,7 @@ impl PolyData {
         self.appended.extend((bytes.len() as u64).to_le_bytes());
         self.appended.extend(bytes);
         let kind = T::NAME;
+        self.arrays.push((name.into(), kind, offset));
         format!(
             r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{N}" format="appended" offset="{offset}"/>"#
         )
@@ -110,6 +119,20 @@ fn attribute<'a>(tag: &'a str, name: &str) -> Option<&'a str> {
     tag.split_once(&format!(" {name}=\""))?.1.split('"').next()
 }
 
+/// One array of the appended data.
+fn values_at(appended: &[u8], kind: &str, offset: usize) -> Option<Vec<f64>> {
+    fn widened<T: Scalar + Into<f64>>(bytes: &[u8]) -> Vec<f64> {
+        bytes.chunks_exact(size_of::<T>()).map(|it| bytemuck::pod_read_unaligned::<T>(it).into()).collect()
+    }
+    let (length, rest) = appended.get(offset..)?.split_first_chunk()?;
+    let bytes = rest.get(..usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
+    Some(match kind {
+        <f64 as Scalar>::NAME => widened::<f64>(bytes),
+        <f32 as Scalar>::NAME => widened::<f32>(bytes),
+        _ => widened::<i32>(bytes),
+    })
+}
+
 /// The arrays of a `.vtp` file that Scree wrote, by name.
 pub(crate) struct Fields(HashMap<String, Vec<f64>>);
 
@@ -117,17 +140,8 @@ impl Fields {
     pub(crate) fn parse(bytes: &[u8]) -> Option<Self> {
         const MARK: &[u8] = b"encoding=\"raw\">_";
         let (header, appended) = bytes.split_at(bytes.windows(MARK.len()).position(|it| it == MARK)? + MARK.len());
-        fn widened<T: Scalar + Into<f64>>(bytes: &[u8]) -> Vec<f64> {
-            bytes.chunks_exact(size_of::<T>()).map(|it| bytemuck::pod_read_unaligned::<T>(it).into()).collect()
-        }
         let array = |tag: &str| {
-            let (length, rest) = appended.get(attribute(tag, "offset")?.parse().ok()?..)?.split_first_chunk()?;
-            let bytes = rest.get(..usize::try_from(u64::from_le_bytes(*length)).ok()?)?;
-            let values = match attribute(tag, "type")? {
-                <f64 as Scalar>::NAME => widened::<f64>(bytes),
-                <f32 as Scalar>::NAME => widened::<f32>(bytes),
-                _ => widened::<i32>(bytes),
-            };
+            let values = values_at(appended, attribute(tag, "type")?, attribute(tag, "offset")?.parse().ok()?)?;
             Some((attribute(tag, "Name")?.to_string(), values))
         };
         str::from_utf8(header).ok()?.split("<DataArray").skip(1).map(array).collect::<Option<_>>().map(Self)
@@ -146,8 +160,8 @@ impl Fields {
 
 impl From<PolyData> for Fields {
     fn from(data: PolyData) -> Self {
-        let mut bytes = Vec::new();
-        data.write(&mut bytes).ok().and_then(|()| Self::parse(&bytes)).unwrap_or(Self(HashMap::new()))
+        let array = |(name, kind, offset)| Some((name, values_at(&data.appended, kind, offset)?));
+        Self(data.arrays.into_iter().filter_map(array).collect())
     }
 }
 

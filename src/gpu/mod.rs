@@ -1,5 +1,6 @@
 //! The device, buffers, kernels and parallel primitives. Nothing here knows any physics.
 
+mod bandwidth;
 mod device;
 mod layout;
 mod paging;
@@ -10,6 +11,7 @@ mod shader;
 mod store;
 mod timing;
 
+pub(crate) use bandwidth::copy_bandwidth;
 pub use device::{AdapterInfo, Gpu};
 pub(crate) use layout::{Declaration, Field, gpu_struct};
 use plan::Kernel;
@@ -17,7 +19,7 @@ pub(crate) use plan::{Binding, Dispatch, Plan, Threads, WORKGROUP};
 pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::Library;
 pub(crate) use store::{Array, Store};
-pub use timing::KernelTime;
+pub(crate) use timing::KernelTime;
 
 #[cfg(test)]
 pub(crate) mod tests;

@@ -5,6 +5,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::paging::{Paged, page_of};
 use super::shader::{Pipeline, defect};
@@ -250,11 +251,16 @@ impl Store {
         if self.timer.is_some() {
             return self.submit_timed(&dispatches.into_iter().collect::<Vec<_>>());
         }
+        let started = Instant::now();
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        dispatches.into_iter().for_each(|dispatch| dispatch.record(&mut pass));
+        let count = dispatches.into_iter().map(|dispatch| dispatch.record(&mut pass)).count();
         drop(pass);
         self.gpu.queue.submit([encoder.finish()]);
+        self.count(|tally| {
+            tally.dispatches += count as u64;
+            tally.recording_seconds += started.elapsed().as_secs_f64();
+        });
         Ok(())
     }
 }

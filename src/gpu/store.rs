@@ -1,5 +1,6 @@
 //! The buffers of one simulation, by the names that its shaders use.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -10,7 +11,7 @@ use bytemuck::Pod;
 use super::paging::Paged;
 use super::plan::{GATES, Gate};
 use super::shader::{Pipeline, defect};
-use super::timing::Timer;
+use super::timing::{Tally, Timer};
 use super::{Gpu, Kernel, Library};
 use crate::{Error, Result};
 
@@ -55,6 +56,7 @@ pub(crate) struct Store {
     peak: u64,
     pub(super) gates: Vec<Gate>,
     pub(super) timer: Option<Timer>,
+    pub(super) tally: Cell<Tally>,
 }
 
 impl Store {
@@ -68,6 +70,7 @@ impl Store {
             peak: 0,
             gates: Vec::new(),
             timer: None,
+            tally: Cell::default(),
         };
         store.reserve(GATE_TABLE, GATES)?;
         store.reserve(LAUNCHES, GATES)?;
@@ -196,6 +199,7 @@ impl Store {
         encoder.copy_buffer_to_buffer(buffer, offset, &staging, 0, size);
         self.gpu.queue.submit([encoder.finish()]);
 
+        self.count(|tally| tally.readbacks += 1);
         self.gpu.read_staging(&staging)
     }
 

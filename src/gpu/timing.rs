@@ -1,23 +1,39 @@
-//! Time per kernel, from the adapter's timestamps.
+//! What the host asks of the adapter, and the time per kernel.
 
 use std::collections::HashMap;
+use std::time::Instant;
 
-use super::{Dispatch, Kernel, Store};
+use bytemuck::Pod;
+
+use super::{Array, Dispatch, Kernel, Store};
 use crate::Result;
 
 /// Dispatches timed in one submission; a query set holds 4,096 timestamps.
 const TIMED_AT_ONCE: usize = 2048;
+const RATE_SECONDS: f64 = 0.5;
 
 /// The time spent in one kernel.
 #[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct KernelTime {
+pub(crate) struct KernelTime {
     /// The shader file and entry point.
     pub name: String,
     /// Dispatches recorded, including those that the GPU found no need for.
     pub dispatches: u64,
     /// Their total time, by the adapter's timestamps.
     pub seconds: f64,
+}
+
+/// What the host has asked of the adapter.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    /// With those that the GPU found no need for.
+    pub dispatches: u64,
+    /// The times that the host has waited for data.
+    pub readbacks: u64,
+    /// The host's time in recording and submitting dispatches.
+    pub recording_seconds: f64,
+    /// The bytes that kernels have had to move, as their callers count them.
+    pub traffic: u64,
 }
 
 pub(super) struct Timer {
@@ -27,6 +43,32 @@ pub(super) struct Timer {
 }
 
 impl Store {
+    /// Returns the tally since the last call.
+    pub(crate) fn take_tally(&self) -> Tally {
+        self.tally.take()
+    }
+
+    pub(crate) fn count(&self, add: impl FnOnce(&mut Tally)) {
+        let mut tally = self.tally.get();
+        add(&mut tally);
+        self.tally.set(tally);
+    }
+
+    /// How often per second the adapter can run these dispatches, which write `result`.
+    pub(crate) fn rate_of<T: Pod>(&mut self, dispatches: &[Dispatch], result: Array<T>) -> Result<f64> {
+        let mut run = |repeats| {
+            self.submit((0..repeats).flat_map(|_| dispatches))?;
+            self.read_one(result, 0)
+        };
+        run(1)?;
+        let (started, mut done, mut repeats) = (Instant::now(), 0, 1);
+        while started.elapsed().as_secs_f64() < RATE_SECONDS {
+            run(repeats)?;
+            (done, repeats) = (done + repeats, (2 * repeats).min(64));
+        }
+        Ok(f64::from(done) / started.elapsed().as_secs_f64())
+    }
+
     /// Times every dispatch from now on, if the adapter has timestamps.
     pub(crate) fn start_timing(&mut self) -> Result<()> {
         if self.gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {

@@ -4,6 +4,7 @@ mod checks;
 mod folder;
 mod frames;
 mod inputs;
+mod page;
 mod profiles;
 mod reporting;
 mod summary;

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::folder::{self, Folder};
+use super::page::page;
 use super::{Run, frames};
 use crate::Result;
 use crate::formats::frames::read as read_frame;
 use crate::formats::series;
 use crate::formats::vtk::Fields;
-use crate::report::{self, Colouring, Figure, Painter, RenderOptions, Still};
+use crate::report::{Colouring, Figure, Painter, RenderOptions, Still};
 
 impl Run<'_> {
     pub(super) fn write_report(&mut self, folder: &Folder<'_>) -> Result<()> {
@@ -18,7 +19,7 @@ impl Run<'_> {
         // The results stand without pictures, so the report only says why there are none.
         let figures = self.figures(folder.path());
         let series = series::read(&folder.path().join(folder::SERIES))?;
-        folder.write_report(&report::page(self.model, &self.summary, &series, figures))
+        folder.write_report(&page(self.model, &self.summary, &series, figures))
     }
 
     fn figures(&mut self, folder: &Path) -> Result<Vec<Figure>> {

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::CheckResult;
-use crate::{AdapterInfo, Deformation, Error, Gpu, Setup, Simulation, Statistics};
+use crate::formats::sample::Deformation;
+use crate::{AdapterInfo, Error, Gpu, Setup, Simulation, Statistics};
 
 /// The version of the results: the summary, the tables and the frames.
 const FORMAT: u32 = 1;
@@ -74,7 +75,7 @@ pub struct Summary {
     /// The adapter that ran it.
     pub adapter: AdapterInfo,
     /// What tests and forces have done to the boundary.
-    pub deformation: Deformation,
+    pub(crate) deformation: Deformation,
     /// The most GPU memory that was in use at one time, in bytes.
     pub memory: u64,
     /// The work and the quality of the solvers.

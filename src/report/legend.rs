@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::image::{Image, LINE};
-use super::plot::{label, round_step};
+use super::plot::round_step;
+use crate::formats::number::digits;
 
 /// The pixels that it takes at the right and at the foot.
 pub(super) const MARGINS: [u32; 2] = [104, 24];
@@ -62,7 +63,7 @@ impl Legend {
                 image.write([left, 8], name, INK);
                 (0..=length).for_each(|row| image.fill([left, top + row], [14, 1], self.colour(value(row))));
                 for row in [0, length / 2, length] {
-                    image.write([left + 20, top + row - LINE / 2], &label(value(row), 3), INK);
+                    image.write([left + 20, top + row - LINE / 2], &digits(value(row), 3), INK);
                 }
             }
             Self::Names(names) => {
@@ -73,10 +74,10 @@ impl Legend {
                 }
             }
         }
-        image.write([8, foot], &format!("time {}", label(time, 4)), INK);
+        image.write([8, foot], &format!("time {}", digits(time, 4)), INK);
         let length = round_step(per_pixel * f64::from(width) / 12.0);
         let pixels = ((length / per_pixel) as u32).min(left - 6);
         image.fill([left - 6 - pixels, foot + LINE / 2 - 1], [pixels, 2], INK);
-        image.write([left, foot], &label(length, 3), INK);
+        image.write([left, foot], &digits(length, 3), INK);
     }
 }

@@ -1,18 +1,18 @@
-//! Pictures of a run, and its report.
+//! Pictures and plots of a run.
 
 mod camera;
 mod image;
 mod legend;
-mod page;
+
 mod painter;
 mod plot;
-mod plots;
+pub(crate) mod plots;
 mod still;
 
 use std::path::Path;
 
-pub(crate) use page::{Figure, page};
-pub(crate) use painter::Painter;
+pub(crate) use painter::{Figure, Painter};
+pub(crate) use plot::{Plot, escaped};
 pub(crate) use still::Still;
 
 use crate::error::Place;

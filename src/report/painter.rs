@@ -8,11 +8,16 @@ use super::camera::{Camera, Extent};
 use super::image::Image;
 use super::legend::{self, Legend};
 use super::still::{Body, WallCell};
-use super::{Colouring, Figure, RenderOptions, Still};
+use super::{Colouring, RenderOptions, Still};
 use crate::formats::vtk::Fields;
 use crate::gpu::raster::{Batch, Corner, Instance, Raster, Style, View};
 use crate::shape::Solid;
 use crate::{Error, Gpu, Result};
+
+pub(crate) struct Figure {
+    pub caption: &'static str,
+    pub png: Vec<u8>,
+}
 
 /// Faces that meet at less than about 50 degrees are shaded as one curved surface.
 const SMOOTH_COSINE: f64 = 0.64;

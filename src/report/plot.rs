@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::legend::CATEGORIES;
+use crate::formats::number::digits;
 
 const SIZE: [f64; 2] = [480.0, 300.0];
 /// The frame's left and right, and its foot and top.
@@ -10,25 +11,15 @@ const FRAME: [[f64; 2]; 2] = [[78.0, 456.0], [254.0, 28.0]];
 /// A longer line keeps the lowest and the highest point of each of this many stretches.
 const STRETCHES: usize = 400;
 
-pub(super) struct Plot {
+pub(crate) struct Plot {
     /// Of the x and the y axis.
     pub titles: [String; 2],
     pub lines: Vec<(String, Vec<[f64; 2]>)>,
 }
 
 /// Text that stays text in HTML and SVG.
-pub(super) fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-/// A number with at most this many significant digits.
-pub(super) fn label(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 /// The first of 1, 2 or 5 times a power of ten that is at least `length`.
@@ -59,7 +50,7 @@ fn thinned(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
 }
 
 impl Plot {
-    pub(super) fn svg(&self) -> String {
+    pub(crate) fn svg(&self) -> String {
         let ticks = [0, 1].map(|axis| ticks(self.lines.iter().flat_map(|it| &it.1).map(|point| point[axis])));
         let place = |axis: usize, value: f64| {
             let (ticks, [start, end]) = (&ticks[axis], FRAME[axis]);
@@ -68,14 +59,14 @@ impl Plot {
         let ([[left, right], [foot, top]], [across, up]) = (FRAME, self.titles.each_ref().map(|it| escaped(it)));
         let mut svg =
             format!(r#"<svg viewBox="0 0 {} {}" role="img" aria-label="{up} against {across}">"#, SIZE[0], SIZE[1]);
-        for (x, text) in ticks[0].iter().map(|it| (place(0, *it), label(*it, 6))) {
+        for (x, text) in ticks[0].iter().map(|it| (place(0, *it), digits(*it, 6))) {
             let _ = write!(
                 svg,
                 r#"<path class="grid" d="M{x:.1} {top}V{foot}"/><text x="{x:.1}" y="{}">{text}</text>"#,
                 foot + 16.0
             );
         }
-        for (y, text) in ticks[1].iter().map(|it| (place(1, *it), label(*it, 6))) {
+        for (y, text) in ticks[1].iter().map(|it| (place(1, *it), digits(*it, 6))) {
             let _ = write!(svg, r#"<path class="grid" d="M{left} {y:.1}H{right}"/>"#);
             let _ = write!(svg, r#"<text class="end" x="{}" y="{:.1}">{text}</text>"#, left - 5.0, y + 4.0);
         }

@@ -29,7 +29,7 @@ fn finite(points: impl Iterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
 }
 
 /// The curves of the laboratory tests. `stage_ends` are the times at which stages ended.
-pub(super) fn of_tests(model: &Model, stage_ends: &[f64], series: &Series) -> Vec<Plot> {
+pub(crate) fn of_tests(model: &Model, stage_ends: &[f64], series: &Series) -> Vec<Plot> {
     let mut plots = Vec::new();
     for (index, stage) in model.stages.iter().enumerate().take(stage_ends.len() + 1) {
         let Some(test) = stage.test.as_ref().filter(|it| !it.is_settling()) else { continue };
@@ -64,7 +64,7 @@ pub(super) fn of_tests(model: &Model, stage_ends: &[f64], series: &Series) -> Ve
 }
 
 /// Each column that changes, against time.
-pub(super) fn of_series(series: &Series) -> Vec<Plot> {
+pub(crate) fn of_series(series: &Series) -> Vec<Plot> {
     let mut plots: IndexMap<String, Vec<_>> = IndexMap::new();
     for (index, column) in series.columns.iter().enumerate().skip(1) {
         let points = finite(series.rows.iter().map(|row| [row[0], row[index]]));

@@ -639,3 +639,9 @@ pub(crate) struct Tuning {
     pub batch_seconds: Option<NotNegative>,
     pub page_bytes: Option<u64>,
 }
+
+impl Method {
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Explicit { "explicit" } else { "projected" }
+    }
+}

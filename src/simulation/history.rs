@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::{Contact, Partner, Simulation, readback, series};
+use super::{Contact, Partner, Simulation, records, series};
 use crate::Result;
 use crate::formats::sample::ContactRow;
 use crate::model::Model;
@@ -41,7 +41,7 @@ impl Simulation {
         let (scales, mut adopted) = (self.scales, Vec::new());
         self.stepper.report(&mut self.state, |report, with_wall| {
             let owner = &grains[series::place_of(&grains, report.owner as usize)];
-            let contact = readback::contact(report, owner, with_wall, &wall_of, &scales);
+            let contact = records::contact(report, owner, with_wall, &wall_of, &scales);
             let distance = |it: &&[DVec3; 3]| periods.shortest(it[0] - DVec3::from(contact.point)).length();
             let known = forces.get(&(contact.grain, contact.partner)).into_iter().flatten();
             let nearest = known.min_by(|a, b| distance(a).total_cmp(&distance(b)));

@@ -8,6 +8,8 @@ use crate::scene::spec::{Material, Method, Spec};
 /// The entries and the candidates of a grain in a dense bed that flows slowly.
 const ENTRIES: [f64; 2] = [8.0, 5.0];
 const CANDIDATES: f64 = 3.5;
+/// The projected solver lists far more pairs once grains move a good part of a diameter in a step.
+const FLOWING_ENTRIES: f64 = 14.0;
 
 pub(super) fn estimate(model: &Model) -> u64 {
     let history = if resists_rolling(model) { 32.0 } else { 16.0 };
@@ -24,7 +26,7 @@ pub(super) fn estimate(model: &Model) -> u64 {
         Method::Explicit => 200.0 + ENTRIES[0] * 2.0 * (8.0 + history),
         Method::Projected => {
             let springs = if stage.laws.iter().any(|law| law.normal_stiffness > 0.0) { 32.0 } else { 0.0 };
-            260.0 + ENTRIES[1] * (32.0 + history) + CANDIDATES * (44.0 + 3.0 * history + springs)
+            330.0 + FLOWING_ENTRIES * (40.0 + 2.0 * history) + CANDIDATES * (52.0 + history + springs)
         }
     };
     (model.sizes.count as f64 * (features + model.stages.iter().map(per_grain).fold(0.0, f64::max))) as u64
@@ -42,7 +44,7 @@ pub(super) fn most_grains(spec: &Spec, adapter: &AdapterInfo) -> (usize, String)
         spec.stages.iter().filter_map(|stage| stage.solver.method).chain([spec.solver.method.unwrap_or_default()]);
     let per_grain = |method| match method {
         Method::Explicit => ENTRIES[0] * history,
-        Method::Projected => (ENTRIES[1] * history).max(CANDIDATES * (history + springs)),
+        Method::Projected => (ENTRIES[1] * history).max(CANDIDATES * (16.0 + springs).max(history)),
     };
     let most = adapter.largest_array as f64 / methods.map(per_grain).fold(0.0, f64::max);
     ((most as usize).min(limits::GRAINS), adapter.name.clone())

@@ -1,4 +1,4 @@
-//! Stepping a model through its stages, and reading it back.
+//! Stepping a model through its stages.
 
 mod boundary;
 mod exchange;
@@ -8,8 +8,9 @@ mod history;
 mod looks;
 mod measures;
 mod memory;
-mod queries;
-mod readback;
+
+mod reading;
+mod records;
 mod restart;
 mod sample;
 mod scales;
@@ -24,23 +25,24 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use queries::{QueryTime, time_queries};
-pub use readback::{Contact, Grain, Partner};
-pub use setup::{Setup, StageInfo};
+pub use records::{Contact, Grain, Partner};
+pub use setup::Setup;
+pub(crate) use upload::declarations;
 
 use crate::contact::platens::{self, PLATEN_STATES};
 use crate::contact::{self, ContactList, Fault, PlatenState};
-use crate::formats::sample::Deformation;
-use crate::gpu::{KernelTime, Store};
+
+use crate::gpu::Store;
 use crate::model::{self, Model, Seed, limits};
 use crate::scene::spec::Method;
 use crate::scene::values::or;
-use crate::shape::Periods;
+
 use crate::solver::{self, Explicit, Need, Projected, Solver, State, Statistics, Stepper};
 use crate::{Error, Gpu, Result};
 pub(crate) use boundary::Boundary;
 use boundary::Shifts;
 use exchange::Traffic;
+pub(crate) use reading::Snapshot;
 pub(crate) use restart::Saved;
 use scales::Scales;
 pub(crate) use series::place_of;
@@ -66,14 +68,6 @@ pub struct Simulation {
     snapshot: Option<Arc<Snapshot>>,
     /// The error that stopped the run.
     failure: Option<Error>,
-}
-
-/// The grains and contacts at one time, and the row of the series that follows from them.
-pub(crate) struct Snapshot {
-    pub grains: Vec<Grain>,
-    pub contacts: Vec<Contact>,
-    pub boundary: Boundary,
-    pub row: Vec<f64>,
 }
 
 /// What has happened so far, beside the motion of the grains.
@@ -156,28 +150,6 @@ impl Simulation {
         Ok(())
     }
 
-    /// The grains, in the order of their ids.
-    pub fn grains(&mut self) -> Result<Vec<Grain>> {
-        self.check_health()?;
-        let (grains, poses) = self.stepper.read_grains(&mut self.state)?;
-        let periods = self.boundary()?.periods;
-        let read = |(grain, pose)| self.describe(grain, pose, &periods);
-        let mut grains: Vec<_> = grains.iter().zip(&poses).map(read).collect();
-        grains.sort_unstable_by_key(|grain| grain.id);
-        Ok(grains)
-    }
-
-    /// The contacts, in the order of their grains and partners.
-    pub fn contacts(&mut self) -> Result<Vec<Contact>> {
-        let grains = self.grains()?;
-        self.contacts_of(&grains)
-    }
-
-    /// The present values of the series' [columns](Setup::columns).
-    pub fn row(&mut self) -> Result<Vec<f64>> {
-        Ok(self.snapshot()?.row.clone())
-    }
-
     /// What the solvers have done so far.
     pub fn statistics(&self) -> &Statistics {
         &self.state.statistics
@@ -201,14 +173,9 @@ impl Simulation {
         self.state.store.peak_bytes()
     }
 
-    /// Like [`advance_to`](Self::advance_to), and returns the time spent in each kernel, the largest first.
-    ///
-    /// Timing slows the run. The list is empty if the adapter has no timestamps.
-    pub fn time_kernels_to(&mut self, time: f64) -> Result<Vec<KernelTime>> {
-        self.state.store.start_timing()?;
-        let outcome = self.advance_to(time);
-        let times = self.state.store.stop_timing();
-        outcome.map(|()| times)
+    /// For counting and timing its work.
+    pub(crate) fn store(&mut self) -> &mut Store {
+        &mut self.state.store
     }
 
     pub(crate) fn present_stage(&self) -> &model::Stage {
@@ -226,31 +193,6 @@ impl Simulation {
 
     pub(crate) fn stage_has_ended(&self) -> bool {
         self.course.has_ended
-    }
-
-    fn seed(&self, id: u32) -> &Seed {
-        self.model.grains.get(id as usize).unwrap_or_else(|| &self.added[&id])
-    }
-
-    fn describe(&self, grain: &contact::Grain, pose: &contact::Pose, periods: &Periods) -> Grain {
-        readback::grain(grain, pose, self.seed(pose.id), &self.model, periods, &self.scales)
-    }
-
-    /// What tests and forces have done to the boundary so far.
-    pub(crate) fn deformation(&self) -> Result<Deformation> {
-        let shifts = self.present_shifts(&self.platen_states()?).surfaces;
-        let mut shifts = shifts.into_iter();
-        let mut of_wall = |wall: &model::Wall| {
-            let earlier = wall.shifts.iter().chain(std::iter::repeat(&DVec3::ZERO));
-            (
-                wall.name.clone(),
-                earlier.zip(shifts.by_ref().take(wall.surfaces.len())).map(|(a, b)| (*a + b).into()).collect(),
-            )
-        };
-        Ok(Deformation {
-            periods: self.boundary()?.periods.length.into(),
-            wall_shifts: self.model.walls.iter().map(&mut of_wall).collect(),
-        })
     }
 
     /// Whether the first full step that reaches `time` has ended.
@@ -412,46 +354,6 @@ impl Simulation {
 
     fn stop_on(&mut self, fault: Option<Fault>) -> Result<()> {
         fault.map_or(Ok(()), |fault| Err(faults::explain(fault, self.present_stage(), self.time())))
-    }
-
-    fn contacts_of(&mut self, grains: &[Grain]) -> Result<Vec<Contact>> {
-        let wall_of = self.model.wall_of_surfaces();
-        let listed_twice =
-            self.present_stage().method == Method::Explicit && !self.state.contacts.families().is_shaped();
-        let mut contacts = Vec::new();
-        self.stepper.report(&mut self.state, |report, with_wall| {
-            let is_repeat = listed_twice && !with_wall && report.partner < report.owner;
-            if is_repeat || (report.gap >= 0.0 && report.force == [0.0; 3]) {
-                return;
-            }
-
-            let owner = &grains[series::place_of(grains, report.owner as usize)];
-            contacts.push(readback::contact(report, owner, with_wall, &wall_of, &self.scales));
-        })?;
-        contacts.sort_by_key(|contact| (contact.grain, contact.partner));
-        Ok(contacts)
-    }
-
-    pub(crate) fn snapshot(&mut self) -> Result<Arc<Snapshot>> {
-        if let Some(snapshot) = &self.snapshot {
-            return Ok(Arc::clone(snapshot));
-        }
-        let (grains, boundary, states) = (self.grains()?, self.boundary()?, self.platen_states()?);
-        let contacts = self.contacts_of(&grains)?;
-        let row = series::row(&series::Moment {
-            model: &self.model,
-            stage: &self.stage,
-            time: self.time(),
-            grains: &grains,
-            contacts: &contacts,
-            boundary: &boundary,
-            reference: self.course.reference,
-            traffic: &self.course.traffic,
-            cell_speeds: [0, 1, 2]
-                .map(|axis| states.get(axis).map_or(0.0, |it| f64::from(it.speed) * self.scales.speed()))
-                .into(),
-        });
-        Ok(Arc::clone(self.snapshot.insert(Arc::new(Snapshot { grains, contacts, boundary, row }))))
     }
 }
 

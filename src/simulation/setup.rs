@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::memory;
-use crate::model::{Model, limits};
-use crate::scene::spec::{Method, Spec};
-use crate::{AdapterInfo, Fit, Result, Scene};
+use crate::model::{Model, Stage, limits};
+use crate::scene::spec::Spec;
+use crate::{AdapterInfo, Result, Scene};
 
 /// A scene that has been checked, with its files read and its grains placed. It needs no GPU.
 #[derive(Clone)]
@@ -15,22 +15,6 @@ pub struct Setup {
     pub(crate) scene: Scene,
     /// The wall-clock time that making it took.
     pub(crate) seconds: f64,
-}
-
-/// How a stage will be run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct StageInfo {
-    /// The stage's name.
-    pub name: String,
-    /// `projected` or `explicit`.
-    pub method: String,
-    /// The simulated time that it covers, unless a condition ends it sooner.
-    pub duration: f64,
-    /// The length of a full step. The projected solver divides it while grains are fast.
-    pub time_step: f64,
-    /// The number of full steps.
-    pub steps: u64,
 }
 
 impl Setup {
@@ -63,26 +47,19 @@ impl Setup {
         self.model.duration()
     }
 
-    /// The stages, in order.
-    pub fn stages(&self) -> Vec<StageInfo> {
-        let describe = |stage: &crate::model::Stage| StageInfo {
-            name: stage.name.clone(),
-            method: if stage.method == Method::Explicit { "explicit" } else { "projected" }.into(),
-            duration: stage.duration,
-            time_step: stage.time_step(),
-            steps: stage.steps.into(),
-        };
-        self.model.stages.iter().map(describe).collect()
+    /// The length of a full step in each stage. The projected solver divides it while grains are fast.
+    pub fn time_steps(&self) -> Vec<f64> {
+        self.model.stages.iter().map(Stage::time_step).collect()
+    }
+
+    /// The simulated time of each stage, unless a condition ends it sooner.
+    pub fn durations(&self) -> Vec<f64> {
+        self.model.stages.iter().map(|stage| stage.duration).collect()
     }
 
     /// The names of the columns of the series, which are those of [`Simulation::row`](crate::Simulation::row).
     pub fn columns(&self) -> &[String] {
         &self.model.columns
-    }
-
-    /// The shapes that were fitted to tables of outline points, by name.
-    pub fn fits(&self) -> &[(String, Fit)] {
-        &self.model.fits
     }
 
     /// What is doubtful in the scene, but does not stop it from running.

@@ -30,7 +30,7 @@ pub(super) fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
 }
 
 /// What the shaders need declared, with each switch off.
-pub(super) fn declarations() -> Library {
+pub(crate) fn declarations() -> Library {
     let mut library = Library { switches: SWITCHES.iter().map(|it| (it.0, false)).collect(), ..Library::default() };
     contact::declare(&mut library);
     solver::declare(&mut library);
@@ -76,6 +76,10 @@ const SWITCHES: &[(&str, Condition)] = &[
     ("ROLLING", |model, _| resists_rolling(model)),
     ("LOADED", |model, _| !model.loads.is_empty()),
     ("ONE_GRAIN_MATERIAL", |model, _| model.seeds().all(|seed| seed.material == first_material(model))),
+    ("ONE_MATERIAL", |model, _| {
+        let of_walls = model.walls.iter().map(|wall| wall.material);
+        model.seeds().map(|seed| seed.material).chain(of_walls).all(|it| it == first_material(model))
+    }),
     ("SHAPED", |model, _| model.is_shaped()),
     ("FEATURES", |model, _| families(model) != Families::Spheres),
     ("FACETS", |model, _| {

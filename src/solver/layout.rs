@@ -47,6 +47,8 @@ gpu_struct! {
         contacts: u32,
         capacity: u32,
         iteration: u32,
+        /// The iterations of earlier tries of this step, which it goes on from.
+        earlier: u32,
         momentum: f32,
         gain: f32,
         residual: f32,

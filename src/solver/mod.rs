@@ -7,6 +7,7 @@
 mod explicit;
 mod layout;
 mod projected;
+mod traffic;
 
 use std::time::Instant;
 
@@ -18,6 +19,7 @@ use crate::Result;
 use crate::contact::{self, ContactList, Fault, Skin};
 use crate::gpu::{Array, Binding, Store};
 use layout::{Clock, REPORT_WINDOW, TICKS, halt, phase};
+use traffic::Traffic;
 
 pub(crate) const STAGE: Array<Stage> = Array::new("stage");
 pub(crate) const LAWS: Array<Law> = Array::new("laws");
@@ -168,6 +170,7 @@ impl Stepper {
         self.solver.release(&mut state.store)?;
         let fault = state.contacts.rebuild(&mut state.store, skin)?;
         if fault.is_none() {
+            state.store.count(|tally| tally.traffic += Traffic::of(&state.contacts).rebuild());
             self.solver.prepare(state)?;
         }
         Ok(fault)

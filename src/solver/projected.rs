@@ -16,7 +16,7 @@
 //! A step that needs more blocks than a cycle holds goes on in the next cycle.
 
 use super::layout::phase::{BUILD, CENTRE, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
-use super::{CLOCK, Solver, Stage, State};
+use super::{CLOCK, Solver, Stage, State, Traffic};
 use crate::Result;
 use crate::contact::{ContactList, GRAINS, Grain, Skin, platens};
 use crate::gpu::{Array, Binding, Dispatch, Library, Plan, Sort, Sorted, Store, Threads};
@@ -26,6 +26,9 @@ const BLOCK: usize = 10;
 const PUSH_ITERATIONS: usize = 8;
 /// The skin aims to last this many steps.
 const STEPS_PER_LIST: f32 = 4.0;
+
+/// The leeway of a grain at rest, as a share of that of the fastest.
+const RESTING_SHARE: f32 = 0.25;
 
 const EACH_CONTACT: Threads = Threads::PerItem(1);
 
@@ -38,7 +41,8 @@ const RANKS: Array<u32> = Array::new("ranks");
 const CANDIDATES: Array<u32> = Array::new("candidates");
 const LINKS: Array<[u32; 4]> = Array::new("links");
 const ROWS: Array<[f32; 4]> = Array::new("rows");
-const ITERATES: [Array<[f32; 4]>; 2] = [Array::new("impulses"), Array::new("aheads")];
+const ITERATES: Array<[f32; 4]> = Array::new("iterates");
+const SPLITS: Array<f32> = Array::new("splits");
 const SIDE_COUNT: Array<u32> = Array::new("side_count");
 const SIDE_BODIES: Array<u32> = Array::new("side_bodies");
 const SIDE_ORDER: Array<u32> = Array::new("side_order");
@@ -46,6 +50,8 @@ const SIDE_STARTS: Array<u32> = Array::new("side_starts");
 const BODY_ARRAYS: [Array<Pair>; 3] = [Array::new("free"), Array::new("solved"), Array::new("moves")];
 /// The moves are proposed after the iteration, so their array serves.
 const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("moves");
+/// The sides are sorted before the iteration, so their array serves.
+const MISSES: (&str, Binding) = ("misses", Binding::Array(SIDE_BODIES.name));
 const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
 
 /// The vectors that a contact takes in its arrays; `shaders/projected/cone.wgsl` names them.
@@ -59,7 +65,7 @@ impl Strides {
         let on = |switch| usize::from(library.is_on(switch));
         let impulse = 1 + on("ROLLING");
         let law = on("ELASTIC") + on("ELASTIC").max(on("SHEAR_COHESION"));
-        Self { row: impulse + 2 * on("SHAPED") + on("MOVING_WALLS") * impulse + law, impulse }
+        Self { row: 1 + 2 * on("SHAPED") + on("MOVING_WALLS") * impulse + law, impulse }
     }
 }
 
@@ -126,7 +132,8 @@ impl Projected {
         plan.during(BUILD).run("projected/rows", "build_rows", EACH_CONTACT)?;
         // This only counts the platens' contacts.
         plan.run("projected/platens", "gather_platens", contacts.platen_threads())?;
-        plan.run("projected/rows", "size_steps", EACH_CONTACT)?;
+        plan.run("projected/splitting", "split_masses", grains)?;
+        plan.run("projected/splitting", "size_steps", EACH_CONTACT)?;
         gather(plan.run("projected/rows", "warm_start", EACH_CONTACT)?, "apply_impulses", contacts)?;
         self.opening = [self.pause.clone(), plan.take()].concat();
         Ok(())
@@ -144,8 +151,8 @@ impl Projected {
         self.block.extend(iterate(plan, "project_with_errors", contacts)?);
         let [measure, judge] =
             if self.is_static { ["measure_balance", "judge_balance"] } else { ["measure_residual", "judge_residual"] };
-        plan.run_with("projected/gather", measure, grains, &[("residual_terms", Binding::Array(RESIDUAL_TERMS.name))])?
-            .reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
+        let borrowed = [("residual_terms", Binding::Array(RESIDUAL_TERMS.name)), MISSES];
+        plan.run_with("projected/gather", measure, grains, &borrowed)?.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
         self.block.extend(plan.control("projected/control", judge)?.take());
         Ok(())
     }
@@ -167,13 +174,9 @@ impl Projected {
         if self.is_elastic {
             plan.during(PUSH | COMMIT).run("projected/rows", "keep_forces", EACH_CONTACT)?;
         }
-        plan.during(PUSH).run("projected/bodies", "stop_bodies", grains)?;
-        self.closing = plan.run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
-        plan.run("projected/iterate", "project_contacts", EACH_CONTACT)?.run(
-            "projected/gather",
-            "gather_impulses",
-            grains,
-        )?;
+        self.closing = plan.during(PUSH).run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
+        plan.run("projected/iterate", "project_pushes", EACH_CONTACT)?;
+        plan.run("projected/gather", "gather_pushes", grains)?;
         self.closing.extend(repeated(&plan.take(), PUSH_ITERATIONS).cloned());
         self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
         Ok(())
@@ -186,7 +189,8 @@ impl Projected {
         store.reserve(MARKS, entries)?;
         store.reserve(CANDIDATES, self.capacity)?;
         store.reserve(ROWS, self.strides.row * self.capacity)?;
-        ITERATES.into_iter().try_for_each(|array| store.reserve(array, self.strides.impulse * self.capacity))?;
+        store.reserve(ITERATES, self.strides.impulse * self.capacity)?;
+        store.reserve(SPLITS, grains)?;
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
 
@@ -201,7 +205,7 @@ fn gather(plan: &mut Plan<'_>, kernel: &'static str, contacts: &ContactList) -> 
 }
 
 fn iterate(plan: &mut Plan<'_>, project: &'static str, contacts: &ContactList) -> Result<Vec<Dispatch>> {
-    gather(plan.run("projected/iterate", project, EACH_CONTACT)?, "gather_impulses", contacts)?;
+    gather(plan.run_with("projected/iterate", project, EACH_CONTACT, &[MISSES])?, "gather_impulses", contacts)?;
     Ok(plan.take())
 }
 
@@ -212,9 +216,11 @@ fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Disp
 impl Solver for Projected {
     fn choose_skin(&mut self, state: &State) -> Skin {
         let needed = 1.1 * state.clock.stride / self.stage.skin_share;
-        // A rigid grain can take on any speed within one step.
+
         let width = (STEPS_PER_LIST * needed).clamp(self.stage.widest_skin / 8.0, self.stage.widest_skin);
-        Skin::new(width, 1.0, self.stage.wall_speed, state.clock.dt)
+        // A rigid grain can take on any speed within one step. When one has outrun its leeway, all get the widest.
+        let resting_share = if state.clock.travel >= state.contacts.skin() { 1.0 } else { RESTING_SHARE };
+        Skin::new(width, resting_share, self.stage.wall_speed, state.clock.dt)
     }
 
     fn release(&mut self, store: &mut Store) -> Result<()> {
@@ -224,10 +230,11 @@ impl Solver for Projected {
             CANDIDATES.name,
             LINKS.name,
             ROWS.name,
+            ITERATES.name,
             SIDE_BODIES.name,
             SIDE_ORDER.name,
         ])?;
-        store.release(&ITERATES.map(|it| it.name))?;
+
         store.release(&BODY_ARRAYS.map(|it| it.name))
     }
 
@@ -258,8 +265,14 @@ impl Solver for Projected {
 
     fn review(&mut self, state: &mut State) {
         let (clock, statistics) = (&state.clock, &mut state.statistics);
-        statistics.iterations += BLOCK as u64 * u64::from(clock.blocks);
-        statistics.contact_iterations += BLOCK as u64 * u64::from(clock.contact_blocks);
+        let [iterations, contact_iterations] =
+            [clock.blocks, clock.contact_blocks].map(|it| BLOCK as u64 * u64::from(it));
+        let (traffic, row) = (Traffic::of(&state.contacts), 16 * self.strides.row as u64);
+        let bytes = traffic.projected_iterations(iterations, contact_iterations, row)
+            + u64::from(clock.taken + clock.retries) * traffic.projected_step(clock.contacts.into(), row);
+        state.store.count(|tally| tally.traffic += bytes);
+        statistics.iterations += iterations;
+        statistics.contact_iterations += contact_iterations;
         statistics.unconverged_steps += u64::from(clock.unconverged);
         statistics.worst_unbalanced_force = statistics.worst_unbalanced_force.max(clock.worst_unbalanced.into());
         statistics.worst_residual = statistics.worst_residual.max(clock.worst_residual.into());

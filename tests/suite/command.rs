@@ -62,13 +62,31 @@ fn validate_counts_passes_and_failures() {
 fn bench_reports_each_case_with_its_kernels() {
     let reply = scree(
         folder_with(&[]).path(),
-        &["bench", "--json", "--set", "parameters.side=5", "--set", "grains.0.porosity=0.5"],
+        &["bench", "bench_bed", "--json", "--set", "parameters.side=5", "--set", "grains.0.porosity=0.5"],
         &[],
     );
     let report: Value = serde_json::from_str(&reply.stdout).expect(&reply.stderr);
     let cases = report["cases"].as_array().unwrap();
     assert!(cases.iter().any(|case| case["nanoseconds_per_contact_iteration"].is_f64()));
     assert!(cases.iter().all(|case| case["steps"].as_u64() > Some(0) && case["kernels"].is_array()));
+    let explicit = cases.iter().find(|case| case["method"] == "explicit").unwrap();
+    let figure = |key: &str| explicit[key].as_f64().unwrap();
+    // Three for each step, and a share of the rebuilds.
+    assert!((3.0..6.0).contains(&figure("dispatches_per_step")), "{explicit:#}");
+    assert!(figure("readbacks_per_step") > 0.0 && figure("readbacks_per_step") < 0.5);
+    // A step reads and writes each grain, and touches no byte of memory more than twice.
+    assert!((96.0..2.0 * figure("bytes_per_grain")).contains(&figure("traffic_per_grain_step")));
+    assert!(report["copy_bytes_per_second"].as_f64() > Some(0.0) && figure("share_of_bandwidth") > 0.0);
+}
+
+#[test]
+fn bench_times_a_family_with_both_solvers_at_growing_sizes() {
+    let few = ["--set", "stages.settle.duration=1e-3", "--set", "stages.timed.duration=1e-3"];
+    let reply = scree(folder_with(&[]).path(), &[&["bench", "--json", "--case", "polyhedra"], &few[..]].concat(), &[]);
+    let report: Value = serde_json::from_str(&reply.stdout).expect(&reply.stderr);
+    let seen = |case: &Value| format!("{} {}", case["method"].as_str().unwrap(), case["grains"]);
+    let cases: Vec<_> = report["cases"].as_array().unwrap().iter().map(seen).collect();
+    assert_eq!(cases, ["projected 100", "explicit 100", "projected 400", "explicit 400"]);
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn each_whole_scene_in_the_manual_starts() {
     let started = blocks.map(|block| {
         let own_mesh = format!("'{}'", root.join("tests/fixtures/funnel.stl").display());
         let mut run = Run::new(&scene(&block.replace("\"funnel.stl\"", &own_mesh), &[]));
-        let time = 3.0 * run.setup.stages()[0].time_step;
+        let time = 3.0 * run.setup.time_steps()[0];
         assert!(run.to(time).value("kinetic_energy").is_finite() && run.simulation.statistics().steps >= 3);
     });
     assert!(started.count() >= 3);

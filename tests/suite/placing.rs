@@ -38,7 +38,7 @@ fn trimming_removes_the_grains_outside_and_keeps_the_others_as_they_are() {
         let trim = ("stages.settle.trim", "{ type = 'box', min = [0, 0, 0], max = [1, 1, 0.02] }");
         let mut whole = Run::new(&scene(PILE, &[("solver.method", method)]));
         let mut trimmed = Run::new(&scene(PILE, &[("solver.method", method), trim]));
-        let end = whole.setup.stages()[0].duration;
+        let end = whole.setup.durations()[0];
         let mut expected = whole.to(end).grains();
         expected.retain(|grain| grain.position[2] <= 0.02);
         assert!((20..130).contains(&expected.len()));

@@ -4,7 +4,9 @@ use scree::{RunOptions, Scene, Setup, Status};
 
 use crate::support::{GPU, Run, changed};
 
-const LARGE: [&str; 20] = [
+const LARGE: [&str; 22] = [
+    "bench_outlines",
+    "bench_polyhedra",
     "bench_ellipsoids",
     "hopper",
     "beverloo",
@@ -54,7 +56,7 @@ fn large_scenes_start() {
             scene.set("parameters.grains", "2000").unwrap();
         }
         let mut run = Run::new(&scene);
-        let time = 2.0 * run.setup.stages()[0].time_step;
+        let time = 2.0 * run.setup.time_steps()[0];
         assert!(run.to(time).value("kinetic_energy").is_finite() && run.simulation.statistics().steps >= 2, "{name}");
     }
 }
@@ -67,12 +69,14 @@ fn a_narrow_deep_bed_rests_on_its_floor() {
 #[test]
 fn a_small_column_spreads_and_loses_energy() {
     let mut run = Run::new(&changed(Scene::built_in("column_collapse").unwrap(), &[("parameters.grains", "1000")]));
-    let released = run.setup.stages()[0].duration;
+    let released = run.setup.durations()[0];
     let (radius, energy) = (run.to(released).value("runout"), run.energy());
     assert!(run.value("grains") < run.setup.grain_count() as f64, "the column was not trimmed");
     assert!(run.finish().value("runout") > 1.5 * radius);
     assert!(run.energy() < 0.7 * energy && run.value("max_overlap") < 0.02);
     assert_eq!(run.value("tube.fx"), 0.0);
+    let share = run.simulation.memory() as f64 / run.setup.memory_estimate() as f64;
+    assert!((0.5..1.5).contains(&share), "it took {share} of the estimated memory");
 }
 
 #[test]

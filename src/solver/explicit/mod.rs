@@ -3,7 +3,7 @@
 mod shaped;
 mod spheres;
 
-use super::{CLOCK, Clock, Solver, Stage, State};
+use super::{CLOCK, Clock, Solver, Stage, State, Traffic};
 use crate::Result;
 use crate::contact::{ContactList, Families, Grain, NEXT_GRAINS, Skin};
 use crate::gpu::{Array, Dispatch, Plan, Store};
@@ -108,6 +108,8 @@ impl Solver for Explicit {
 
     fn review(&mut self, state: &mut State) {
         self.stepping.note_steps(state, state.clock.taken);
+        let bytes = u64::from(state.clock.taken) * Traffic::of(&state.contacts).explicit_step();
+        state.store.count(|tally| tally.traffic += bytes);
     }
 
     fn present_grains(&mut self, state: &mut State) -> Result<Array<Grain>> {

@@ -1,23 +1,21 @@
 //! The benchmark of closest-point queries on ellipsoids.
 
-use std::time::Instant;
-
 use glam::{DQuat, DVec3};
 
+use super::new_store;
 use crate::contact::trial::{self, ANSWERS, Answer, Trial};
-use crate::gpu::Store;
+
 use crate::model::Random;
 use crate::{Gpu, Result};
 
 const QUERIES: usize = 1 << 17;
-const SECONDS: f64 = 0.5;
+
 /// How far the normal of a warm query has turned since the last step, in radians.
 const TURN: f64 = 1e-4;
 
 /// The cost of one kind of query.
 #[derive(Clone, Debug, serde::Serialize)]
-#[non_exhaustive]
-pub struct QueryTime {
+pub(crate) struct QueryTime {
     /// What the ellipsoid is held against, and whether the query starts cold or from the last step's normal.
     pub name: String,
     /// Its throughput.
@@ -50,14 +48,8 @@ fn pair(a: (DQuat, DVec3), b: (DQuat, DVec3), normal: DVec3, gap: f64) -> Trial 
     }
 }
 
-fn new_store(gpu: &Gpu) -> Result<Store> {
-    let mut store = Store::new(gpu)?;
-    store.specialise(super::upload::declarations());
-    Ok(store)
-}
-
 /// Times queries on random ellipsoids with axes up to 5:1, at gaps within 1% of their size.
-pub fn time_queries(gpu: &Gpu) -> Result<Vec<QueryTime>> {
+pub(crate) fn time_queries(gpu: &Gpu) -> Result<Vec<QueryTime>> {
     let (mut store, mut random, mut times) = (new_store(gpu)?, Random::new(1, 0), Vec::new());
     for (name, size, is_warm) in
         [("point, cold", 0.0, false), ("point, warm", 0.0, true), ("pair, cold", 1.0, false), ("pair, warm", 1.0, true)]
@@ -69,16 +61,10 @@ pub fn time_queries(gpu: &Gpu) -> Result<Vec<QueryTime>> {
             Trial { normal: start.as_vec3().into(), ..trial }
         };
         let dispatches = trial::plan(&mut store, "try_pairs", &(0..QUERIES).map(&mut draw).collect::<Vec<_>>())?;
-        store.submit(&dispatches)?;
+        let queries_per_second = QUERIES as f64 * store.rate_of(&dispatches, ANSWERS)?;
         let answers: Vec<Answer> = store.read(ANSWERS, 0..QUERIES)?;
-        let (started, mut done, mut repeats) = (Instant::now(), 0, 1);
-        while started.elapsed().as_secs_f64() < SECONDS {
-            store.submit((0..repeats).flat_map(|_| &dispatches))?;
-            store.read_one(ANSWERS, 0)?;
-            (done, repeats) = (done + repeats * QUERIES, (2 * repeats).min(256));
-        }
         let mean = |kind: usize| answers.iter().map(|it| f64::from(it.rounds[kind])).sum::<f64>() / QUERIES as f64;
-        let queries_per_second = done as f64 / started.elapsed().as_secs_f64();
+
         times.push(QueryTime { name: name.into(), queries_per_second, sagi_rounds: mean(0), newton_rounds: mean(1) });
     }
     Ok(times)

@@ -2,16 +2,12 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::plot::{Plot, escaped, label};
-use super::plots;
+use super::{CheckResult, Status, Summary};
+use crate::Result;
+use crate::formats::number::digits;
 use crate::formats::series::Series;
 use crate::model::Model;
-use crate::{CheckResult, Result, Status, Summary};
-
-pub(crate) struct Figure {
-    pub caption: &'static str,
-    pub png: Vec<u8>,
-}
+use crate::report::{Figure, Plot, escaped, plots};
 
 /// Nothing, if there is no `content`.
 fn section(title: &str, tag: &str, content: impl IntoIterator<Item = String>) -> String {
@@ -34,7 +30,7 @@ fn verdict(is_good: bool, text: &str) -> String {
 fn checks(checks: &[CheckResult]) -> String {
     let row = |check: &CheckResult| {
         let numbers = [Some(check.measured), check.expected, check.min, check.max]
-            .map(|it| it.map_or(String::new(), |it| label(it, 5)));
+            .map(|it| it.map_or(String::new(), |it| digits(it, 5)));
         let verdict = verdict(check.passed, if check.passed { "pass" } else { "FAIL" });
         format!(
             "<tr><td>{verdict}<td>{}<td>{}<td>{}",
@@ -50,23 +46,23 @@ fn checks(checks: &[CheckResult]) -> String {
 fn quality(Summary { solver, .. }: &Summary, series: &Series) -> String {
     let overlaps = series.in_order_of(&["max_overlap".into()]).map(|row| row[0]).fold(0.0, f64::max);
     let mut rows =
-        vec![("Steps", solver.steps.to_string()), ("Largest overlap in a row, over the diameter", label(overlaps, 3))];
+        vec![("Steps", solver.steps.to_string()), ("Largest overlap in a row, over the diameter", digits(overlaps, 3))];
     if solver.iterations > 0 {
         rows.extend([
-            ("Iterations per step", label(solver.iterations as f64 / solver.steps as f64, 3)),
+            ("Iterations per step", digits(solver.iterations as f64 / solver.steps as f64, 3)),
             ("Steps that did not converge", solver.unconverged_steps.to_string()),
-            ("Worst residual", label(solver.worst_residual, 3)),
+            ("Worst residual", digits(solver.worst_residual, 3)),
             ("Steps tried again", solver.retries.to_string()),
         ]);
     }
     if solver.worst_unbalanced_force > 0.0 {
-        rows.push(("Worst unbalanced force of a static step", label(solver.worst_unbalanced_force, 3)));
+        rows.push(("Worst unbalanced force of a static step", digits(solver.worst_unbalanced_force, 3)));
     }
     facts("Solver quality", rows)
 }
 
 fn timings(model: &Model, Summary { wall_clock, adapter, solver, memory, .. }: &Summary) -> String {
-    let seconds = |it: f64| format!("{} s", label(it, 3));
+    let seconds = |it: f64| format!("{} s", digits(it, 3));
     let stages = model
         .stages
         .iter()
@@ -76,14 +72,14 @@ fn timings(model: &Model, Summary { wall_clock, adapter, solver, memory, .. }: &
         ("Set-up", seconds(wall_clock.setup)),
         ("Output", seconds(wall_clock.output)),
         ("In all", seconds(wall_clock.total)),
-        ("Grain-steps per second", label(solver.grain_steps as f64 / wall_clock.stepping, 3)),
-        ("GPU memory", format!("{} MB", label(*memory as f64 / 1e6, 3))),
+        ("Grain-steps per second", digits(solver.grain_steps as f64 / wall_clock.stepping, 3)),
+        ("GPU memory", format!("{} MB", digits(*memory as f64 / 1e6, 3))),
         ("Adapter", format!("{} ({}), {}", adapter.name, adapter.backend, adapter.driver)),
     ];
     facts("Timings", stages.chain(rows.map(|(name, value)| (name.into(), value))))
 }
 
-pub(crate) fn page(model: &Model, summary: &Summary, series: &Series, figures: Result<Vec<Figure>>) -> String {
+pub(super) fn page(model: &Model, summary: &Summary, series: &Series, figures: Result<Vec<Figure>>) -> String {
     const TILES: &str = r#"div class="tiles""#;
     let status = match summary.status {
         Status::Completed => "Completed",
@@ -110,7 +106,7 @@ pub(crate) fn page(model: &Model, summary: &Summary, series: &Series, figures: R
             escaped(&model.description),
             verdict(summary.status == Status::Completed, status)
         ),
-        format!("{} grains at time {}, with Scree {}. ", summary.grains, label(summary.time, 5), summary.version),
+        format!("{} grains at time {}, with Scree {}. ", summary.grains, digits(summary.time, 5), summary.version),
         "All quantities are in the units of the scene.</p>\n".into(),
         section("Error", "pre", summary.error.as_deref().map(escaped)),
         section("Warnings", "ul", summary.warnings.iter().map(|it| format!("<li>{}", escaped(it)))),

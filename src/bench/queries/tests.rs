@@ -226,7 +226,7 @@ fn projections_on_a_nurbs_curve_equal_a_dense_search() {
         let trials: Vec<_> =
             (0..1000).map(|it| Trial { offset: probe(it).extend(0.0).as_vec3().into(), ..Trial::default() }).collect();
         let mut simulation = crate::Simulation::new(&setup, &GPU).unwrap();
-        let store = &mut simulation.state.store;
+        let store = simulation.store();
         let dispatches = trial::plan(store, "try_curve", &trials).unwrap();
         store.submit(&dispatches).unwrap();
         for (trial, answer) in trials.iter().zip(store.read(ANSWERS, 0..trials.len()).unwrap()) {

@@ -1,0 +1,97 @@
+//! Benchmarks of an adapter: its bandwidth, the steps of a scene, and closest-point queries.
+
+mod queries;
+
+use std::time::Instant;
+
+pub(crate) use queries::time_queries;
+use serde::Serialize;
+
+use crate::gpu::{self, KernelTime, Store};
+use crate::{Error, Gpu, Result, Setup, Simulation};
+
+/// The part of the last stage that is run before timing, so that its kernels are compiled.
+const WARM_UP: f64 = 0.1;
+/// The part that is timed by the wall clock. Kernels are timed one by one in the rest.
+const TIMED: f64 = 0.6;
+
+/// The cost of the steps of one scene.
+#[derive(Serialize)]
+pub(crate) struct Record {
+    pub case: String,
+    pub method: &'static str,
+    pub grains: u64,
+    pub steps: u64,
+    pub seconds: f64,
+    pub grain_steps_per_second: f64,
+    pub iterations_per_step: Option<f64>,
+    pub contacts_per_grain: Option<f64>,
+    /// All of a step's time, its set-up and rebuilds included, over its contacts and iterations.
+    pub nanoseconds_per_contact_iteration: Option<f64>,
+    pub rebuilds: u64,
+    pub dispatches_per_step: f64,
+    pub readbacks_per_step: f64,
+    pub recording_microseconds_per_step: f64,
+    pub bytes_per_grain: u64,
+    pub traffic_per_grain_step: f64,
+    pub share_of_bandwidth: f64,
+    pub kernels: Vec<KernelTime>,
+}
+
+fn new_store(gpu: &Gpu) -> Result<Store> {
+    let mut store = Store::new(gpu)?;
+    store.specialise(crate::simulation::declarations());
+    Ok(store)
+}
+
+/// In bytes per second.
+pub(crate) fn copy_bandwidth(gpu: &Gpu) -> Result<f64> {
+    gpu::copy_bandwidth(&mut new_store(gpu)?)
+}
+
+/// Times the last stage.
+pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Record> {
+    let mut simulation = Simulation::new(setup, gpu)?;
+    // Conditions may end earlier stages sooner, so the start of the last is not known beforehand.
+    while simulation.stage_index() + 1 < setup.model.stages.len() {
+        simulation.run_batch(f64::INFINITY)?;
+    }
+    let stage = simulation.present_stage().clone();
+    let time_at = |share: f64| stage.start + share * stage.duration;
+    simulation.advance_to(time_at(WARM_UP))?;
+
+    simulation.store().take_tally();
+    let (before, started) = (simulation.statistics().clone(), Instant::now());
+    simulation.advance_to(time_at(WARM_UP + TIMED))?;
+    let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.statistics().clone());
+    let tally = simulation.store().take_tally();
+    let (steps, grain_steps) = (after.steps - before.steps, after.grain_steps - before.grain_steps);
+    if grain_steps == 0 {
+        return Err(Error::input(format!("`{}` is too short to time", stage.name), "lengthen it"));
+    }
+    simulation.store().start_timing()?;
+    simulation.advance_to(time_at(1.0))?;
+
+    let (grains, per_step) = (grain_steps / steps, |total: f64| total / steps as f64);
+    let iterations = Some((after.iterations - before.iterations) as f64).filter(|count| *count > 0.0);
+    let contact_iterations = (after.contact_iterations - before.contact_iterations) as f64;
+    Ok(Record {
+        case: setup.model.name.clone(),
+        method: stage.method.name(),
+        grain_steps_per_second: grain_steps as f64 / seconds,
+        iterations_per_step: iterations.map(per_step),
+        contacts_per_grain: iterations.map(|count| contact_iterations / count / grains as f64),
+        nanoseconds_per_contact_iteration: iterations.map(|_| 1e9 * seconds / contact_iterations),
+        rebuilds: after.rebuilds - before.rebuilds,
+        dispatches_per_step: per_step(tally.dispatches as f64),
+        readbacks_per_step: per_step(tally.readbacks as f64),
+        recording_microseconds_per_step: per_step(1e6 * tally.recording_seconds),
+        bytes_per_grain: simulation.memory() / grains.max(1),
+        traffic_per_grain_step: tally.traffic as f64 / grain_steps as f64,
+        share_of_bandwidth: tally.traffic as f64 / seconds / bandwidth,
+        kernels: simulation.store().stop_timing(),
+        grains,
+        steps,
+        seconds,
+    })
+}
