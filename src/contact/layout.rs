@@ -85,7 +85,7 @@ gpu_struct! {
         /// Its prescribed speed, and how far the forces may change that.
         drive: f32,
         top_speed: f32,
-        /// For one of the sample: where its still side is, and one over its size.
+        /// For one of the sample: the place that stays still, and one over its size.
         origin: f32,
         per_length: f32,
     }

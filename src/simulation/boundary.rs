@@ -107,9 +107,17 @@ impl Shifts {
 }
 
 /// The sample's three platens, which are together about as heavy as a layer of grains.
-fn sample_platens(test: &Test, step: u32, cell: &Solid, mobility: f64, scales: &Scales) -> [Platen; 3] {
+fn sample_platens(
+    test: &Test,
+    step: u32,
+    (cell, periods): (&Solid, &Periods),
+    mobility: f64,
+    scales: &Scales,
+) -> [Platen; 3] {
     let size = (2.0 * cell.half).map(|it| if it > 0.0 { it } else { scales.length });
     let shares = DMat3::from_diagonal(size / size.max_element());
+    // Opposite walls move alike, where a period grows from its low face.
+    let still = DVec3::select(periods.axes().into(), cell.centre - cell.half, cell.centre);
     let (coupling, rate) = (shares * test.free * shares * mobility, test.strain_step / test.step_time);
     [0, 1, 2].map(|axis| Platen {
         direction: [0.0; 3],
@@ -118,7 +126,7 @@ fn sample_platens(test: &Test, step: u32, cell: &Solid, mobility: f64, scales: &
         mobility: (mobility * shares.col(axis)[axis].powi(2)) as f32,
         drive: (-rate * test.flow[axis] * size[axis] / scales.speed()) as f32,
         top_speed: (FREE_RATE * rate * size[axis] / scales.speed()) as f32,
-        origin: ((cell.centre - cell.half - scales.origin)[axis] / scales.length) as f32,
+        origin: ((still - scales.origin)[axis] / scales.length) as f32,
         per_length: (scales.length / size[axis]) as f32,
     })
 }
@@ -137,7 +145,7 @@ pub(super) fn load_platens(
         .test
         .as_ref()
         .zip(boundary.cell.as_ref())
-        .map(|(test, cell)| sample_platens(test, look, cell, mobility, scales));
+        .map(|(test, cell)| sample_platens(test, look, (cell, &boundary.periods), mobility, scales));
     let platen = |(index, Linkage { surfaces, stroke }): (usize, Linkage)| match surfaces[0]
         .and_then(|it| stage.forces[walls[it]])
     {

@@ -1,6 +1,8 @@
 //! Springs within the projected solver.
 
-use crate::support::{Run, assert_near, scene, vector};
+use scree::Scene;
+
+use crate::support::{Run, assert_near, changed, scene, vector};
 
 const STACK: &str = "gravity = [0, 0, -10]
     materials.a = { density = 1, young = 1e6, poisson = 0, normal_stiffness = 1e4, friction = 0.5 }
@@ -84,4 +86,26 @@ fn an_indeterminate_pile_gets_the_same_forces_from_any_start() {
         assert_eq!(other.len(), forces[0].len());
         other.iter().zip(&forces[0]).for_each(|(a, b)| assert!((a - b).abs() < 0.02, "{a} and {b}"));
     }
+}
+
+#[test]
+fn a_heap_on_soft_springs_converges_in_every_step() {
+    let changes = [
+        ("parameters.grains", "30"),
+        ("parameters.half", "1.2"),
+        ("grains.0.region.max.2", "7"),
+        ("stages.pack.duration", "1.6"),
+    ];
+    let mut run = Run::new(&changed(Scene::built_in("tetrapod_collapse").unwrap(), &changes));
+    assert!(run.to(1.6).value("contacts") > 60.0);
+    assert_eq!(run.simulation.statistics().unconverged_steps, 0);
+}
+
+#[test]
+fn soft_curves_slide_from_piece_to_piece_without_a_false_crossing() {
+    let changes = [("parameters.grains", "40"), ("parameters.stiffness", "3e4"), ("stages.shear.test.strain", "0.1")];
+    let mut run = Run::new(&changed(Scene::built_in("biaxial").unwrap(), &changes));
+    assert_near(run.finish().value("sample.axial_strain"), 0.1, 0.01);
+    // The springs must be pressed further than the margin within which a pair may be missed.
+    assert!(run.value("max_overlap") > 0.02);
 }

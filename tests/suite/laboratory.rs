@@ -207,3 +207,14 @@ fn a_test_without_a_box_or_with_a_moving_one_is_refused() {
     assert!(refusal("stages.0.test", "{ type = 'triaxial', stress = 1, strain = 25 }").contains("not per cent"));
     assert!(refusal("stages.0.until", "'still'").contains("no condition"));
 }
+
+#[test]
+fn opposite_walls_bear_the_same_force_throughout_a_test() {
+    let stages = "[{ test = { type = 'compaction', stress = 1 } },
+        { name = 'shear', materials.a.friction = 0.5, test = { type = 'triaxial', stress = 1, strain = 0.1 } }]";
+    let checks =
+        "[{ measure = 'cell.fz / (sample.size_x * sample.size_y)', stage = 'shear', statistic = 'mean', max = 1 }]";
+    let setup = Setup::new(&scene(SAMPLE, &[("stages", stages), ("checks", checks)])).unwrap();
+    let net = scree::run(&setup, &GPU, &RunOptions::default(), |_| {}).unwrap().checks[0].measured;
+    assert!(net.abs() < 1e-3, "the net force is {net} of that on a wall");
+}
