@@ -145,7 +145,8 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     }
     // Larger impulses would both move the grains and press the springs, so the scale of work has both.
     let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && contacts > 0.0);
-    residual_terms[body] = vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy + balance.spring_work);
+    residual_terms[body] =
+        vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy + balance.spring_work);
     // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.
     raise_float(SIGNAL_LOAD, splits[body] * sqrt(0.1 * balance.sizes.y * inverse_mass * start.angular.w));
 }
