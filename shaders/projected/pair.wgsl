@@ -44,3 +44,8 @@ fn approach_of(pair: Pair, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f) -> 
 fn end_gap_of(entry: u32, record: Record, shift: vec3f) -> f32 {
     return select(record.touch.gap + dot(shift, record.touch.normal), record.end_gap, is_feature_entry(entry));
 }
+
+// The overlap beyond which a contact whose spring is `pressed` so far is in error. Skeletons must keep room to spare.
+fn tolerated_overlap(entry: u32, record: Record, pressed: f32) -> f32 {
+    return select(2.0 * pressed, min(2.0 * pressed, 0.5 * record.clearance), is_feature_entry(entry));
+}

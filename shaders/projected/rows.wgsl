@@ -215,7 +215,8 @@ fn build_push_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     var room = end_gap_of(entry, record_of(entry), shift) + stage.slop;
     if ELASTIC {
-        room += 2.0 * spring_overlap(contact, iterates[HISTORY_STRIDE * contact].ahead);
+        let pressed = spring_overlap(contact, iterates[HISTORY_STRIDE * contact].ahead);
+        room += tolerated_overlap(entry, record_of(entry), pressed);
     }
     rows[ROW_STRIDE * contact].w = -max(room, RELAXATION * room) / clock.dt;
     iterates[HISTORY_STRIDE * contact] = Iterate();

@@ -66,11 +66,11 @@ fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         raise(SIGNAL_MISSED, u32(gap < -margin));
         return;
     }
-    var allowed = stage.slop;
+    var allowed = 2.0 * stage.slop;
     if ELASTIC {
-        allowed += history[HISTORY_STRIDE * entry].w;
+        allowed += tolerated_overlap(entry, pair.record, history[HISTORY_STRIDE * entry].w);
     }
-    raise(SIGNAL_OVERLAP, u32(gap < -2.0 * allowed));
+    raise(SIGNAL_OVERLAP, u32(gap < -allowed));
     // Skeletons that come this near, although the contact was solved for, need a shorter step.
     let distances = vec2f(pair.gap, gap) + pair.record.clearance;
     if is_feature_entry(entry) && distances.y < min(0.3 * pair.record.clearance, 0.8 * distances.x) {
