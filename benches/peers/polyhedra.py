@@ -15,8 +15,9 @@ def rapier(shape: str, grains: Path, duration: float) -> tuple[float, str]:
 
 def compare(work: Path) -> None:
     for shape, duration in DURATIONS.items():
-        # A second stage of no length leaves the pack as it is released.
-        scree(f"{shape}_collapse", work / "pack", {"stages.collapse.duration": 1e-6})
+        # One more step within the box leaves the pack as it is released.
+        held: dict[str, object] = {"stages.collapse": "{ duration = 0.01, solver.time_step = 0.01 }"}
+        scree(f"{shape}_collapse", work / "pack", held)
         summary = scree(f"{shape}_collapse", work / "pile", {})
         own = summary["wall_clock"]["stages"][1]
         print(f"\n{summary['grains']} {shape}s, {duration} s after release; overlaps are measured by Rapier's geometry")
