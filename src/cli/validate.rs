@@ -66,8 +66,8 @@ fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
 
 /// Returns whether each check passed.
 fn run_case(case: &Scene, gpu: &Gpu, arguments: &Arguments) -> Outcome<Vec<bool>> {
-    let mut options = RunOptions::default();
-    options.folder = arguments.out.as_ref().map(|folder| folder.join(case.name()));
+    let folder = arguments.out.as_ref().map(|folder| folder.join(case.name()));
+    let options = RunOptions { folder, ..RunOptions::default() };
     let summary = run_with_progress(&Setup::for_adapter(case, gpu.info())?, gpu, &options)?;
     say!("{}: {} grains, {} steps, {:.1} s", case.name(), summary.grains, summary.steps, summary.wall_clock.total);
     print_checks(&summary.checks);
