@@ -163,21 +163,43 @@ fn a_full_disk_and_damaged_checkpoints_give_errors_and_leave_the_last_good_one()
     assert!(results(whole.path()) == results(broken.path()));
 }
 
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+/// Resumes a copy of a stored run. It must go on from where it stopped, and keep the rows that it had.
+fn resume_stored(stored: &Path) -> scree::Summary {
+    let folder = folder_with(&[]);
+    copy_folder(stored, folder.path());
+    let mut first = None;
+    let summary = scree::resume(folder.path(), &GPU, &RunOptions::default(), |it| first = first.or(Some(it.time)))
+        .unwrap_or_else(|error| panic!("{}: {error}", stored.display()));
+    let [before, after] = [stored, folder.path()].map(|it| fs::read_to_string(it.join("series.csv")).unwrap());
+    let last_time: f64 = before.lines().last().unwrap().split(',').next().unwrap().parse().unwrap();
+    assert!(first.unwrap() >= last_time.max(0.1), "{} started again", stored.display());
+    assert!(after.starts_with(&before) && after.len() > before.len());
+    assert!(after.lines().all(|line| line.split(',').count() == before.lines().next().unwrap().split(',').count()));
+    assert_eq!(summary.status, Status::Completed, "{}: {:#?}", stored.display(), summary.checks);
+    summary
+}
+
 #[test]
 fn a_checkpoint_of_format_1_resumes() {
-    let folder = folder_with(&[]);
-    fs::create_dir(folder.path().join("inputs")).unwrap();
-    for name in ["checkpoint.scree", "series.csv", "frames.pvd", "inputs/scene.toml"] {
-        fs::copy(
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run_v1").join(name),
-            folder.path().join(name),
-        )
-        .unwrap();
-    }
-    let mut first = None;
-    let summary =
-        scree::resume(folder.path(), &GPU, &RunOptions::default(), |it| first = first.or(Some(it.time))).unwrap();
+    let summary = resume_stored(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run_v1"));
     // A ball that slides until it rolls keeps five sevenths of its speed.
     crate::support::assert_near(summary.last_row["ball.vx"], 5.0, 0.01);
-    assert!(first.unwrap() > 0.1 && summary.status == Status::Completed);
+}
+
+/// Each of these scenes has checks of its own.
+#[test]
+fn stopped_runs_of_format_1_resume_with_each_solver_and_family_of_shapes() {
+    let runs = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/stopped_v1")).unwrap();
+    let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).checks.len()).collect();
+    assert_eq!(checks, [1; 12]);
 }
