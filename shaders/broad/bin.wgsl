@@ -1,7 +1,7 @@
 // Puts the grains in cell order; a thread is a grain.
 #include "common/threads"
 #include "common/signals"
-#include "common/shape"
+#include "common/stage"
 #include "broad/grid"
 
 var<storage, read_write> grains: array<Grain>;
@@ -45,6 +45,19 @@ fn level_of(grain: Grain) -> u32 {
     return level;
 }
 
+// A grain that has crossed a periodic face takes on the velocity of its image, and the energy that comes with that.
+fn carry_across(index: u32, jump: vec3u) {
+    let periods = vec3f(jump == list.period) - vec3f(jump + list.period == vec3u());
+    if all(periods == vec3f()) {
+        return;
+    }
+    let lengths = list.quantum * (vec3f(list.period) + 4294967296.0 * vec3f(list.period_high));
+    let velocity = grains[index].velocity;
+    let change = select(vec3f(), periods * list.stretching, STRETCHING);
+    grains[index].velocity = velocity + vec4f(change, 0.0);
+    poses[index].ledger.x += (dot(change, velocity.xyz + 0.5 * change) - dot(stage.gravity, periods * lengths)) / velocity.w;
+}
+
 // Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all.
 @compute @workgroup_size(WORKGROUP)
 fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
@@ -60,10 +73,8 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
         whole[1] = wrap(whole[1], Wide(list.period.y, list.period_high.y));
         whole[2] = wrap(whole[2], Wide(list.period.z, list.period_high.z));
     }
-    if STRETCHING {
-        let jump = vec3u(whole[0].x, whole[1].x, whole[2].x) - position.xyz;
-        let periods = vec3f(jump == list.period) - vec3f(jump + list.period == vec3u());
-        grains[index].velocity += vec4f(periods * list.stretching * f32(grains[index].velocity.w > 0.0), 0.0);
+    if PERIODIC && grains[index].velocity.w > 0.0 {
+        carry_across(index, vec3u(whole[0].x, whole[1].x, whole[2].x) - position.xyz);
     }
     pose.anchor = vec4u(whole[0].x, whole[1].x, whole[2].x, 0u);
     pose.anchor_high = vec3u(whole[0].y, whole[1].y, whole[2].y);

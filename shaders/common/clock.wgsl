@@ -31,7 +31,7 @@ fn divide_step(most_ticks: f32) {
 fn finish_step() {
     // An explicit step of spheres is counted before it is taken, so its servo moves the platens itself.
     for (var index = 0u; PLATENS_MOVE && !BOTH_WAYS && is_in_use(index); index++) {
-        move_platen(index, clock.dt, clock.dither);
+        move_platen(index, clock.dt, select(stage.theta, 1.0, SERVO), clock.dither);
     }
     if clock.holds == 0u {
         clock.tick = (clock.tick + clock.ticks) % TICKS;

@@ -46,16 +46,21 @@ fn is_wall_entry(entry: u32) -> bool {
 }
 
 // Where the periods stretch, an image moves with them.
+fn image_velocity(word: u32) -> vec3f {
+    return vec3f(partner_image(word)) * list.stretching;
+}
+
 fn grain_in_image(grain: Grain, word: u32) -> Grain {
     if STRETCHING {
-        return Grain(grain.position, grain.velocity + vec4f(vec3f(partner_image(word)) * list.stretching, 0.0),
-            grain.spin);
+        return Grain(grain.position, grain.velocity + vec4f(image_velocity(word), 0.0), grain.spin);
     }
     return grain;
 }
 
-// The projected solver has bodies after the grains: still walls, each platen, and each periodic image.
+// The projected solver has bodies after the grains: still walls, each platen, each periodic image, and the sample's
+// three low walls.
 const IMAGES = 27u;
+const OUTER_BODIES = 1u + PLATENS + IMAGES + 3u;
 
 fn image_body(word: u32) -> u32 {
     return list.grain_count + 1u + PLATENS + ((word & ~FLAGS) >> INDEX_BITS);

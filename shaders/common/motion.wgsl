@@ -45,6 +45,12 @@ fn spin_from(impulse: vec3f, orientation: vec4f, mobility: vec3f) -> vec3f {
     return rotate(orientation, mobility * unrotate(orientation, impulse));
 }
 
+// Twice the energy of a spin, or the product of two, for these inverse moments of inertia.
+fn spin_product(a: vec3f, b: vec3f, orientation: vec4f, mobility: vec3f) -> f32 {
+    let inertia = select(vec3f(), 1.0 / max(mobility, vec3f(TINY)), mobility > vec3f());
+    return dot(unrotate(orientation, a) * inertia, unrotate(orientation, b));
+}
+
 // What a body's turning adds to its inverse mass at an arm: along the normal, and summed over two tangents.
 fn turning_mobility(orientation: vec4f, mobility: vec3f, arm: vec3f, normal: vec3f) -> vec2f {
     let own_arm = unrotate(orientation, arm);
@@ -82,4 +88,23 @@ fn tumble(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32
         accumulate4(orientation, compose(orientation, vec4f(whole.xyz, excess)), dither),
         accumulate(spin, rotate(orientation, spin_change), dither),
     );
+}
+
+// The error in the phase of a tumble is negligible in one part below the first angle, and in Yoshida's three below
+// the second.
+const PLAIN_TUMBLE = 0.01;
+const FOURTH_ORDER_TUMBLE = 0.2;
+const MOST_TUMBLES = 256.0;
+
+// Like `tumble`, for a time in which the body may turn far.
+fn tumble_finely(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32) -> Tumble {
+    let angle = select(abs(dt) * length(spin), 0.0, PLANAR);
+    let pieces = clamp(ceil(angle / FOURTH_ORDER_TUMBLE), 1.0, MOST_TUMBLES);
+    let is_plain = angle < PLAIN_TUMBLE;
+    var turned = Tumble(orientation, spin);
+    for (var part = 0u; part < select(3u * u32(pieces), 1u, is_plain); part++) {
+        let share = select(select(1.35120719, -1.70241438, part % 3u == 1u), 1.0, is_plain);
+        turned = tumble(turned.orientation, turned.spin, mobility, share * dt / pieces, dither);
+    }
+    return turned;
 }

@@ -8,7 +8,7 @@
 const PLATEN_SHARE = f32(PLATEN_PERCENT) / 100.0;
 
 // `Surface.platen` counts from one. The sample's low walls count from here, and move against their platens.
-const MIRRORED = 1u + PLATENS + IMAGES;
+const MIRRORED = OUTER_BODIES - 3u;
 
 var<uniform> platens: array<Platen, PLATENS>;
 var<storage, read_write> platen_states: array<PlatenState>;
@@ -62,9 +62,12 @@ fn own_momenta(platen: u32, driven: f32) -> vec3f {
     return momenta;
 }
 
-fn move_platen(platen: u32, dt: f32, dither: f32) {
-    platen_states[platen].shift += i32(round_dithered(vec4f(platen_states[platen].speed * dt / list.quantum),
-        dither).x);
+// `theta` is the share of the step in which it has its new speed.
+fn move_platen(platen: u32, dt: f32, theta: f32, dither: f32) {
+    let state = platen_states[platen];
+    let speed = mix(state.last_speed, state.speed, theta);
+    platen_states[platen].shift += i32(round_dithered(vec4f(speed * dt / list.quantum), dither).x);
+    platen_states[platen].last_speed = state.speed;
 }
 
 fn group_forces(group: u32) -> vec3f {

@@ -41,8 +41,12 @@ fn rotate(q: vec4f, v: vec3f) -> vec3f {
     return v + turned_by(q, v);
 }
 
+fn inverted(q: vec4f) -> vec4f {
+    return vec4f(-q.xyz, q.w);
+}
+
 fn unrotate(q: vec4f, v: vec3f) -> vec3f {
-    return rotate(vec4f(-q.xyz, q.w), v);
+    return rotate(inverted(q), v);
 }
 
 // The rotation b followed by a.
@@ -67,4 +71,14 @@ fn rotation_by(angles: vec3f) -> vec4f {
     let angle = sqrt(max(square(angles), TINY));
     let half = sin_cos_up_to_sign(0.5 * angle);
     return vec4f(angles * (half.x / angle), half.y);
+}
+
+// For two numbers that need few digits. It rounds them down, which is safe for step sizes.
+fn pack_rough(values: vec2f) -> u32 {
+    let bits = bitcast<vec2u>(values);
+    return (bits.x & 0xffff0000u) | (bits.y >> 16u);
+}
+
+fn unpack_rough(word: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(word & 0xffff0000u, word << 16u));
 }

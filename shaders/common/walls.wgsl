@@ -1,9 +1,9 @@
 // Moves the walls. The host places them exactly at each rebuild of the list, and the little that they move until the
 // next is added here.
 #include "common/platens"
+#include "common/wall_motion"
 
 var<uniform> anchored_surfaces: array<Surface, SURFACES>;
-var<uniform> motions: array<Motion, SURFACES>;
 var<storage, read_write> surfaces: array<Surface>;
 
 fn turn_axis(q: vec4f, axis: vec3i) -> vec3i {
@@ -17,19 +17,9 @@ fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
     }
     for (var index = 0u; index < SURFACES && anchored_surfaces[index].kind != SURFACE_END; index++) {
         var surface = anchored_surfaces[index];
-        let motion = motions[index];
-        let time = select(elapsed, 0.0, surface.is_belt != 0u);
-        let rotation = rotation_by(time * surface.spin);
-        let lever = motion.lever + turned_by(rotation, motion.lever);
-
-        // The differences of sines are written as products, which do not cancel.
-        let half = sin_cos_up_to_sign(0.5 * motion.frequency * time);
-        let swing = 2.0 * half.x * (motion.phase_cos * half.y - motion.phase_sin * half.x);
-        let later = sin_cos_up_to_sign(0.5 * motion.frequency * (elapsed + ahead));
-        let rate = motion.phase_cos * (1.0 - 2.0 * later.x * later.x) - motion.phase_sin * 2.0 * later.x * later.y;
-        surface.velocity = motion.velocity + motion.frequency * rate * motion.amplitude + cross(surface.spin, lever);
-
-        var shift = time * motion.velocity + swing * motion.amplitude + turned_by(rotation, motion.lever);
+        let moved = wall_move(index, surface, elapsed, ahead);
+        surface.velocity = moved.velocity;
+        var shift = moved.shift;
         if is_held {
             surface.velocity = vec3f();
             surface.spin = vec3f();
@@ -47,9 +37,9 @@ fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
             surface.origin[axis] = origin.x;
             surface.origin_high[axis] = origin.y;
         }
-        surface.x_axis = turn_axis(rotation, surface.x_axis);
-        surface.y_axis = turn_axis(rotation, surface.y_axis);
-        surface.z_axis = turn_axis(rotation, surface.z_axis);
+        surface.x_axis = turn_axis(moved.rotation, surface.x_axis);
+        surface.y_axis = turn_axis(moved.rotation, surface.y_axis);
+        surface.z_axis = turn_axis(moved.rotation, surface.z_axis);
         surfaces[index] = surface;
     }
 }

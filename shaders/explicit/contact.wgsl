@@ -18,6 +18,8 @@ struct Outcome {
     force: vec3f,
     moment: vec3f,
     energy: f32,
+    // The powers that the boundary puts in, and that the contact loses.
+    powers: vec2f,
     springs: vec2f,
     dashpots: vec2f,
     // The overlap has passed the centre of the smaller grain.
@@ -55,12 +57,18 @@ fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, 
             partners[entry] = (word & ~FLAGS) | flags;
         }
     }
+    var loss = select(0.0, response.loss, touching);
+    if JKR && law.adhesion > 0.0 && clock.slip > 0.0 && touching != (source.flags != 0u) {
+        // A bond forms and breaks with a jump in its energy.
+        loss += select(response.energy, -response.energy, touching) / clock.slip;
+    }
     return Outcome(
         contact.touch,
         arm,
         select(vec3f(), response.force, touching),
         select(vec3f(), response.moment, touching),
         select(0.0, response.energy, touching),
+        vec2f(0.0, loss),
         select(vec2f(), response.springs, touching),
         select(vec2f(), response.dashpots, touching),
         -contact.touch.gap > contact.rolling_radius,
@@ -84,7 +92,11 @@ fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
         0.5 * (own.spin.xyz + other.spin.xyz),
     );
     let law = law_between_grains(own, other);
-    return apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arms.x * touch.normal, commit);
+    var outcome = apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arms.x * touch.normal, commit);
+    if STRETCHING {
+        outcome.powers.x = dot(outcome.force, image_velocity(word));
+    }
+    return outcome;
 }
 
 // A wall acts as a fixed sphere of infinite radius.
@@ -107,5 +119,9 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
         0.5 * own.spin.xyz,
     );
     let law = law_between(material_of(own), surface.material);
-    return apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arm * touch.normal, commit);
+    var outcome = apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arm * touch.normal, commit);
+    if SERVO {
+        outcome.powers.x = dot(outcome.force, surface.velocity);
+    }
+    return outcome;
 }

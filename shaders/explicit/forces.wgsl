@@ -6,7 +6,6 @@
 
 var<storage, read_write> features: array<vec4u>;
 var<storage, read> side_places: array<vec2u>;
-var<storage, read_write> sides: array<Side>;
 
 // A sphere on a still, analytic wall needs no record, which saves a dispatch.
 fn push_from_wall(index: u32, commit: bool) {
@@ -15,7 +14,7 @@ fn push_from_wall(index: u32, commit: bool) {
         let owner = owners[entry];
         let outcome = evaluate_surface(entry, grains[owner], poses[owner], commit);
         let torque = cross(outcome.arm, outcome.force) + outcome.moment;
-        sides[index] = Side(vec4f(outcome.force, -f32(outcome.crushed)), vec4f(torque, 0.0));
+        set_side(index, Side(outcome.force, torque, vec2f(-f32(outcome.crushed), 0.0), outcome.powers));
     }
 }
 
@@ -25,16 +24,16 @@ fn write_sides(entry: u32, listed: Listed) {
     if SHAPED {
         places = side_places[entry];
     }
-    sides[places.x] = listed.own;
+    set_side(places.x, listed.own);
     if places.y != NONE {
-        sides[places.y] = listed.other;
+        set_side(places.y, listed.other);
     }
 }
 
 fn push_listed(index: u32, commit: bool) {
     let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + index;
     if entry < list.entry_count {
-        write_sides(entry, evaluate_listed(entry, record_of(entry), commit));
+        write_sides(entry, evaluate_listed(entry, record_of(entry), true, commit));
     }
 }
 
@@ -44,7 +43,7 @@ fn push_ellipsoids(entry: u32, commit: bool) {
         let bodies = bodies_of(owners[entry], partners[entry], false);
         var record = meet_ellipsoids(bodies, vec3u(0u, 0u, features[entry].z));
         record.heritage = entry;
-        write_sides(entry, evaluate_listed(entry, record, commit));
+        write_sides(entry, evaluate_listed(entry, record, false, commit));
         if commit {
             features[entry].z = kept_normal(0u, record);
         }

@@ -29,6 +29,8 @@ struct Response {
     force: vec3f,
     moment: vec3f,
     energy: f32,
+    // The power that dashpots and friction take.
+    loss: f32,
     // The normal and tangential stiffnesses and dashpots.
     springs: vec2f,
     dashpots: vec2f,
@@ -40,6 +42,8 @@ struct Spring {
     energy: f32,
     normal_stiffness: f32,
     shear_stiffness: f32,
+    // The stiffness that the dashpot goes by.
+    damped_stiffness: f32,
     // Adhesion that presses the surfaces together, and so adds to the load that friction sees.
     adhesion: f32,
 }
@@ -68,7 +72,7 @@ fn in_contact(law: Law, gap: f32, radius: f32, flags: u32) -> bool {
 
 fn linear_spring(law: Law, overlap: f32) -> Spring {
     let force = law.normal_stiffness * overlap;
-    return Spring(force, 0.5 * force * overlap, law.normal_stiffness, law.shear_stiffness, 0.0);
+    return Spring(force, 0.5 * force * overlap, law.normal_stiffness, law.shear_stiffness, law.normal_stiffness, 0.0);
 }
 
 // The law's stiffnesses are the reduced Young's and shear moduli here.
@@ -76,7 +80,7 @@ fn hertz_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     let patch_radius = sqrt(radius * max(overlap, 0.0));
     let force = 4.0 / 3.0 * law.normal_stiffness * patch_radius * overlap;
     let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * patch_radius;
-    return Spring(force, 0.4 * force * overlap, stiffness.x, stiffness.y, 0.0);
+    return Spring(force, 0.4 * force * overlap, stiffness.x, stiffness.y, stiffness.x, 0.0);
 }
 
 // With x² the contact radius over its value without load, the overlap is 3x⁴ − 2x and the force 4(x⁶ − x³) pull-offs.
@@ -95,7 +99,7 @@ fn jkr_spring(law: Law, overlap: f32, radius: f32) -> Spring {
     let energy = pull_off * unit * cube * x * (4.8 * cube * cube - 8.0 * cube + 2.0);
     let stiffness = vec2f(2.0 * law.normal_stiffness, 8.0 * law.shear_stiffness) * jkr_radius(law, radius) * x * x;
     let force = 4.0 * pull_off * cube * (cube - 1.0);
-    return Spring(force, energy, stiffness.x, stiffness.y, 2.0 * pull_off);
+    return Spring(force, energy, stiffness.x, stiffness.y, stiffness.x, 2.0 * pull_off);
 }
 
 fn normal_spring(law: Law, overlap: f32, radius: f32) -> Spring {
@@ -131,14 +135,20 @@ fn spring_with_barrier(law: Law, contact: Contact) -> Spring {
     let distance = clamp(contact.touch.gap + contact.clearance, 1e-4 * threshold, threshold);
     let ratio = threshold / distance;
     let height = 0.5 * spring.normal_stiffness * threshold;
+    // A dashpot in proportion to the force over the root of the energy gives the same restitution with any spring.
+    let before = spring.force * spring.force / max(spring.energy, TINY);
     spring.energy += (threshold - distance) * (spring.force + height * (ratio - 1.0));
     spring.force += height * (ratio * ratio - 1.0);
     spring.normal_stiffness *= ratio * ratio * ratio;
+    let growth = spring.force * spring.force / max(before * spring.energy, TINY);
+    spring.damped_stiffness *= select(1.0, growth, distance < threshold && spring.adhesion == 0.0);
     return spring;
 }
 
-// Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011).
-fn resist_turning(law: Law, contact: Contact, stiffness: f32, load: f32, dt: f32, response: ptr<function, Response>) {
+// Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011). They follow the
+// normal stiffness, which is given as it is and as it was `dt` ago.
+fn resist_turning(law: Law, contact: Contact, stiffnesses: vec2f, load: f32, dt: f32, response: ptr<function, Response>) {
+    let stiffness = stiffnesses.x;
     let normal = contact.touch.normal;
     let arms = vec2f(law.rolling_friction, law.twisting_friction) * contact.rolling_radius;
     let springs = 2.25 * stiffness * arms * arms;
@@ -154,7 +164,13 @@ fn resist_turning(law: Law, contact: Contact, stiffness: f32, load: f32, dt: f32
     (*response).memory.moment = rolling + twisting * normal;
     (*response).moment = clamp_length(rolling - dashpots.x * rolling_rate, limits.x)
         + clamp(twisting - dashpots.y * twisting_rate, -limits.y, limits.y) * normal;
-    (*response).energy += 0.5 * dot(vec2f(square(rolling), twisting * twisting), 1.0 / max(springs, vec2f(TINY)));
+    let compliances = 0.5 / max(springs, vec2f(TINY));
+    let energy = dot(vec2f(square(rolling), twisting * twisting), compliances);
+    (*response).energy += energy;
+    let twisted = dot(stored, normal);
+    let earlier = dot(vec2f(square(tangential(stored, normal)), twisted * twisted), compliances) * stiffness / max(stiffnesses.y, 0.1 * stiffness + TINY);
+    let mean_moment = (*response).moment - 0.5 * ((*response).memory.moment - stored);
+    (*response).loss -= select(0.0, dot(mean_moment, contact.spin) + (energy - earlier) / max(dt, TINY), dt > 0.0);
 }
 
 // `dt` is the time since `memory` was written; it is zero when velocities are in step with positions.
@@ -170,12 +186,10 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     // The velocity lags by half a step. Extrapolating it keeps damping second-order.
     let earlier = dot(memory.stretch, normal);
     let has_past = memory.flags != 0u && dt > 0.0;
-    var speed = separation + select(0.0, 0.5 * (separation - earlier * (1.0 / stage.time_step)), has_past);
-    if LINEAR {
-        speed *= select(1.0, share + 0.5, began);
-    }
-    let dashpot = law.damping_ratio * sqrt(contact.mass * spring.normal_stiffness) + law.damping_rate * contact.mass;
-    var load = spring.force + spring.adhesion - dashpot * speed;
+    let speed = separation + select(0.0, 0.5 * (separation - earlier * (1.0 / stage.time_step)), has_past);
+    let damped_speed = speed * select(1.0, share + 0.5, began && LINEAR);
+    let dashpot = law.damping_ratio * sqrt(contact.mass * spring.damped_stiffness) + law.damping_rate * contact.mass;
+    var load = spring.force + spring.adhesion - dashpot * damped_speed;
     if !DAMPING_PULLS {
         load = max(load, 0.0);
     }
@@ -190,10 +204,10 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     var slips = false;
     if STICK_SLIP {
         let was_sliding = (memory.flags & SLIDING) != 0u;
-        let held = select(limit, law.dynamic_friction * abs(load) + cohesion, was_sliding);
+        let holding = select(limit, law.dynamic_friction * abs(load) + cohesion, was_sliding);
         // Where no time has passed, a sliding contact goes on sliding.
-        slips = square(trial) > held * held || (was_sliding && dt == 0.0);
-        limit = select(held, law.dynamic_friction * abs(load) + cohesion, slips);
+        slips = square(trial) > holding * holding || (was_sliding && dt == 0.0);
+        limit = select(holding, law.dynamic_friction * abs(load) + cohesion, slips);
     }
     // Slipping shortens the spring along with the force, so it never adds energy.
     let kept = min(1.0, limit * inverseSqrt(max(square(trial), TINY)));
@@ -205,10 +219,19 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     // A barrier stiffens quickly, so it asks for steps that resolve it and are not only stable.
     let in_barrier = SHAPED && contact.touch.gap < (stage.barrier - 1.0) * contact.clearance;
 
+    // Friction loses what it takes from the slip of the last step and does not store. Mindlin's spring had another
+    // stiffness then, so the surfaces also lose what it gives up as they part.
+    let earlier_share = select(sqrt(max(1.0 + separation * dt / max(overlap, TINY), 0.0)), 1.0, LINEAR || JKR || in_barrier);
+    let held = stretched - share * dt * sliding;
+    let mean_shear = kept * trial + 0.5 * spring.shear_stiffness * (stretch - earlier_share * held);
+    let stored = 0.5 * spring.shear_stiffness * (square(stretch) - earlier_share * square(held));
+    let friction_loss = select(0.0, -dot(mean_shear, sliding) - stored / max(dt, TINY), dt > 0.0);
+
     var response = Response(
         (load - spring.adhesion) * normal + kept * trial,
         vec3f(),
         spring.energy + 0.5 * spring.shear_stiffness * square(stretch),
+        (spring.force + spring.adhesion - load) * speed + friction_loss,
         vec2f(select(1.0, 100.0, in_barrier) * spring.normal_stiffness, spring.shear_stiffness),
         // The tangential dashpot is not extrapolated, so it is stable for twice as long a step.
         dashpot * vec2f(1.0, 0.5 * law.shear_damping),
@@ -219,7 +242,7 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
         ),
     );
     if ROLLING {
-        resist_turning(law, contact, spring.normal_stiffness, abs(load), share * dt, &response);
+        resist_turning(law, contact, spring.normal_stiffness * vec2f(1.0, earlier_share), abs(load), share * dt, &response);
     }
     return response;
 }

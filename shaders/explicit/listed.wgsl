@@ -1,16 +1,10 @@
 // Evaluates an entry from the record that the narrow phase has written for it.
-#include "common/motion"
+#include "common/patch"
 #include "explicit/contact"
+#include "explicit/side"
 #include "narrow/pair"
 
 var<storage, read> owners: array<u32>;
-
-// The force and torque on one body. The fourth components are the squared frequency and the rate of damping that
-// the contact gives it; a negative frequency reports a crushed contact.
-struct Side {
-    force: vec4f,
-    torque: vec4f,
-}
 
 struct Listed {
     outcome: Outcome,
@@ -18,16 +12,54 @@ struct Listed {
     other: Side,
 }
 
-// How readily a body gives way at an arm: along the normal, and at most across it.
-fn mobility_at(body: u32, grain: Grain, arm: vec3f, normal: vec3f) -> vec2f {
+fn patch_body(body: u32, grain: Grain) -> PatchBody {
     if SHAPED {
-        let mobility = mobility_of(grain.velocity.w, poses[body].semi_axes);
-        return grain.velocity.w + turning_mobility(poses[body].orientation, mobility, arm, normal);
+        return PatchBody(grain.velocity.w, poses[body].orientation, mobility_of(grain.velocity.w, poses[body].semi_axes));
     }
-    return vec2f(grain.velocity.w);
+    return PatchBody(grain.velocity.w, vec4f(0.0, 0.0, 0.0, 1.0), vec3f());
 }
 
-fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
+// How readily a body gives way at an arm: along the normal, and at most across it.
+fn mobility_at(body: PatchBody, arm: vec3f, normal: vec3f) -> vec2f {
+    if SHAPED {
+        return body.inverse_mass + turning_mobility(body.orientation, body.mobility, arm, normal);
+    }
+    return vec2f(body.inverse_mass);
+}
+
+// In proportion to the force of its spring.
+fn pressing_of(record: Record) -> f32 {
+    let overlap = max(-record.touch.gap, 0.0);
+    return record.weight * overlap * select(sqrt(max(overlap * record.curvature_radius, 0.0)), 1.0, LINEAR);
+}
+
+fn lever_of(record: Record) -> Lever {
+    return Lever(record.touch.normal, record.own_arm, record.other_arm);
+}
+
+// The entries of two bodies follow each other. All walls count as one body.
+fn mass_at(entry: u32, record: Record, own: PatchBody, other: PatchBody) -> f32 {
+    let with_wall = is_wall_entry(entry);
+    let section = select(vec2u(0u, list.grain_entries), vec2u(list.grain_entries, list.entry_count), with_wall);
+    let owner = owners[entry];
+    let word = partners[entry];
+    var all = PatchLoad();
+    for (var sense = -1; sense <= 1; sense += 2) {
+        for (var near = entry + u32(max(sense, 0)); near - section.x < section.y - section.x; near += u32(sense)) {
+            if owners[near] != owner || (!with_wall && ((partners[near] ^ word) & ~FLAGS) != 0u) {
+                break;
+            }
+            if touches[record_at(near)].w < 0.0 {
+                let beside = record_of(near);
+                all = with_force(all, lever_of(beside), pressing_of(beside));
+            }
+        }
+    }
+    return mass_in_patch(all, lever_of(record), pressing_of(record), own, other);
+}
+
+// `is_stored` tells that the records of the entries beside it can be read.
+fn evaluate_listed(entry: u32, record: Record, is_stored: bool, commit: bool) -> Listed {
     let word = partners[entry];
     let normal = record.touch.normal;
     var listed = Listed();
@@ -42,9 +74,9 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
     }
 
     let own = grains[owners[entry]];
-    let own_mobility = mobility_at(owners[entry], own, record.own_arm, normal);
+    let own_body = patch_body(owners[entry], own);
     var other = Grain();
-    var other_mobility = vec2f();
+    var other_body = PatchBody(0.0, vec4f(0.0, 0.0, 0.0, 1.0), vec3f());
     var material: u32;
     var smaller = bulk_of(own);
     var other_spin: vec3f;
@@ -53,17 +85,25 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
         other_spin = surfaces[partner_index(word)].spin;
     } else {
         other = grain_in_image(grains[partner_index(word)], word);
-        other_mobility = mobility_at(partner_index(word), other, record.other_arm, normal);
+        other_body = patch_body(partner_index(word), other);
         material = material_of(other);
         smaller = min(smaller, bulk_of(other));
         other_spin = other.spin.xyz;
+    }
+    let own_mobility = mobility_at(own_body, record.own_arm, normal);
+    let other_mobility = mobility_at(other_body, record.other_arm, normal);
+    var mass = 1.0 / (own_mobility.x + other_mobility.x);
+    let law = law_between(material_of(own), material);
+    if SHAPED && is_stored && law.damping_ratio + law.damping_rate > 0.0 && pressing_of(record) > 0.0 {
+        // The entry's forces are scaled by its weight below, and its mass must not be twice.
+        mass = mass_at(entry, record, own_body, other_body) / record.weight;
     }
     let own_velocity = own.velocity.xyz + cross(own.spin.xyz, record.own_arm);
     let other_velocity = other.velocity.xyz + cross(other.spin.xyz, record.other_arm) + record.drift;
     let contact = Contact(
         record.touch,
         record.curvature_radius,
-        1.0 / (own_mobility.x + other_mobility.x),
+        mass,
         smaller,
         record.clearance,
         own_velocity - other_velocity,
@@ -75,11 +115,16 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
         select(entry, record.heritage, inherits),
         select(word & FLAGS, record.inherited_flags, inherits),
     );
-    let law = law_between(material_of(own), material);
     var outcome = apply_law(entry, word, source, law, contact, record.own_arm, commit);
     outcome.force *= record.weight;
     outcome.moment *= record.weight;
     outcome.energy *= record.weight;
+    outcome.powers *= record.weight;
+    if BOUNDARY_WORKS {
+        let of_wall = dot(outcome.force, record.drift) + dot(outcome.moment, other_spin);
+        let of_image = select(0.0, dot(outcome.force, image_velocity(word)), STRETCHING);
+        outcome.powers.x = select(of_image, of_wall, is_wall_entry(entry));
+    }
 
     // The distance between skeletons has no sign, so a sphere must be stopped before its centre gets through a mesh.
     let crushed = !SHAPED && -record.touch.gap > 0.7 * record.clearance;
@@ -90,14 +135,8 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
     let other_rates = rates * other_mobility;
     return Listed(
         outcome,
-        Side(
-            vec4f(outcome.force, own_rates.x),
-            vec4f(cross(record.own_arm, outcome.force) + outcome.moment, own_rates.y),
-        ),
-        Side(
-            vec4f(-outcome.force, other_rates.x),
-            vec4f(-cross(record.other_arm, outcome.force) - outcome.moment, other_rates.y),
-        ),
+        Side(outcome.force, cross(record.own_arm, outcome.force) + outcome.moment, own_rates, outcome.powers),
+        Side(-outcome.force, -cross(record.other_arm, outcome.force) - outcome.moment, other_rates, vec2f()),
     );
 }
 
@@ -105,7 +144,7 @@ fn evaluate_listed(entry: u32, record: Record, commit: bool) -> Listed {
 fn peek_entry(entry: u32) -> Outcome {
     let owner = owners[entry];
     if is_feature_entry(entry) {
-        return evaluate_listed(entry, record_of(entry), false).outcome;
+        return evaluate_listed(entry, record_of(entry), true, false).outcome;
     }
     if is_wall_entry(entry) {
         return evaluate_surface(entry, grains[owner], poses[owner], false);

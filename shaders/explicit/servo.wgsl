@@ -37,7 +37,7 @@ fn steer_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocat
         let gained = response_of(platen, momenta + time * (total.xyz + group_forces(group)));
         platen_states[platen].speed = own.drive + clamp(gained, -own.top_speed, own.top_speed);
         if BOTH_WAYS {
-            move_platen(platen, clock.dt, clock.dither);
+            move_platen(platen, clock.dt, 1.0, clock.dither);
         }
     }
 }

@@ -14,7 +14,6 @@ var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
 var<storage, read_write> side_bodies: array<vec2u>;
 var<storage, read> side_starts: array<u32>;
-var<storage, read> sides: array<array<vec4f, 2>>;
 
 // A thread is an entry. Names the bodies of its two sides for sorting, once for each list.
 @compute @workgroup_size(WORKGROUP)
@@ -35,19 +34,18 @@ fn raise_excess(excess: f32, fault: u32, body: u32) {
 fn propose(index: u32) -> f32 {
     let grain = grains[index];
     let pose = poses[index];
-    let load = applied_load(grain, pose.orientation, clock.time);
-    var force = vec4f(load.force, 0.0);
-    var torque = vec4f(load.torque, 0.0);
+    let load = load_in_kick(grain, pose.orientation);
+    var total = Side(load.force, load.torque, vec2f(), vec2f());
     let end = side_starts[index + 1u];
     if end - side_starts[index] > TURN_BUDGET {
         raise_fault(FAULT_CROWDED, pose.id);
     }
     for (var side = side_starts[index]; side < end; side++) {
-        force += sides[side][0];
-        torque += sides[side][1];
+        total = added(total, side_at(side));
     }
     let mobility = mobility_of(grain.velocity.w, pose.semi_axes);
-    var next = kicked(grain, force.xyz, spin_from(torque.xyz, pose.orientation, mobility), clock.kick, clock.dither);
+    var next = kicked(grain, total.force, spin_from(total.torque, pose.orientation, mobility), clock.kick, clock.dither);
+    poses[index].ledger = with_work(pose.ledger, work_of_kick(grain, next, load, total, pose.orientation, mobility), false);
     let sweep = sweep_of(grain, pose.semi_axes, pose.orientation, clock.dt * next.spin.xyz);
     let tumbled = tumble(pose.orientation, next.spin.xyz, mobility, clock.dt, clock.dither);
     next.position = displace(grain.position, clock.dt * next.velocity.xyz, clock.dither);
@@ -58,7 +56,7 @@ fn propose(index: u32) -> f32 {
 
     // Features that are not listed are at least their clearance apart, and must not cross either.
     let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (0.4 * clearance_of(grain, pose.semi_axes));
-    return max(motion, clock.dt * max(sqrt(force.w), 1.5 * torque.w));
+    return max(motion, clock.dt * max(sqrt(total.rates.x), 1.5 * total.rates.y));
 }
 
 // A thread is a grain, here and in the next kernel.
@@ -81,6 +79,7 @@ fn commit_step(@builtin(global_invocation_id) invocation: vec3u) {
     grains[index] = grain;
     poses[index].orientation = next_poses[index].orientation;
     poses[index].swept = swept;
+    poses[index].ledger = with_work(poses[index].ledger, poses[index].ledger.zw, true);
     let anchor = poses[index].anchor;
     if length(offset_between(anchor.xyz, grain.position.xyz)) + swept > f32(anchor.w) * list.quantum {
         atomicStore(&signals[SIGNAL_EXPIRED], 1u);

@@ -12,8 +12,6 @@ var<storage, read> grains: array<Grain>;
 var<storage, read> tasks: array<vec4u>;
 var<storage, read_write> poses: array<Pose>;
 var<storage, read_write> next_grains: array<Grain>;
-// The forces and torques from walls; a negative fourth component reports a crushed contact.
-var<storage, read> sides: array<array<vec4f, 2>>;
 
 // No stable contact lets a grain move this share of its radius in a step.
 const RUNAWAY = 0.5;
@@ -26,20 +24,24 @@ fn advance_grain(thread: u32, commit: bool) {
     let index = task.x;
     let grain = grains[index];
     let orientation = poses[index].orientation;
-    var total = applied_load(grain, orientation, clock.time);
+    let load = load_in_kick(grain, orientation);
+    var total = Side(load.force, load.torque, vec2f(), vec2f());
     var crushed = false;
     for (var entry = task.y; entry < task.y + (task.w & 0xffffu); entry++) {
         let outcome = evaluate_sphere(entry, grain, commit);
-        total = Wrench(total.force + outcome.force, total.torque + cross(outcome.arm, outcome.force) + outcome.moment);
+        // The partner's thread books the other half.
+        total = added(total, Side(outcome.force, cross(outcome.arm, outcome.force) + outcome.moment, vec2f(), 0.5 * outcome.powers));
         crushed |= outcome.crushed;
     }
     for (var wall = task.z; wall < task.z + (task.w >> 16u); wall++) {
-        let push = sides[wall];
-        total = Wrench(total.force + push[0].xyz, total.torque + push[1].xyz);
-        crushed |= push[0].w < 0.0;
+        let side = side_at(wall);
+        total = added(total, side);
+        crushed |= side.rates.x < 0.0;
     }
 
     var next = kicked(grain, total.force, sphere_mobility(grain) * total.torque, clock.kick, clock.dither);
+    let work = work_of_kick(grain, next, load, total, vec4f(0.0, 0.0, 0.0, 1.0), vec3f(sphere_mobility(grain)));
+    poses[index].ledger = with_work(poses[index].ledger, work, commit);
     let shift = clock.dt * next.velocity.xyz;
     next.position = displace(grain.position, shift, clock.dither);
     next_grains[index] = next;

@@ -1,10 +1,10 @@
-// The θ-method (Huang et al. (2)–(5)) around the contact problem; a thread is a grain.
+// The motion around the contact problem: a flight, a kick and another flight. That is the θ-method of Huang et al.
+// (2)–(5), with the kick at (1 − θ) of the step. A thread is a grain.
 #include "common/threads"
-#include "common/stage"
-#include "common/motion"
 #include "common/signals"
 #include "common/platens"
 #include "projected/cone"
+#include "projected/path"
 
 var<uniform> clock: Clock;
 var<storage, read_write> grains: array<Grain>;
@@ -13,23 +13,35 @@ var<storage, read_write> poses: array<Pose>;
 var<storage, read> side_starts: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
-// Each body's displacement over the step, with the sweep of its turning, and its orientation at the end.
 var<storage, read_write> moves: array<vec4f>;
 
-// A grain's velocity after a step without contacts. In the static limit, `stage.mobility` gives it a pseudo-mass.
+// A grain's path and velocity in a step without contacts. In the static limit, `stage.mobility` gives it a pseudo-mass.
 fn set_free(index: u32, velocity: vec3f, spin: vec3f) {
     let grain = grains[index];
-    let orientation = poses[index].orientation;
-    let load = applied_load(grain, orientation, clock.time + select(0.5, 1.0, STATIC && clock.holds == 0u) * clock.dt);
-    let inverse_mass = stage.mobility * grain.velocity.w;
-    let mobility = ROUND_MOBILITY * inverse_mass / (bulk_of(grain) * bulk_of(grain));
+    let pose = poses[index];
+    var path = straight_path(kick_time(), velocity, velocity);
+    path.bulk = bulk_of(grain);
+    path.inverse_mass = stage.mobility * grain.velocity.w;
+    path.spin = spin;
+    if SHAPED {
+        path.mobility = mobility_of(path.inverse_mass, pose.semi_axes);
+        let turned = tumble_finely(pose.orientation, spin, path.mobility, path.kick, clock.dither);
+        path.orientation = turned.orientation;
+        path.spin = turned.spin;
+    }
+    path.entry_spin = path.spin;
+    let load = load_in_step(grain, pose.orientation, spin, path.orientation);
+    path.acceleration = stage.mobility * gravity_on(grain) + path.inverse_mass * load.force;
+    set_path(index, path);
+
+    let mobility = ROUND_MOBILITY * path.inverse_mass / (path.bulk * path.bulk);
     var spin_rate = mobility * load.torque;
     if SHAPED {
-        spin_rate = spin_from(load.torque, orientation, mobility_of(inverse_mass, poses[index].semi_axes));
+        spin_rate = spin_from(load.torque, path.orientation, path.mobility);
     }
     free[index] = Velocity(
-        vec4f(velocity + clock.dt * (stage.mobility * gravity_on(grain) + inverse_mass * load.force), inverse_mass),
-        vec4f(spin + clock.dt * spin_rate, mobility),
+        vec4f(velocity + clock.dt * path.acceleration, path.inverse_mass),
+        vec4f(path.spin + clock.dt * spin_rate, mobility),
     );
 }
 
@@ -74,11 +86,13 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
     } else if index == list.grain_count {
         free[index] = Velocity();
         solved[index] = Velocity();
-        moves[2u * index] = vec4f();
+        set_path(index, straight_path(0.0, vec3f(), vec3f()));
+        moves[MOVE_STRIDE * index] = vec4f();
+        moves[MOVE_STRIDE * index + 2u] = vec4f();
     }
 }
 
-// Proposes the step, and clears the velocities for the problem that removes overlaps.
+// Proposes the step, and says where the grain would be at the look-ahead.
 @compute @workgroup_size(WORKGROUP)
 fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
@@ -87,34 +101,35 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let grain = grains[index];
     let end = solved[index];
-    // Free flight is exact with θ = ½.
-    let theta = select(stage.theta, 0.5, !STATIC && side_starts[index] == side_starts[index + 1u]);
-    let shift = clock.dt * mix(grain.velocity.xyz, end.linear.xyz, theta);
-    let spin = mix(grain.spin.xyz, end.angular.xyz, theta);
+    let path = path_of(index);
+    let rest = clock.dt - path.kick;
+    // Gravity acts at mid-step, which is exact in flight. It must act with lasting contacts for them to balance it.
+    let is_flying = side_starts[index] == side_starts[index + 1u] || path.since > 0.0 || (path.state & ON_TIME) != 0u;
+    let fall = select(0.0, path.kick - 0.5 * clock.dt, is_flying && !STATIC) * clock.dt * path.acceleration;
+    let shift = path.origin + path.kick * path.entry + rest * end.linear.xyz + fall;
     let pose = poses[index];
+    let spin = mix(grain.spin.xyz, end.angular.xyz, stage.theta);
     var turned = Tumble(turn(pose.orientation, clock.dt * spin, clock.dither), end.angular.xyz);
+    let later = look_ahead() - clock.dt;
     if SHAPED {
-        // The gyroscopic term: the grain tumbles freely over the step, and keeps the angular momentum that was solved
-        // for.
-        let mobility = mobility_of(grain.velocity.w, pose.semi_axes);
-        turned = tumble(pose.orientation, spin, mobility, clock.dt, clock.dither);
-        let rest = spin_from(end.angular.xyz - spin, pose.orientation, 1.0 / max(mobility, vec3f(TINY)));
-        turned.spin += spin_from(rest, turned.orientation, mobility);
+        turned = tumble_finely(path.orientation, end.angular.xyz, path.mobility, rest, clock.dither);
+        moves[MOVE_STRIDE * index + 3u] = compose(rotation_by(later * turned.spin), turned.orientation);
     }
-    let sweep = sweep_of(grain, pose.semi_axes, pose.orientation, clock.dt * spin);
-    moves[2u * index] = vec4f(shift, sweep);
-    moves[2u * index + 1u] = turned.orientation;
+    let rates = vec2f(
+        sweep_of(grain, pose.semi_axes, pose.orientation, grain.spin.xyz),
+        sweep_of(grain, pose.semi_axes, turned.orientation, turned.spin),
+    );
+    let sweep = dot(rates, vec2f(path.kick, rest));
+    moves[MOVE_STRIDE * index] = vec4f(shift, sweep);
+    moves[MOVE_STRIDE * index + 1u] = turned.orientation;
+    moves[MOVE_STRIDE * index + 2u] = vec4f(shift + later * end.linear.xyz, sweep + later * rates.y);
     next_grains[index].velocity = vec4f(end.linear.xyz, grain.velocity.w);
     next_grains[index].spin = vec4f(turned.spin, grain.spin.w);
-    solved[index] = Velocity(vec4f(vec3f(), end.linear.w), vec4f());
     if side_starts[index + 1u] - side_starts[index] > TURN_BUDGET {
         raise_fault(FAULT_CROWDED, pose.id);
     }
 
-    let speed = max(
-        length(end.linear.xyz) + sweep_of(grain, pose.semi_axes, turned.orientation, turned.spin),
-        (length(shift) + sweep) / clock.dt,
-    );
+    let speed = max(length(end.linear.xyz) + rates.y, (length(shift) + sweep) / clock.dt);
     raise_float(SIGNAL_SPEED, speed);
     let travel = length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep;
     // Scaled as if the grain had the leeway of the fastest.
@@ -131,10 +146,11 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let grain = grains[index];
-    let step = moves[2u * index];
-    var orientation = moves[2u * index + 1u];
-    let push = clock.dt * solved[index].linear.xyz;
-    let push_turn = clock.dt * solved[index].angular.xyz;
+    let step = moves[MOVE_STRIDE * index];
+    var orientation = moves[MOVE_STRIDE * index + 1u];
+    let pushing = select(0.0, clock.dt, clock.phase == PHASE_PUSH);
+    let push = pushing * solved[index].linear.xyz;
+    let push_turn = pushing * solved[index].angular.xyz;
     let push_sweep = sweep_of(grain, poses[index].semi_axes, orientation, push_turn);
     // The push is not verified, so it must stay within the list, and well within the clearance.
     var furthest = (1.0 - 2.0 * stage.skin_share) * f32(poses[index].anchor.w) * list.quantum;

@@ -1,9 +1,10 @@
 // One contact's unknowns, and where the kernels keep them.
 //
 // `links` and `rows` hold what is constant during a step; a row has only the parts that the scene needs. `iterates`
-// holds the impulses. `free` and `solved` hold each body's velocity and spin, without and with its contacts.
-#include "common/entry"
-#include "common/stage"
+// holds the impulses. After the rows come the notes, which the iteration does not read.
+// `free` and `solved` hold each body's velocity and spin, without and with its contacts.
+#include "projected/horizon"
+#include "projected/springs"
 
 struct Link {
     a: u32,
@@ -11,11 +12,30 @@ struct Link {
     b: u32,
     // The step sizes of the normal and the tangential impulse.
     steps: u32,
-    // The step size of the moment in the high half, and in the low one WAS_SLIDING and the place of the law.
+    // The step size of the moment in the high half, and in the low one the place of the law and these flags.
     law: u32,
 }
 
+const LAW_PLACE = 0x3ffu;
+// The step resolves its spring.
+const RESOLVED = 0x400u;
+// It must meet its own condition closely, whatever the residual of all.
+const EXACTING = 0x800u;
+// It follows Newton's law, and if TIMED at the very time of the touch.
+const IMPACT = 0x1000u;
+const TIMED = 0x2000u;
+// It has no say in this round.
+const IDLE = 0x4000u;
 const WAS_SLIDING = 0x8000u;
+// Until the roles are cast: the pair hits, it will bear a load, or it approaches fast and yet misses.
+const HITS = 0x10000u;
+const PRESSING = 0x20000u;
+const NEARING = 0x40000u;
+
+// The least speed of a row that asks for none.
+const UNBOUNDED = -1e15;
+// The share of an overlap that one step removes. Skeletons have less room to spare.
+const RELAXATION = select(0.2, 0.5, SHAPED);
 
 // The fourth components are the inverse mass and inertia in `free`. The first in `solved` is `bulk_of` the grain.
 struct Velocity {
@@ -40,13 +60,27 @@ struct Miss {
 // The parts of a row. The first is the normal, and the least speed of separation along it.
 // The lever arms of the two bodies.
 const ROW_ARMS = 1u;
-// A wall's velocity, and if rolling is resisted its spin.
+// The velocity at which the contact sticks, and if rolling is resisted a wall's spin.
+const DRIFTING = MOVING_WALLS || (SHAPED && !STATIC);
 const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
 // The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
-const ROW_LAW = ROW_DRIFT + u32(MOVING_WALLS) * HISTORY_STRIDE;
+const ROW_LAW = ROW_DRIFT + u32(DRIFTING) + u32(MOVING_WALLS && ROLLING);
 // The tangential impulse that the contact's spring holds as the step starts, and the time in which it responds.
 const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
 const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
+
+// The notes. The relative velocity before the kick; for an impact also its speed, and then what it loses of that.
+const NOTE_ENTRY = 0u;
+// The gaps at the start and the end, the time of an impact, and the speed of parting at the start. Once the end gap
+// is known, the last two are the clearance and one more than the surface.
+const NOTE_GAPS = 1u;
+// A wall's velocity.
+const NOTE_DRIFT = 2u;
+// The spring's hardness, the clearance, and the mass that the bodies present.
+const NOTE_SPRING = NOTE_DRIFT + u32(MOVING_WALLS);
+// The base and the share of `Yielding`, the energy that the springs start with, and the overlap that they end with.
+const NOTE_STORED = NOTE_SPRING + u32(ELASTIC || SHEAR_COHESION);
+const NOTE_STRIDE = NOTE_STORED + u32(ELASTIC);
 
 var<storage, read_write> links: array<Link>;
 var<storage, read_write> rows: array<vec4f>;
@@ -61,18 +95,32 @@ fn set_row(contact: u32, part: u32, value: vec4f) {
     rows[ROW_STRIDE * contact + part] = value;
 }
 
-// For two numbers that need few digits. It rounds them down, which is safe for step sizes.
-fn pack_rough(steps: vec2f) -> u32 {
-    let bits = bitcast<vec2u>(steps);
-    return (bits.x & 0xffff0000u) | (bits.y >> 16u);
+fn note(contact: u32, part: u32) -> vec4f {
+    return rows[ROW_STRIDE * clock.capacity + NOTE_STRIDE * contact + part];
 }
 
-fn unpack_rough(word: u32) -> vec2f {
-    return bitcast<vec2f>(vec2u(word & 0xffff0000u, word << 16u));
+fn set_note(contact: u32, part: u32, value: vec4f) {
+    rows[ROW_STRIDE * clock.capacity + NOTE_STRIDE * contact + part] = value;
+}
+
+fn wall_drift(contact: u32) -> vec3f {
+    if MOVING_WALLS {
+        return note(contact, NOTE_DRIFT).xyz;
+    }
+    return vec3f();
+}
+
+// The overlap beyond which a contact is in error at the end of the step. Skeletons must keep room to spare.
+fn tolerated_overlap(contact: u32) -> f32 {
+    if ELASTIC {
+        let clearance = note(contact, NOTE_GAPS).z;
+        return min(2.0 * note(contact, NOTE_STORED).w, select(1e9, SPRING_TRAVEL * clearance, clearance > 0.0));
+    }
+    return 0.0;
 }
 
 fn friction_of(link: Link) -> f32 {
-    let law = law_at(link.law % WAS_SLIDING);
+    let law = law_at(link.law & LAW_PLACE);
     return select(law.friction, law.dynamic_friction, STICK_SLIP && (link.law & WAS_SLIDING) != 0u);
 }
 
@@ -112,7 +160,7 @@ fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> v
 
 fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
     var velocity = relative_velocity(contact, normal, a, b);
-    if MOVING_WALLS {
+    if DRIFTING {
         velocity -= row(contact, ROW_DRIFT).xyz;
     }
     return velocity;

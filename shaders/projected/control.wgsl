@@ -1,15 +1,35 @@
 // The decisions of a projected step, each taken by one thread. Each kernel acts only in its own phase, and then
 // opens the gates of the phase that follows. src/solver/projected.rs lists what runs in each phase.
 #include "common/clock"
+#include "common/motion"
+#include "projected/horizon"
 
 var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
+// The step's terms of the ledger: what is put in, what is lost, the change of the energy, and the kinetic energy.
+var<storage, read> contact_work: vec4f;
+var<storage, read> grain_work: vec4f;
 var<storage, read_write> side_count: u32;
 
 const STIFFENING = 12.0;
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
 const MOST_CALMING = 300u;
+// The iterations in which exacting contacts must meet their laws. A spring that has not, needs a shorter step.
+const MOST_FOR_IMPACTS = 100u;
+const MOST_FOR_SPRINGS = 300u;
+// Springs hold far more energy than a step moves, so the work of their misses must be this small a share.
+const SPRING_SHORTFALL = 1e-4;
+const SHORTEST_FOR_SPRINGS = TICKS / 1024u;
+// A step is taken again, shorter, if it gets this share of the energy in play wrong.
+const STEP_ERROR = 2e-3;
+// On a curved wall the work of a lasting contact swings about zero, by less than this share of the energy in play.
+const MOST_LENT = 2e-3;
+const SHORTEST_FOR_ENERGY = TICKS / 16u;
+// A step may be this much longer than what the speeds allowed in the last, which has looked so far ahead.
+const STEP_GROWTH = 1.15;
+// A step ends where a load starts or ends, unless that is fewer ticks away than this.
+const SLIVER = 4.0;
 // The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
 const MOST_ROUNDS = 4u;
 const MOST_HOLDS = 100u;
@@ -25,12 +45,29 @@ fn restart_iteration() {
     clock.gain = 1.0;
 }
 
+fn end_at_load_edges() {
+    for (var index = 0u; LOADED && !STATIC && index < LOADS && loads[index].group != 0u; index++) {
+        let load = loads[index];
+        let ahead = round((load.start - clock.time + vec3f(0.0, load.ramp, load.duration)) / tick_length());
+        let within = select(vec3f(f32(clock.ticks)), ahead, (ahead >= vec3f(SLIVER)) & (ahead <= vec3f(f32(clock.ticks) - SLIVER)));
+        clock.ticks = u32(min(within.x, min(within.y, within.z)));
+        clock.dt = f32(clock.ticks) * tick_length();
+    }
+}
+
 // No grain or wall may move further in a step than the list can allow.
 fn choose_step() {
     let speed = max(clock.speed, stage.wall_speed);
     let root = sqrt(speed * speed + 4.0 * stage.acceleration * stage.longest_move);
-    divide_step(min(2.0 * stage.longest_move / max((speed + root) * tick_length(), TINY), clock.most_ticks));
+    let allowed = min(2.0 * stage.longest_move / max((speed + root) * tick_length(), TINY), clock.most_ticks);
+    let foreseen = select(clock.foreseen_ticks, f32(TICKS), clock.foreseen_ticks == 0.0 || STATIC);
+    divide_step(min(allowed, foreseen));
+    end_at_load_edges();
+    let parts = ceil(f32(TICKS) / clamp(STEP_GROWTH * allowed, 2.0, f32(TICKS)));
+    clock.next_ticks = ceil(f32(TICKS) / parts);
+    clock.reach = mix(clock.next_ticks * tick_length(), clock.dt, stage.theta);
     clock.stride = min((speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
+    clock.elapsed = time_since_list();
 }
 
 // The share of a platen's force that its contacts do not bear, at most.
@@ -71,9 +108,17 @@ fn begin_step() {
         }
         clock.phase = PHASE_BEGIN;
     }
+    if clock.phase == PHASE_ROUND {
+        clock.impact_input += select(0.0, contact_work.x, clock.contacts > 0u);
+        clock.impact_loss += select(0.0, contact_work.y, clock.contacts > 0u);
+        // Impacts cannot be put in order among contacts that do not converge.
+        clock.impact_round = max(clock.impact_round + 1u, clock.is_cut_short * MOST_IMPACT_ROUNDS);
+        clock.earlier_contacts = clock.contacts;
+        clock.phase = PHASE_WIDEN;
+    }
     if clock.phase == PHASE_BEGIN && clock.halt == 0u {
         choose_step();
-        place_walls(time_since_list(), 0.5 * clock.dt, clock.holds > 0u);
+        place_walls(clock.elapsed, 0.5 * clock.dt, clock.holds > 0u);
         if clock.holds > MOST_HOLDS {
             clock.fault = FAULT_COLLAPSE;
             clock.halt = HALT_FAULT;
@@ -85,6 +130,10 @@ fn begin_step() {
             clock.phase = PHASE_SELECT;
             clock.round = 0u;
             clock.earlier = 0u;
+            clock.impact_round = 0u;
+            clock.earlier_contacts = 0u;
+            clock.impact_input = 0.0;
+            clock.impact_loss = 0.0;
         }
     }
     open_phase();
@@ -94,6 +143,8 @@ fn begin_step() {
 fn count_candidates() {
     if (clock.phase & (PHASE_SELECT | PHASE_WIDEN)) != 0u && clock.halt == 0u {
         clock.contacts = select(0u, ranks[list.entry_count], list.entry_count > 0u);
+        clock.grain_contacts = select(0u, ranks[list.grain_entries], list.entry_count > 0u);
+        clock.is_cut_short = 0u;
         side_count = 2u * clock.contacts;
         restart_iteration();
         if clock.contacts > clock.capacity {
@@ -123,8 +174,15 @@ fn judge_residual() {
         // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
         let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
         let calm_enough = !SHAPED || is_steady || spent >= MOST_CALMING;
-        let done = (clock.residual <= stage.tolerance && stiff_enough && calm_enough)
-            || clock.iteration >= stage.max_iterations;
+        let inexact = take_signal(SIGNAL_INEXACT);
+        let is_for_springs = inexact == INEXACT_SPRING;
+        let is_exact = inexact == 0u || (inexact == INEXACT_SUM && abs(shortfall) <= SPRING_SHORTFALL);
+        let exact_enough = is_exact || (!is_for_springs && clock.iteration >= MOST_FOR_IMPACTS);
+        let has_converged = clock.residual <= stage.tolerance && stiff_enough && calm_enough && exact_enough;
+        let is_too_stiff = is_for_springs && clock.iteration >= MOST_FOR_SPRINGS && clock.ticks > SHORTEST_FOR_SPRINGS;
+        let done = has_converged || is_too_stiff || clock.iteration >= stage.max_iterations;
+        clock.is_cut_short = u32(done && !has_converged);
+        raise(SIGNAL_EXCESS, u32(is_too_stiff));
         clock.phase = select(PHASE_ITERATE, PHASE_FINISH, done);
     }
     open_phase();
@@ -145,6 +203,7 @@ fn judge_balance() {
         let is_solved = clock.residual <= stage.tolerance && clock.iteration >= stage.round_iterations;
         if is_solved || clock.iteration >= stage.max_iterations {
             clock.round++;
+            clock.is_cut_short = u32(!is_solved);
             let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;
             let is_last =
                 clock.round >= select(MOST_ROUNDS, 1u + u32(platen_imbalance() < 0.1), stage.is_settling != 0u);
@@ -155,40 +214,79 @@ fn judge_balance() {
     open_phase();
 }
 
+struct Entries {
+    input: f32,
+    loss: f32,
+    lent: f32,
+    error: f32,
+    in_play: f32,
+}
+
+fn ledger_of_step() -> Entries {
+    let sums = grain_work + select(vec4f(), contact_work, clock.contacts > 0u);
+    let input = sums.x + clock.impact_input;
+    // No law gives energy back. Contacts that do so in sum are in error, beyond a little that the next steps may return.
+    let asked = sums.y + clock.impact_loss - clock.lent;
+    let loss = max(asked, 0.0);
+    let lent = min(loss - asked, MOST_LENT * clock.in_play);
+    let moving = max(sums.w, sums.w - sums.z);
+    let in_play = max(clock.in_play, max(moving + clock.loss + loss, abs(clock.input + input)));
+    return Entries(input, loss, lent, sums.z + loss - input - lent + clock.lent, max(in_play, stage.least_energy));
+}
+
+fn accept_step(entries: Entries) {
+    clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
+    clock.foreseen_ticks = clock.next_ticks;
+    if clock.contacts > 0u {
+        clock.unconverged += clock.is_cut_short;
+        clock.worst_residual = max(clock.worst_residual, clock.residual);
+    }
+    let sums = accumulate(vec3f(clock.input, clock.loss, 0.0), vec3f(entries.input, entries.loss, 0.0), clock.dither);
+    clock.input = sums.x;
+    clock.loss = sums.y;
+    clock.lent = entries.lent;
+    clock.in_play = entries.in_play;
+    restart_iteration();
+}
+
 @compute @workgroup_size(1)
 fn judge_step() {
     if (clock.phase & (PHASE_FINISH | PHASE_FLIGHT)) != 0u {
         let speed = bitcast<f32>(take_signal(SIGNAL_SPEED));
         let travel = bitcast<f32>(take_signal(SIGNAL_TRAVEL));
         let missed = take_signal(SIGNAL_MISSED) != 0u;
+        let deferred = take_signal(SIGNAL_DEFERRED) != 0u;
         let overlapping = take_signal(SIGNAL_OVERLAP) != 0u;
         let too_long = take_signal(SIGNAL_EXCESS) != 0u;
+        let jam = take_signal(SIGNAL_JAM);
+        let entries = ledger_of_step();
+        let is_wrong = stage.is_automatic != 0u && !STATIC && clock.ticks > SHORTEST_FOR_ENERGY && clock.is_cut_short == 0u
+            && abs(entries.error) > STEP_ERROR * entries.in_play;
         halt_on_fault();
-        if travel > stage.skin_share * list.skin {
+        if jam / JAM_BY_TOOL > clock.jam / JAM_BY_TOOL || (jam != 0u && clock.jam == 0u) {
+            clock.jam = jam;
+            clock.jam_time = clock.time;
+        }
+        // A path that still has impacts to meet is not the true one, and may well run too far.
+        if travel > stage.skin_share * list.skin && !deferred {
             // A grain outran the list. Start again with a new one, and a step that suits the speed.
             clock.retries++;
             clock.speed = max(speed, 1.1 * clock.speed);
             clock.travel = list.skin;
             clock.phase = PHASE_BEGIN;
-        } else if missed {
+        } else if missed || deferred {
             clock.retries++;
-            // Springs start again from their old forces, and rigid contacts from those just found.
-            clock.earlier += select(clock.iteration, 0u, ELASTIC);
-            clock.phase = PHASE_WIDEN;
-        } else if too_long {
+            clock.earlier += clock.iteration;
+            clock.phase = PHASE_ROUND;
+        } else if too_long || is_wrong {
             clock.retries++;
             clock.most_ticks = 0.5 * f32(clock.ticks);
             clock.phase = PHASE_BEGIN;
         } else {
-            clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
-            if clock.contacts > 0u {
-                clock.unconverged += u32(!(clock.residual <= stage.tolerance));
-                clock.worst_residual = max(clock.worst_residual, clock.residual);
-            }
+            accept_step(entries);
             clock.speed = speed;
             clock.travel = travel;
             clock.phase = select(PHASE_COMMIT, PHASE_PUSH, overlapping && !RECOVERING);
-            restart_iteration();
         }
     }
     open_phase();

@@ -1,9 +1,9 @@
 // Works out each pair of features again where the proposed step leaves it; a thread is an entry. Over a large step
-// grains turn and contacts move to other features, so the straight line from the start does not tell.
-#include "common/stage"
-#include "narrow/meet"
+// grains turn and contacts move to other features, so the straight line from the start does not tell. A candidate is
+// taken at the end of the step, and any other pair at the look-ahead, by when it must have become one.
+#include "projected/horizon"
+#include "projected/moved"
 
-var<uniform> clock: Clock;
 var<storage, read> moves: array<vec4f>;
 var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
@@ -30,7 +30,7 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
         return sides.x * sides.y < 0.0 && are_close;
     }
     let facet = facet_at(feature.y);
-    let normal = select(facet.normal, cross(facet.b - facet.a, vec3f(0.0, 0.0, 1.0)), PLANAR);
+    let normal = face_normal(facet);
     let heights = vec2f(dot(before.start - facet.a, normal), dot(after.start - facet.a, normal));
     let point = mix(before.start, after.start, abs(heights.x) / max(abs(heights.x) + abs(heights.y), TINY));
     let core = select(0.25, 0.025, (feature.x & OVAL) != 0u) * (before.radius + facet.radius);
@@ -43,14 +43,18 @@ fn foresee(entry: u32, with_wall: bool) {
     let feature = features[entry - list.first_feature].xyz;
     var record = record_of(entry);
 
+    let is_candidate = record.end_gap == SOLVED_FOR;
+    let time = select(look_ahead(), clock.dt, is_candidate);
+    let part = select(2u, 0u, is_candidate);
+
     // Most pairs are further apart than they can move.
-    var carried = moves[2u * select(partner_index(word), list.grain_count, with_wall)];
+    var carried = moves[MOVE_STRIDE * select(partner_index(word), list.grain_count, with_wall) + part];
     if with_wall && PLATENS_MOVE {
-        carried = moves[2u * (list.grain_count + surfaces[partner_index(word)].platen)];
+        carried = moves[MOVE_STRIDE * (list.grain_count + surfaces[partner_index(word)].platen) + part];
     } else if !with_wall && STRETCHING {
-        carried += moves[2u * image_body(word)];
+        carried += moves[MOVE_STRIDE * image_body(word) + part];
     }
-    let motion = moves[2u * owner] - vec4f(carried.xyz + clock.dt * record.drift, -carried.w);
+    let motion = moves[MOVE_STRIDE * owner + part] - vec4f(carried.xyz + time * record.drift, -carried.w);
     record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
     if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
         write_outcome(entry, record);
@@ -58,18 +62,11 @@ fn foresee(entry: u32, with_wall: bool) {
     }
 
     let before = bodies_of(owner, word, with_wall);
-    var after = before;
-    // The partner's centre is held still. Only a wall's approach counts, because it may be a belt.
-    var shift = moves[2u * owner].xyz - carried.xyz;
-    if !with_wall {
-        after.other.axes = axes_of(moves[2u * partner_index(word) + 1u]);
-    } else if (feature.x & ANALYTIC) != 0u || before.surface.is_belt != 0u {
-        shift -= clock.dt * dot(record.drift, record.touch.normal) * record.touch.normal;
-    } else {
-        shift -= clock.dt * record.drift;
-    }
-    after.own.centre = shift;
-    after.own.axes = axes_of(moves[2u * owner + 1u]);
+    let own_end = moves[MOVE_STRIDE * owner + select(1u, part + 1u, SHAPED)];
+    let other_end = moves[MOVE_STRIDE * select(partner_index(word), owner, with_wall) + select(1u, part + 1u, SHAPED)];
+    let centre = moves[MOVE_STRIDE * owner + part].xyz - carried.xyz;
+    let after = moved_bodies(before, partner_index(word), centre, own_end, other_end, time).bodies;
+    let shift = after.own.centre;
 
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
@@ -89,8 +86,10 @@ fn foresee(entry: u32, with_wall: bool) {
     let depth = min(record.touch.gap, 0.0) - record.end_gap;
     // Pieces that did not face each other have no true gap. What they end with may be the spring of the next piece.
     let is_known = !is_curved(feature.x) || square(record.touch.normal) > 0.0 || end.weight > 0.0;
-    if record.weight == 0.0 && is_known && depth > 2.0 * margin_for(record.clearance) {
-        record.weight = 1.0;
+    let is_unused = record.weight == 0.0 || (record.weight == FORESEEN && !is_candidate);
+    record.weight = select(record.weight, 0.0, is_unused);
+    if is_unused && is_known && depth > 2.0 * margin_for(record.clearance) {
+        record.weight = FORESEEN;
         if record.end_gap > -0.8 * record.clearance {
             let moved = shift + turn_of(before.own, after.own, end.own_arm)
                 - turn_of(before.other, after.other, end.other_arm);

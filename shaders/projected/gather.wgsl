@@ -1,16 +1,13 @@
 // The body half of an iteration; a thread is a grain. It sums the impulses of its contacts in a fixed order.
 #include "common/threads"
-#include "common/motion"
 #include "common/signals"
-#include "common/stage"
 #include "projected/cone"
+#include "projected/path"
 
 var<storage, read_write> clock: Clock;
 // Each body's run of sides. A side is twice a contact, plus one for its partner.
 var<storage, read> side_starts: array<u32>;
 var<storage, read> side_order: array<u32>;
-var<storage, read> grains: array<Grain>;
-var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
 var<storage, read> misses: array<Miss>;
@@ -19,6 +16,9 @@ var<storage, read_write> residual_terms: array<vec4f>;
 
 // Momentum without a cap blows up in steps that are far from converged.
 const MOST_MOMENTUM = 0.98;
+// The residual's scale is at least this share of the squares that it is rounded with. Where there is a weight to go by,
+// the share is only what the tolerance needs, or a light grain under a heavy one would hide that weight.
+const ROUNDING = 1e-6;
 
 // A push starts from rest, and has neither friction nor moments.
 fn gather(body: u32, is_push: bool) {
@@ -45,7 +45,7 @@ fn gather(body: u32, is_push: bool) {
     let radius = solved[body].linear.w;
     var spin_change = start.angular.w * (radius * angular + moment);
     if SHAPED {
-        spin_change = spin_from(moment, poses[body].orientation, mobility_of(start.linear.w, poses[body].semi_axes));
+        spin_change = spin_from(moment, orientation_at_kick(body), turning_mobilities(body));
     }
     solved[body].linear = vec4f(select(start.linear.xyz, vec3f(), is_push) + start.linear.w * linear, radius);
     if SHAPED || !is_push {
@@ -109,18 +109,23 @@ fn balance_of(body: u32) -> Balance {
     return balance;
 }
 
-// Writes the terms of a static step's residual: the squares and the work of the misses, the unbalanced impulse, and
-// the lengths of the contacts' impulses.
+// Writes the terms of a static step's residual: the squares and the work of the misses, the unbalanced impulse or
+// its moment over the radius, and the lengths of the contacts' impulses.
 @compute @workgroup_size(WORKGROUP)
 fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
     if body < list.grain_count {
         let balance = balance_of(body);
-        let grain = grains[body];
-        let time = clock.time + select(0.5, 1.0, clock.holds == 0u) * clock.dt;
-        let load = applied_load(grain, poses[body].orientation, time).force + gravity_on(grain)
-            / max(grain.velocity.w, TINY);
-        let left = select(0.0, length(balance.total + clock.dt * load), grain.velocity.w > 0.0);
+        // The pseudo-mass is held to the motion that the round started from, by just what is left unbalanced.
+        let path = path_of(body);
+        let end = solved[body];
+        let force = length(end.linear.xyz - path.velocity) / max(path.inverse_mass, TINY);
+        var inertia = vec3f(end.linear.w * end.linear.w / (ROUND_MOBILITY * max(path.inverse_mass, 1e-20)));
+        if SHAPED {
+            inertia = select(vec3f(), 1.0 / max(path.mobility, vec3f(TINY)), path.mobility > vec3f());
+        }
+        let moment = length(inertia * unrotate(path.orientation, end.angular.xyz - path.spin));
+        let left = select(0.0, max(force, moment / end.linear.w), path.inverse_mass > 0.0);
         residual_terms[body] = vec4f(balance.errors, left, balance.sizes.x);
     }
 }
@@ -137,14 +142,15 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     let start = free[body];
     let inverse_mass = start.linear.w;
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
-    var scale = (square(balance.total) + 1e-6 * balance.sizes.y) * inverse_mass * inverse_mass;
-    scale += 1e-6 * square(start.linear.xyz);
-    if PLATENS_MOVE || (ELASTIC && stage.acceleration == 0.0) {
-        // In a confined sample the contacts balance each other, so one of them counts in place of a weight.
-        scale += balance.sizes.y * inverse_mass * inverse_mass / max(contacts, 1.0);
-    }
+    let rounding = select(ROUNDING, min(ROUNDING, ROUNDING * ROUNDING / (stage.tolerance * stage.tolerance)), stage.acceleration > 0.0);
+    var scale = (square(balance.total) + rounding * balance.sizes.y) * inverse_mass * inverse_mass;
+    scale += ROUNDING * square(start.linear.xyz);
+    // In a confined sample the contacts balance each other, so one of them counts in place of a weight.
+    let confined = balance.sizes.y * inverse_mass * inverse_mass / max(contacts, 1.0);
+    scale += select(0.0, confined, PLATENS_MOVE);
     // Larger impulses would both move the grains and press the springs, so the scale of work has both.
     let energy = select(0.0, scale / max(inverse_mass, TINY), inverse_mass > 0.0 && contacts > 0.0);
+    scale += select(0.0, confined, !PLATENS_MOVE && ELASTIC && stage.acceleration == 0.0);
     residual_terms[body] =
         vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy + balance.spring_work);
     // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.

@@ -2,6 +2,7 @@
 // lets the contact's springs give way (Lim et al. (14)), clamps the normal part and then friction, rolling and twisting
 // (Fan et al. (56)–(57); Huang et al. (35)–(36)), and extrapolates again with Nesterov's momentum.
 #include "common/threads"
+#include "common/signals"
 #include "projected/cone"
 
 var<uniform> clock: Clock;
@@ -10,6 +11,12 @@ var<storage, read_write> misses: array<Miss>;
 
 // The share of its momentum that a contact keeps while its gradient points backwards.
 const BRAKING = 0.7;
+// What an exacting contact may miss: a share of an impact's speed, or of a spring's overlap and else of the slop.
+const IMPACT_TOLERANCE = 2e-4;
+const SPRING_TOLERANCE = 5e-3;
+const FINEST_OVERLAP = 5e-3;
+// A slip below this share of the approach has no direction.
+const ROUNDED_SLIP = 1e-4;
 
 // Solves p + step · yielding_speed(p) = rigid. Returns p, and the tangential compliance at that load.
 fn give_way(law: vec4f, step: f32, rigid: f32) -> vec2f {
@@ -37,6 +44,29 @@ fn advanced(last: Iterate, projected: vec3f, momentum: f32) -> Iterate {
     return extrapolated(clock.gain * projected, clock.gain * momentum * (projected - projected_of(last)));
 }
 
+// An impact off a body's centre can reverse the slip. Friction that stops the reversal pushes along the old slip, and
+// with Newton's law that could do more work than the impact loses (Kane's example).
+fn without_gain(contact: u32, shear: vec3f, normal: vec3f, pressure: f32) -> vec3f {
+    let before = note(contact, NOTE_ENTRY);
+    let slip = tangential(before.xyz, normal);
+    let allowed = pressure * (before.w + ROUNDED_SLIP * abs(dot(before.xyz, normal)));
+    return shear - slip * (max(dot(shear, slip) - allowed, 0.0) / max(square(slip), TINY));
+}
+
+// Signals an impact or a spring that is far from its own law.
+fn hold_to_law(contact: u32, link: Link, miss: f32, pressure: f32) {
+    var verdict = 0u;
+    if (link.law & IMPACT) != 0u {
+        let speed = abs(dot(note(contact, NOTE_ENTRY).xyz, row(contact, 0u).xyz));
+        verdict = select(0u, INEXACT_IMPACT, miss > IMPACT_TOLERANCE * speed);
+    } else if ELASTIC {
+        let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
+        let is_off = miss > SPRING_TOLERANCE * yielded + FINEST_OVERLAP * stage.slop / clock.dt;
+        verdict = select(INEXACT_SUM, select(INEXACT_SPRING, INEXACT_IMPACT, (link.law & RESOLVED) != 0u), is_off);
+    }
+    raise(SIGNAL_INEXACT, verdict);
+}
+
 fn project(contact: u32, measure: bool) {
     if contact >= clock.contacts {
         return;
@@ -56,12 +86,17 @@ fn project(contact: u32, measure: bool) {
     let last = iterates[own];
     let ahead = last.ahead;
     let ahead_normal = dot(ahead, normal);
-    var pressure = max(ahead_normal - steps.x * (dot(velocity, normal) - first.w), 0.0);
+    var wanting = first.w - dot(velocity, normal);
+    var pressure = max(ahead_normal + steps.x * wanting, 0.0);
     var trial = ahead - steps.y * velocity;
     var spring_work = 0.0;
     if ELASTIC {
         let given = give_way(row(contact, ROW_LAW), steps.x, pressure);
-        spring_work = given.x * (pressure - given.x) / steps.x;
+        if measure {
+            let yielded = yielding_speed(row(contact, ROW_LAW), given.x);
+            spring_work = given.x * yielded;
+            wanting -= yielded;
+        }
         pressure = given.x;
         trial = mix(row(contact, ROW_SPRING).xyz, trial, 1.0 / (1.0 + steps.y * given.y));
     }
@@ -69,17 +104,22 @@ fn project(contact: u32, measure: bool) {
     if SHEAR_COHESION {
         limit += row(contact, ROW_LAW).w;
     }
+    if BOUNCING && (link.law & IMPACT) != 0u {
+        trial = without_gain(contact, tangential(trial, normal), normal, pressure);
+    }
     let shear = clamp_length(tangential(trial, normal), limit);
     let impulse = pressure * normal + shear;
 
-    let miss = (pressure - ahead_normal) / steps.x * normal + (shear - tangential(ahead, normal)) / steps.y;
+    // Under a heavy load the change of the impulse is below its last digit, so the miss is taken from the speed.
+    let normal_miss = select(-ahead_normal / steps.x, wanting, pressure > 0.0);
+    let miss = normal_miss * normal + (shear - tangential(ahead, normal)) / steps.y;
     var errors = vec2f(square(miss), dot(miss, impulse));
 
     let momentum = momentum_of(last, impulse);
     iterates[own] = advanced(last, impulse, momentum);
 
     if ROLLING {
-        let law = law_at(link.law % WAS_SLIDING);
+        let law = law_at(link.law & LAW_PLACE);
         let smaller = select(min(a.linear.w, b.linear.w), a.linear.w, b.linear.w == 0.0);
         let limits = vec2f(law.rolling_friction, law.twisting_friction) * smaller * pressure;
         let step = unpack_rough(link.law).x;
@@ -97,6 +137,9 @@ fn project(contact: u32, measure: bool) {
     }
     if measure {
         misses[contact] = Miss(pack_rough(vec2f(errors.x, spring_work)), errors.y);
+        if (link.law & EXACTING) != 0u {
+            hold_to_law(contact, link, abs(normal_miss), pressure);
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 // An entry of the contact list as the projected solver sees it.
 #include "narrow/record"
+#include "narrow/surface"
 
-var<uniform> surfaces: array<Surface, SURFACES>;
 var<storage, read> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
@@ -27,25 +27,10 @@ fn pair_of(entry: u32) -> Pair {
     return Pair(owners[entry], b, word, record.touch.normal, record.touch.gap, record);
 }
 
-// The entry's own flags, or else those that it inherits.
-fn flags_of(word: u32, record: Record) -> u32 {
-    return select(word & FLAGS, record.inherited_flags, (word & FLAGS) == 0u);
-}
-
 // The owner's velocity at the contact relative to the partner's. Spheres do not approach by turning.
 fn approach_of(pair: Pair, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f) -> vec3f {
     if SHAPED {
         return a + cross(a_spin, pair.record.own_arm) - b - cross(b_spin, pair.record.other_arm) - pair.record.drift;
     }
     return a - b - pair.record.drift;
-}
-
-// The gap at the end of the proposed step, in which the owner's centre moves by `shift` relative to the partner's.
-fn end_gap_of(entry: u32, record: Record, shift: vec3f) -> f32 {
-    return select(record.touch.gap + dot(shift, record.touch.normal), record.end_gap, is_feature_entry(entry));
-}
-
-// The overlap beyond which a contact whose spring is `pressed` so far is in error. Skeletons must keep room to spare.
-fn tolerated_overlap(entry: u32, record: Record, pressed: f32) -> f32 {
-    return select(2.0 * pressed, min(2.0 * pressed, 0.5 * record.clearance), is_feature_entry(entry));
 }

@@ -1,11 +1,11 @@
 // Platens as bodies of the contact problem (Huang et al., section 5.3). A workgroup sums the many contacts of a group
 // of them, and its first threads then stand for the platens and for the periodic images.
 #include "common/threads"
-#include "common/stage"
 #include "common/signals"
 #include "common/platens"
 #include "primitives/team"
 #include "projected/cone"
+#include "projected/path"
 
 var<uniform> clock: Clock;
 var<storage, read> coupled: array<u32>;
@@ -13,8 +13,6 @@ var<storage, read> ranks: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
 var<storage, read_write> moves: array<vec4f>;
-
-const OUTER_BODIES = MIRRORED + 3u;
 
 fn is_image(outer: u32) -> bool {
     return outer > PLATENS && outer < MIRRORED;
@@ -52,6 +50,10 @@ fn speeds_after(group: u32, impulses: vec3f) -> vec3f {
 @compute @workgroup_size(1)
 fn centre_platens() {
     for (var platen = 0u; is_in_use(platen); platen++) {
+        // A try that was thrown away has left its own speed, which only a static step can use.
+        platen_states[platen].speed = select(platen_states[platen].last_speed, platen_states[platen].speed, STATIC);
+    }
+    for (var platen = 0u; is_in_use(platen); platen++) {
         let is_fresh = clock.phase == PHASE_SELECT && (clock.holds > 0u || clock.was_held != 0u);
         let momenta = own_momenta(platen, f32(clock.holds == 0u));
         platen_states[platen].centre = select(response_of(platen, momenta), 0.0, is_fresh);
@@ -65,23 +67,43 @@ fn centre_platens() {
         let last = vec3f(platen_states[first].speed, platen_states[1].speed, platen_states[2].speed);
         let speeds = select(last, speeds_after(group_of_outer(outer), vec3f()), platen_states[first].contacts == 0.0);
         free[list.grain_count + outer] = Velocity(vec4f(outer_velocity(outer, speeds), 0.0), vec4f());
+        set_path(list.grain_count + outer, straight_path(0.0, outer_velocity(outer, last), outer_velocity(outer, last)));
     }
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let group = workgroup_index(workgroup);
+// The impulses on a group's platens from the contacts that have all of `flags`, and their number.
+fn sum_impulses(group: u32, thread: u32, flags: u32) -> vec4f {
     var sum = vec4f();
     for (var index = thread; index < select(0u, coupled[0], clock.contacts > 0u); index += WORKGROUP) {
         let contact = ranks[coupled[1u + index]];
-        if ranks[coupled[1u + index] + 1u] > contact {
+        if ranks[coupled[1u + index] + 1u] > contact && (links[contact].law & (flags | IDLE)) == flags {
             let word = links[contact].b;
             let gears = gearing(group, max(partner_index(word), list.grain_count) - list.grain_count, word);
             let is_geared = any(gears * vec3f(1.0) != vec3f());
             sum += vec4f(-(iterates[HISTORY_STRIDE * contact].ahead * gears), f32(is_geared));
         }
     }
-    let total = workgroup_sum(thread, sum, OUTER_BODIES);
+    return workgroup_sum(thread, sum, OUTER_BODIES);
+}
+
+// Makes the round's impacts a part of the platens' free motion.
+@compute @workgroup_size(WORKGROUP)
+fn settle_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let group = workgroup_index(workgroup);
+    let total = sum_impulses(group, thread, IMPACT);
+    if thread > 0u && thread < OUTER_BODIES && group_of_outer(thread) == group {
+        let body = list.grain_count + thread;
+        set_path(body, straight_path(kick_time(), path_of(body).entry, solved[body].linear.xyz));
+        if thread <= PLATENS {
+            platen_states[thread - 1u].centre += response_of(thread - 1u, total.xyz);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let group = workgroup_index(workgroup);
+    let total = sum_impulses(group, thread, 0u);
     if thread == 0u || thread >= OUTER_BODIES || group_of_outer(thread) != group {
         return;
     }
@@ -102,14 +124,15 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
     }
 }
 
-// A thread is a body after the grains. The push that removes overlaps leaves it still.
+// A thread is a body after the grains.
 @compute @workgroup_size(WORKGROUP)
 fn propose_platens(@builtin(local_invocation_index) outer: u32) {
     if outer > 0u && outer < OUTER_BODIES {
         let body = list.grain_count + outer;
-        moves[2u * body] = vec4f(clock.dt * solved[body].linear.xyz, 0.0);
+        let shift = clock.dt * mix(path_of(body).entry, solved[body].linear.xyz, stage.theta);
+        moves[MOVE_STRIDE * body] = vec4f(shift, 0.0);
+        moves[MOVE_STRIDE * body + 2u] = vec4f(shift + (look_ahead() - clock.dt) * solved[body].linear.xyz, 0.0);
         raise_float(SIGNAL_SPEED, length(solved[body].linear.xyz) * stage.skin_share / PLATEN_SHARE);
-        solved[body] = Velocity();
     } else if outer == 0u {
         raise_float(SIGNAL_TRAVEL, platen_travel(clock.dt) * stage.skin_share / PLATEN_SHARE);
     }

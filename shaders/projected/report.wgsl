@@ -4,25 +4,23 @@
 var<uniform> first_entry: u32;
 
 #include "common/threads"
-#include "common/stage"
 #include "projected/pair"
+#include "projected/springs"
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read_write> history: array<vec4f>;
 var<storage, read_write> reports: array<Report>;
 
-// The energy of springs that hold this force at this overlap.
-fn stored_energy(entry: u32, pair: Pair, force: vec3f, overlap: f32) -> f32 {
+fn spring_at(entry: u32, pair: Pair) -> Spring {
+    let own = grains[pair.a];
     var material = surfaces[partner_index(pair.word) % SURFACES].material;
+    var radius = radius_of(own);
     if !is_wall_entry(entry) {
         material = material_of(grains[pair.b]);
+        radius *= radius_of(grains[pair.b]) / (radius + radius_of(grains[pair.b]));
     }
-    let law = law_between(material_of(grains[pair.a]), material);
-    let pressure = dot(force, pair.normal);
-    let shear_over_secant = select(6.0, 1.0, LINEAR) * law.shear_stiffness / max(law.normal_stiffness, TINY);
-    let shear = 0.5 * square(tangential(force, pair.normal)) / max(shear_over_secant * pressure, TINY);
-    return select(0.0, overlap * (select(0.4, 0.5, LINEAR) * pressure + shear), overlap > 0.0 && pressure > 0.0);
+    return spring_of(law_between(material_of(own), material), select(radius, pair.record.curvature_radius, is_feature_entry(entry)));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -50,7 +48,7 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     if (pair.word & HAS_HISTORY) != 0u {
         report.force = history[HISTORY_STRIDE * entry].xyz;
         if ELASTIC {
-            report.energy = stored_energy(entry, pair, report.force, history[HISTORY_STRIDE * entry].w);
+            report.energy = stored_energy(spring_at(entry, pair), history[HISTORY_STRIDE * entry], pair.normal);
         }
         if ROLLING {
             report.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
@@ -65,6 +63,12 @@ fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
     if entry < list.entry_count && any(history[HISTORY_STRIDE * entry].xyz != vec3f()) {
         partners[entry] |= HAS_HISTORY;
-        history[HISTORY_STRIDE * entry].w = select(0.0, max(-record_of(entry).touch.gap, 0.0), ELASTIC);
+        history[HISTORY_STRIDE * entry].w = 0.0;
+        let pair = pair_of(entry);
+        let spring = spring_at(entry, pair);
+        if spring.hardness > 0.0 {
+            let pressure = max(dot(history[HISTORY_STRIDE * entry].xyz, pair.normal), 0.0);
+            history[HISTORY_STRIDE * entry].w = min(max(-pair.gap, 0.0), overlap_under(spring, pressure));
+        }
     }
 }

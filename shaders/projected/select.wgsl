@@ -1,15 +1,16 @@
 // Chooses the step's candidates among the listed pairs, and checks afterwards that no other pair closed.
 // A thread is an entry. Idle candidates shrink everybody's step sizes, so few are taken.
 #include "common/threads"
-#include "common/stage"
 #include "common/signals"
+#include "projected/horizon"
+#include "narrow/skeleton"
 #include "projected/pair"
 
 var<uniform> clock: Clock;
 var<storage, read> free: array<array<vec4f, 2>>;
 var<storage, read> moves: array<vec4f>;
-var<storage, read> history: array<vec4f>;
-var<storage, read> poses: array<Pose>;
+var<storage, read_write> history: array<vec4f>;
+var<storage, read> features: array<vec4u>;
 var<storage, read_write> marks: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -32,51 +33,61 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         carried += free[image_body(pair.word)][0].xyz;
     }
     let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, carried, free[pair.b][1].xyz);
-    let closing = max(-dot(motion, pair.normal), 0.0);
+    let closing = max(-dot(motion, pair.normal), 0.0) * look_ahead() / clock.dt;
     // Either grain may be stopped or deflected by a third one. A shaped grain has too many near pairs to allow for the
-    // motion that both share.
+    // motion that both share, and a static or periodic sample has no walls that stand still to measure it against.
     let flow = select(clock.dt * (length(free[pair.a][0].xyz) + length(carried)), 0.0, SHAPED || STATIC || PERIODIC);
     let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt
         + 0.3 * length(motion) + 0.1 * flow;
-    marks[entry] = u32(flags_of(pair.word, pair.record) != 0u || pair.gap < closing + margin);
+    let has_history = ((pair.word & FLAGS) | pair.record.inherited_flags) != 0u;
+    marks[entry] = u32(has_history || pair.gap < closing + margin);
+    // From here on, a negative overlap tells of an impact in this step.
+    if (pair.word & FLAGS) != 0u && history[HISTORY_STRIDE * entry].w < 0.0 {
+        let overlap = -history[HISTORY_STRIDE * entry].w;
+        for (var part = 0u; part < HISTORY_STRIDE; part++) {
+            history[HISTORY_STRIDE * entry + part] = vec4f(vec3f(), select(0.0, overlap, overlap > TINY));
+        }
+    }
+}
+
+// Of the facets that a query has run into, only the nearest has the true normal.
+fn ends_nearest(entry: u32, record: Record) -> bool {
+    let feature = features[entry - list.first_feature];
+    let has_seams = (feature.x & (OF_RIDGES | SOLITARY | ON_CURVE | ANALYTIC)) == 0u && !(ONLY_ELLIPSOIDS && !is_wall_entry(entry));
+    var is_nearest = true;
+    for (var sibling = feature.z; sibling < feature.w && has_seams && is_nearest; sibling++) {
+        let gap = record_of(sibling).end_gap;
+        is_nearest = gap > record.end_gap || (gap == record.end_gap && sibling >= entry);
+    }
+    return is_nearest || record.end_gap == CROSSED;
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
+fn find_missed(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
-    if entry >= list.entry_count {
+    if entry >= list.entry_count || marks[entry] != 0u {
         return;
     }
     if is_feature_entry(entry) && record_of(entry).end_gap >= stage.margin {
         return;
     }
     let pair = pair_of(entry);
-    var shift = moves[2u * pair.a].xyz - moves[2u * pair.b].xyz;
-    if STRETCHING {
-        shift -= moves[2u * image_body(pair.word)].xyz;
+    var gap = pair.record.end_gap;
+    if !is_feature_entry(entry) {
+        var shift = moves[MOVE_STRIDE * pair.a + 2u].xyz - moves[MOVE_STRIDE * pair.b + 2u].xyz;
+        if STRETCHING {
+            shift -= moves[MOVE_STRIDE * image_body(pair.word) + 2u].xyz;
+        }
+        gap = pair.gap + dot(shift, pair.normal);
     }
-    let gap = end_gap_of(entry, pair.record, shift);
     let margin = margin_for(pair.record.clearance);
     if gap >= margin || pair.record.weight == 0.0 {
         return;
     }
-    if marks[entry] == 0u {
-        // Should the step be solved again, the near misses take part too.
-        marks[entry] = 1u;
-        raise(SIGNAL_MISSED, u32(gap < -margin));
+    if pair.record.weight == FORESEEN && !ends_nearest(entry, pair.record) {
         return;
     }
-    var allowed = 2.0 * stage.slop;
-    if ELASTIC {
-        allowed += tolerated_overlap(entry, pair.record, history[HISTORY_STRIDE * entry].w);
-    }
-    raise(SIGNAL_OVERLAP, u32(gap < -allowed));
-    // Skeletons that come this near, although the contact was solved for, need a shorter step.
-    let distances = vec2f(pair.gap, gap) + pair.record.clearance;
-    if is_feature_entry(entry) && distances.y < min(0.3 * pair.record.clearance, 0.8 * distances.x) {
-        raise(SIGNAL_EXCESS, 1u);
-        if clock.ticks == 1u {
-            raise_fault(FAULT_CROSSING, poses[pair.a].id);
-        }
-    }
+    // Should the step be solved again, the near misses take part too.
+    marks[entry] = 1u;
+    raise(SIGNAL_MISSED, u32(gap < -margin));
 }

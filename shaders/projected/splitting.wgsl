@@ -3,20 +3,18 @@
 // The plain rule splits it by their number, as if all pushed the same way. What counts is the largest eigenvalue of
 // the sum of their rows in the body's six freedoms, which is about half of that.
 #include "common/threads"
-#include "common/motion"
 #include "projected/cone"
+#include "projected/path"
 
 var<uniform> clock: Clock;
 var<storage, read> side_starts: array<u32>;
 var<storage, read> side_order: array<u32>;
-var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read> solved: array<Velocity>;
 var<storage, read_write> splits: array<f32>;
 
 // The weights of the normal, the tangential and the turning rows. They load moving and turning about equally.
 const WEIGHTS = vec3f(1.0, select(0.8, 0.5, ROLLING), 0.3);
-
 
 // A body's inverse mass, and its inverse moments of inertia about the axes of `orientation`.
 struct Mobility {
@@ -28,7 +26,7 @@ struct Mobility {
 fn mobility_of_body(body: u32) -> Mobility {
     let linear = free[body].linear.w;
     if SHAPED {
-        return Mobility(linear, mobility_of(linear, poses[body].semi_axes), poses[body].orientation);
+        return Mobility(linear, turning_mobilities(body), orientation_at_kick(body));
     }
     return Mobility(linear, vec3f(free[body].angular.w), vec4f(0.0, 0.0, 0.0, 1.0));
 }
@@ -97,12 +95,13 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
     let end = side_starts[index + 1u];
     for (var place = side_starts[index]; place < end; place++) {
         let side = side_order[place];
-        var normal = row(side / 2u, 0u).xyz;
+        let first = row(side / 2u, 0u);
+        var normal = first.xyz;
         var arm = select(-radius, radius, side % 2u == 1u) * normal;
         if SHAPED {
             arm = row(side / 2u, ROW_ARMS + side % 2u).xyz;
         }
-        let weights = WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(1e-20));
+        let weights = f32(first.w != UNBOUNDED) * WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(1e-20));
         if SHAPED {
             normal = unrotate(body.orientation, normal);
             arm = unrotate(body.orientation, arm);
@@ -119,7 +118,7 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
             sum.turning += mat3x3f(moments.x, 0.0, 0.0, 0.0, moments.y, 0.0, 0.0, 0.0, moments.z);
         }
     }
-    splits[index] = eigenvalue_bound(sum) ;
+    splits[index] = max(eigenvalue_bound(sum), 1e-3);
 }
 
 // A platen's mass has been split by the number of its contacts.

@@ -27,9 +27,11 @@ gpu_struct! {
         anchor_high: [u32; 3],
         id: u32,
         /// Of the solid ellipsoid with the same mass and moments of inertia. For an ellipsoid they are its own.
-semi_axes: [f32; 3],
+        semi_axes: [f32; 3],
         /// How far turning has moved its skeleton since the last rebuild, at most.
         swept: f32,
+        /// The energy put in and lost that has been booked on the grain, and the same for a kick that is not yet taken.
+        ledger: [f32; 4],
     }
 }
 
@@ -102,6 +104,8 @@ gpu_struct! {
         contacts: f32,
         imbalance: f32,
         approach: u32,
+        /// Its speed as the last step ended.
+        last_speed: f32,
     }
 }
 
@@ -202,7 +206,7 @@ shared_constants! {
     /// Places in the array of signals. `LOW` and `HIGH` take three each.
     mod signal: usize, "SIGNAL_" {
         FAULT = 0, GRAIN_ENTRIES = 1, ENTRIES = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
-        LOAD = 8, EXCESS = 9, FINDS = 10, LOW = 11, HIGH = 14, COUNT = 17,
+        LOAD = 8, EXCESS = 9, FINDS = 10, LOW = 11, HIGH = 14, DEFERRED = 17, INEXACT = 18, JAM = 19, COUNT = 20,
     }
 }
 

@@ -21,7 +21,13 @@ use crate::error::Place;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"SCREECKP";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
+
+/// The arrays whose elements gained words at their end in format 2, with their lengths in both formats.
+const GROWN_SINCE_1: [(&str, usize, usize); 4] =
+    [("poses", 16, 20), ("platen_states", 6, 7), ("clock", 37, 53), ("signals", 17, 20)];
+/// The words of a platen's state that hold its speed, and since format 2 that of the last step.
+const PLATEN_SPEEDS: [usize; 2] = [1, 6];
 
 pub(crate) type Arrays = BTreeMap<String, Vec<u32>>;
 
@@ -62,10 +68,10 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<(T, Arrays)> {
         return Err(damaged(path, "its checksum does not match"));
     }
     let [format, length]: [u32; 2] = bytemuck::pod_read_unaligned(&content[8..16]);
-    if format != FORMAT {
+    if !(1..=FORMAT).contains(&format) {
         return Err(Place::file(path).error(
             format!("this checkpoint has format {format}"),
-            format!("this release reads format {FORMAT}; use a later Scree"),
+            format!("this release reads formats up to {FORMAT}; use a later Scree"),
         ));
     }
     let (header, mut rest) =
@@ -76,5 +82,20 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<(T, Arrays)> {
         let array = rest.split_off(..words.saturating_mul(4)).ok_or_else(|| damaged(path, "an array is cut short"))?;
         arrays.insert(name, bytemuck::pod_collect_to_vec(array));
     }
+    if format == 1 {
+        migrate_from_1(&mut arrays);
+    }
     Ok((header.state, arrays))
+}
+
+/// Zero is right for all the new words but one: the ledger starts empty, and no step has looked ahead.
+fn migrate_from_1(arrays: &mut Arrays) {
+    for (name, old, new) in GROWN_SINCE_1 {
+        let Some(words) = arrays.get_mut(name) else { continue };
+        let grown = |element: &[u32]| [element, &vec![0; new - old]].concat();
+        *words = words.chunks(old).flat_map(grown).collect();
+        if name == "platen_states" {
+            words.chunks_exact_mut(new).for_each(|state| state[PLATEN_SPEEDS[1]] = state[PLATEN_SPEEDS[0]]);
+        }
+    }
 }

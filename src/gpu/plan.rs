@@ -18,7 +18,7 @@ pub(crate) const WORKGROUP: u32 = 128;
 /// Workgroups along x. The rest go along y, because one dimension holds only 65,535.
 pub(super) const FOLD: u32 = 16;
 /// The most gates that can be in use at once.
-pub(super) const GATES: usize = 32;
+pub(super) const GATES: usize = 48;
 
 gpu_struct! {
     /// When a gated dispatch runs, and with how many threads.

@@ -87,6 +87,10 @@ impl Store {
         self.pipelines.clear();
     }
 
+    pub(crate) fn is_on(&self, switch: &str) -> bool {
+        self.library.is_on(switch)
+    }
+
     pub(super) fn pipeline(&mut self, kernel: Kernel, paged: Vec<Paged>) -> Result<Arc<Pipeline>> {
         let key = (kernel, paged);
         if !self.pipelines.contains_key(&key) {
@@ -133,6 +137,19 @@ impl Store {
         let buffer = self.allocate(array.name, size.next_multiple_of(16).min(largest & !3), usage)?;
         self.buffers.insert(array.name, buffer);
         self.peak = self.peak.max(self.buffers.values().map(wgpu::Buffer::size).sum());
+        Ok(())
+    }
+
+    /// Like [`reserve`](Self::reserve), but an array that must grow keeps its content.
+    pub(crate) fn extend<T>(&mut self, array: Array<T>, length: usize) -> Result<()> {
+        let old = self.buffers.get(array.name).cloned();
+        self.reserve(array, length)?;
+        let new = self.buffer(array.name)?;
+        if let Some(old) = old.filter(|old| old != new) {
+            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(&old, 0, new, 0, old.size());
+            self.gpu.queue.submit([encoder.finish()]);
+        }
         Ok(())
     }
 

@@ -144,6 +144,9 @@ impl Builder<'_> {
             }
             let (normal_stiffness, shear_stiffness) =
                 stiffness.filter(|_| solver.rigid != Some(true)).unwrap_or_default();
+            if normal_stiffness > 0.0 {
+                law.damping_ratio = damping::ratio_for(law.restitution.max(LEAST_RESTITUTION), spring, true);
+            }
             return Ok(Law { normal_stiffness, shear_stiffness, adhesion: 0.0, cohesion: 0.0, ..law });
         }
 

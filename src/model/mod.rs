@@ -94,6 +94,8 @@ pub(crate) struct Model {
     pub stages: Vec<Stage>,
     pub columns: Vec<String>,
     pub measures: Vec<Measure>,
+    /// Which of the ledger's three terms end each row.
+    pub ledger_columns: Vec<usize>,
     pub checks: Vec<Check>,
     /// Formulas are evaluated on these values followed by a row's.
     pub parameters: Vec<f64>,
@@ -164,6 +166,7 @@ impl Model {
             materials: spec.materials.keys().cloned().collect(),
             checks: builder.checks(&columns, &stages)?,
             profiles: builder.profiles()?,
+            ledger_columns: builder.ledger_columns(),
             parameters: spec.parameters.values().copied().collect(),
             output: Output {
                 every,

@@ -22,6 +22,8 @@ pub(crate) const TOTAL_COLUMNS: [&str; 11] = [
     "max_overlap",
     "unbalanced_force",
 ];
+/// They come last, and give way to a measure or a parameter of the same name.
+pub(crate) const LEDGER_COLUMNS: [&str; 3] = ["input_energy", "dissipated_energy", "energy_error"];
 pub(crate) const WALL_COLUMNS: [&str; 6] = ["fx", "fy", "fz", "tx", "ty", "tz"];
 pub(crate) const GROUP_COLUMNS: [&str; 9] = ["x", "y", "z", "vx", "vy", "vz", "wx", "wy", "wz"];
 
@@ -99,7 +101,7 @@ impl Builder<'_> {
         profiles.collect()
     }
 
-    /// The names of all columns, and the measures, which are the last of them.
+    /// The names of all columns, and the measures, which only those of the ledger follow.
     pub(super) fn series(&self, groups: &[String]) -> Result<(Vec<String>, Vec<Measure>)> {
         let mut columns: Vec<String> = TOTAL_COLUMNS.map(Into::into).into();
         columns.extend(self.spec.walls.keys().flat_map(|wall| WALL_COLUMNS.map(|column| format!("{wall}.{column}"))));
@@ -133,13 +135,20 @@ impl Builder<'_> {
                     .at(key)
                     .error(format!("a column or parameter is named `{name}` too"), "rename it"));
             }
-            measures.push(self.measure(&key, measure, &columns)?);
+            measures.push(self.measure(&key, measure, &[&columns[..], &LEDGER_COLUMNS.map(Into::into)].concat())?);
             match measure {
                 spec::Measure::Sample { .. } => columns.extend(SAMPLE_COLUMNS.map(|column| format!("{name}.{column}"))),
                 _ => columns.push(name.clone()),
             }
         }
+        columns.extend(self.ledger_columns().into_iter().map(|index| LEDGER_COLUMNS[index].into()));
         Ok((columns, measures))
+    }
+
+    /// The places in [`LEDGER_COLUMNS`] of those that the series has.
+    pub(super) fn ledger_columns(&self) -> Vec<usize> {
+        let is_taken = |name: &str| self.spec.measures.contains_key(name) || self.spec.parameters.contains_key(name);
+        (0..LEDGER_COLUMNS.len()).filter(|index| !is_taken(LEDGER_COLUMNS[*index])).collect()
     }
 
     fn measure(&self, key: &str, measure: &spec::Measure, columns: &[String]) -> Result<Measure> {

@@ -13,6 +13,8 @@ use crate::scene::values::or;
 use crate::shape::{Motion, Periods, Solid};
 
 const DEFAULT_TOLERANCE: f64 = 0.05;
+/// With this θ an impulse does the work of the mean of the velocities before and after it, and no more.
+const MID_STEP: f64 = 0.5;
 const DEFAULT_BARRIER: f64 = 0.4;
 const DEFAULT_MAX_ITERATIONS: u32 = 2000;
 const DEFAULT_UNBALANCED_FORCE: f64 = 0.005;
@@ -27,6 +29,7 @@ pub(crate) struct Stage {
     pub duration: f64,
     /// Full steps, which the projected solver may divide further.
     pub steps: u32,
+    pub has_automatic_step: bool,
     pub until: Option<Until>,
     /// The full steps between two looks at the condition and at a test's sample.
     pub look_every: u32,
@@ -250,8 +253,6 @@ impl Builder<'_> {
             let law = self.law(&state.materials, (a, b), solver)?;
             laws[pair_index(a, b)] = if is_static { Law { restitution: 0.0, ..law } } else { law };
         }
-        let least_restitution =
-            conditions.meetings.iter().map(|&(a, b)| laws[pair_index(a, b)].restitution).fold(1.0, f64::min);
         let diameter = conditions.sizes.diameter;
         let from_test =
             test.as_ref().map_or(0.0, |test| test.stress * if self.is_planar { diameter } else { diameter * diameter });
@@ -267,8 +268,8 @@ impl Builder<'_> {
             acceleration: time_step::acceleration(conditions.seeds, state.gravity, conditions.loads),
             confinement: from_test.max(from_walls),
             unbalanced_force: or(solver.unbalanced_force, DEFAULT_UNBALANCED_FORCE),
-            // With this θ a bounce leaves the gap as it was: it neither sinks in nor gains height.
-            theta: if is_static { 1.0 } else { or(solver.theta, 1.0 / (1.0 + least_restitution)) },
+            theta: if is_static { 1.0 } else { or(solver.theta, MID_STEP) },
+            has_automatic_step: solver.time_step.is_none(),
             tolerance: or(solver.tolerance, DEFAULT_TOLERANCE),
             max_iterations: solver.max_iterations.map_or(DEFAULT_MAX_ITERATIONS, Into::into),
             spring: self.spring(solver),

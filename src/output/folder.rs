@@ -12,6 +12,7 @@ use crate::formats::checkpoint::{self, Arrays};
 use crate::formats::files::{self, append, write_whole};
 use crate::formats::frames::{COLLECTION, FOLDER as FRAMES, PARTS, part_file, shape_file};
 use crate::formats::sample::{CONTACTS, GRAINS as FINAL, SUMMARY};
+use crate::formats::series;
 use crate::formats::vtk::Collection;
 use crate::model::Model;
 use crate::simulation::Snapshot;
@@ -84,6 +85,8 @@ pub(super) struct Folder<'a> {
     model: &'a Model,
     collection: Collection,
     extent: Extent,
+    /// The places in a row of the file's columns. A run from an earlier release goes on with those that it began with.
+    columns: Vec<Option<usize>>,
 }
 
 impl<'a> Folder<'a> {
@@ -97,7 +100,7 @@ impl<'a> Folder<'a> {
             write_whole(&path.join(shape_file(index)), |out| frames::shape(shape).write(out))?;
         }
         let extent = Extent { frames: 0, lengths: [0; 3], profiles: model.profiles.iter().map(Sums::new).collect() };
-        Ok(Self { path: path.into(), model, collection, extent })
+        Ok(Self { path: path.into(), model, collection, extent, columns: (0..model.columns.len()).map(Some).collect() })
     }
 
     /// Takes back all that was written after a checkpoint.
@@ -114,7 +117,9 @@ impl<'a> Folder<'a> {
             );
             sums.cells.resize(profile.cells.element_product() as usize, Default::default());
         }
+        let place = |name: &String| model.columns.iter().position(|it| it == name);
         Ok(Self {
+            columns: series::read(&path.join(SERIES))?.columns.iter().map(place).collect(),
             path: path.into(),
             model,
             collection: collection.map_err(|error| Error::writing(path, &error))?,
@@ -124,7 +129,8 @@ impl<'a> Folder<'a> {
 
     pub(super) fn record(&mut self, Entry { snapshot, steps, has_frame, is_last }: &Entry) -> Result<()> {
         let model = self.model;
-        append(&self.path.join(SERIES), |out| tables::write_row(out, &snapshot.row))?;
+        let row: Vec<_> = self.columns.iter().map(|place| place.map_or(f64::NAN, |it| snapshot.row[it])).collect();
+        append(&self.path.join(SERIES), |out| tables::write_row(out, &row))?;
         self.extent
             .profiles
             .iter_mut()

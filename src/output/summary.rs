@@ -130,12 +130,5 @@ impl Summary {
             None => (Status::ChecksFailed, checks),
         };
         self.warnings.extend(simulation.warnings());
-        let Statistics { unconverged_steps, steps, worst_residual, .. } = self.solver;
-        if unconverged_steps > 0 {
-            self.warnings.push(format!(
-                "{unconverged_steps} of {steps} steps did not converge, the worst to a residual of \
-                 {worst_residual:.2e}; raise `solver.max_iterations` or lower `solver.time_step`"
-            ));
-        }
     }
 }

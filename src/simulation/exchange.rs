@@ -87,15 +87,22 @@ impl Simulation {
     ) -> Result<()> {
         let (boundary, (mut stored, mut poses)) =
             (self.boundary()?, self.state.contacts.read_grains(&self.state.store)?);
-        let mut staying = Vec::with_capacity(stored.len());
-        for (grain, pose) in stored.iter().zip(&mut poses) {
-            let grain = self.describe(grain, pose, &boundary.periods);
+        let (mut staying, mut leaving) = (Vec::with_capacity(stored.len()), Vec::new());
+        for (on_gpu, pose) in stored.iter().zip(&mut poses) {
+            let grain = self.describe(on_gpu, pose, &boundary.periods);
             if keep(&mut self.course.traffic, &grain) {
                 staying.push(grain);
             } else {
-                self.added.remove(&std::mem::replace(&mut pose.id, GONE));
+                // A reading may have left the work of a kick that is not taken.
+                pose.ledger[2..].fill(0.0);
+                let account = self.account_of(on_gpu, pose, &grain);
+                leaving.push((grain, account));
+                pose.id = GONE;
             }
         }
+        leaving.sort_unstable_by_key(|it| it.0.id);
+        self.book_leaving(&leaving)?;
+        leaving.iter().for_each(|it| drop(self.added.remove(&(it.0.id as u32))));
         let new = feed(self, &staying, &boundary);
         if new.is_empty() && staying.len() == stored.len() {
             return Ok(());
@@ -111,6 +118,7 @@ impl Simulation {
             let (grain, pose): (contact::Grain, _) =
                 upload::grain(self.course.next_id, &seed, &self.model, &self.scales);
             self.state.expect_speed((seed.velocity.length() / self.scales.speed()) as f32);
+            self.book_arrival(&seed);
             self.added.insert(pose.id, seed);
             self.course.next_id += 1;
             stored.push(grain);

@@ -5,10 +5,11 @@ mod exchange;
 mod faults;
 mod geometry;
 mod history;
+mod jams;
+mod ledger;
 mod looks;
 mod measures;
 mod memory;
-
 mod reading;
 mod records;
 mod restart;
@@ -86,6 +87,10 @@ struct Course {
     next_id: u32,
     traffic: Traffic,
     warnings: Vec<String>,
+    #[serde(default)]
+    ledger: ledger::Ledger,
+    #[serde(default)]
+    jams: Vec<jams::Jammed>,
 }
 
 impl Simulation {
@@ -103,13 +108,17 @@ impl Simulation {
             next_id: model.grains.len() as u32,
             traffic: Traffic::new(model.flows.inlets.len(), model.flows.outlets.len()),
             warnings: Vec::new(),
+            ledger: Default::default(),
+            jams: Vec::new(),
         };
         let (grains, poses): (Vec<_>, Vec<_>) =
             (0..).zip(&model.grains).map(|(id, seed)| upload::grain(id, seed, &model, &scales)).unzip();
         let mut simulation = Self::empty(Arc::clone(&model), gpu, scales, model.stages[0].clone(), course)?;
         simulation.state.contacts.write_grains(&mut simulation.state.store, &grains, &poses)?;
         simulation.open_stage()?;
-        simulation.adopt(&history::of_sample(&model)).map(|()| simulation)
+        simulation.adopt(&history::of_sample(&model))?;
+        // This opens the ledger.
+        simulation.snapshot().map(|_| simulation)
     }
 
     /// Uploads all but the grains.
@@ -165,7 +174,20 @@ impl Simulation {
                 self.model.flows.inlets[*index].name
             )
         });
-        self.course.warnings.iter().cloned().chain(lost).chain(blocked).collect()
+        // A jam is the cause of the other two, and their remedies would not help.
+        let symptoms = [self.convergence_warning(), self.energy_warning()].into_iter().flatten();
+        let symptoms = symptoms.filter(|_| self.course.jams.is_empty());
+        self.course.warnings.iter().cloned().chain(lost).chain(blocked).chain(self.jam_warnings()).chain(symptoms).collect()
+    }
+
+    fn convergence_warning(&self) -> Option<String> {
+        let Statistics { unconverged_steps, steps, worst_residual, .. } = self.state.statistics;
+        (unconverged_steps > 0).then(|| {
+            format!(
+                "{unconverged_steps} of {steps} steps did not converge, the worst to a residual of \
+                 {worst_residual:.2e}; raise `solver.max_iterations` or lower `solver.time_step`"
+            )
+        })
     }
 
     /// The most GPU memory that has been in use at one time, in bytes.
@@ -239,7 +261,9 @@ impl Simulation {
             (next(self.stage.until.as_ref().map(|_| self.stage.look_every)), next(self.exchange_every()));
         let goal = (self.step_reaching(time) as u32).clamp(done + 1, next_look.min(next_exchange));
         self.snapshot = None;
-        match self.stepper.run_batch(&mut self.state, goal)? {
+        let need = self.stepper.run_batch(&mut self.state, goal)?;
+        self.note_jam();
+        match need {
             Need::Nothing => {}
             Need::Rebuild => self.rebuild()?,
             Need::Stop(fault) => self.stop_on(Some(fault))?,
@@ -263,6 +287,10 @@ impl Simulation {
         if !self.course.has_ended || self.is_finished() {
             return Ok(());
         }
+        self.booking(Self::begin_next_stage)
+    }
+
+    fn begin_next_stage(&mut self) -> Result<()> {
         let first_speed = self.fastest_speed()?;
         let mut next = self.model.stages[self.course.starts.len()].clone();
         next.start_at(self.time(), &self.stage.motions);
@@ -323,6 +351,8 @@ impl Simulation {
         }
         (self.course.has_ended, self.snapshot) = (true, None);
         self.stepper.finish(&mut self.state)?;
+        // A program may never ask for a row, and must still be warned.
+        self.snapshot()?;
         let Some(region) = self.stage.trim.clone() else { return Ok(()) };
         if !self.grains()?.iter().any(|it| region.contains(it.position.into())) {
             let cause = format!("the `trim` of `{}` would leave no grains", self.stage.name);
@@ -353,7 +383,9 @@ impl Simulation {
     }
 
     fn stop_on(&mut self, fault: Option<Fault>) -> Result<()> {
-        fault.map_or(Ok(()), |fault| Err(faults::explain(fault, self.present_stage(), self.time())))
+        fault.map_or(Ok(()), |fault| {
+            Err(self.jam_error().unwrap_or_else(|| faults::explain(fault, self.present_stage(), self.time())))
+        })
     }
 }
 
@@ -378,9 +410,8 @@ fn start_solver(
     };
     let store = &mut state.store;
     store.specialise(library);
-    store.write(solver::STAGE, &[constants])?;
     let (laws, material) = (upload::laws(stage, scales), upload::first_material(model));
-    store.write(solver::GRAIN_LAW, &[laws[model::pair_index(material, material)]])?;
+    store.write(solver::STAGE, &[solver::Stage { grain_law: laws[model::pair_index(material, material)], ..constants }])?;
     store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
     Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::ledger::Account;
 use super::{Boundary, Contact, Grain, Simulation, records, series};
 use crate::formats::sample::Deformation;
 use crate::model::{self, Seed};
@@ -17,18 +18,28 @@ pub(crate) struct Snapshot {
     pub contacts: Vec<Contact>,
     pub boundary: Boundary,
     pub row: Vec<f64>,
+    /// The energy put in, lost and unexplained.
+    pub ledger: [f64; 3],
 }
 
 impl Simulation {
     /// The grains, in the order of their ids.
     pub fn grains(&mut self) -> Result<Vec<Grain>> {
+        self.grains_with_account().map(|it| it.0)
+    }
+
+    pub(super) fn grains_with_account(&mut self) -> Result<(Vec<Grain>, Account)> {
         self.check_health()?;
         let (grains, poses) = self.stepper.read_grains(&mut self.state)?;
-        let periods = self.boundary()?.periods;
-        let read = |(grain, pose)| self.describe(grain, pose, &periods);
+        let (periods, mut account) = (self.boundary()?.periods, Account::default());
+        let read = |(stored, pose)| {
+            let grain = self.describe(stored, pose, &periods);
+            account += self.account_of(stored, pose, &grain);
+            grain
+        };
         let mut grains: Vec<_> = grains.iter().zip(&poses).map(read).collect();
         grains.sort_unstable_by_key(|grain| grain.id);
-        Ok(grains)
+        Ok((grains, account))
     }
 
     /// The contacts, in the order of their grains and partners.
@@ -67,7 +78,7 @@ impl Simulation {
         })
     }
 
-    fn contacts_of(&mut self, grains: &[Grain]) -> Result<Vec<Contact>> {
+    pub(super) fn contacts_of(&mut self, grains: &[Grain]) -> Result<Vec<Contact>> {
         let wall_of = self.model.wall_of_surfaces();
         let listed_twice =
             self.present_stage().method == Method::Explicit && !self.state.contacts.families().is_shaped();
@@ -89,8 +100,11 @@ impl Simulation {
         if let Some(snapshot) = &self.snapshot {
             return Ok(Arc::clone(snapshot));
         }
-        let (grains, boundary, states) = (self.grains()?, self.boundary()?, self.platen_states()?);
+        let ((grains, account), boundary, states) =
+            (self.grains_with_account()?, self.boundary()?, self.platen_states()?);
         let contacts = self.contacts_of(&grains)?;
+        let ledger = self.balance(&grains, account, &contacts);
+        self.note_error(ledger[2]);
         let row = series::row(&series::Moment {
             model: &self.model,
             stage: &self.stage,
@@ -100,10 +114,11 @@ impl Simulation {
             boundary: &boundary,
             reference: self.course.reference,
             traffic: &self.course.traffic,
+            ledger,
             cell_speeds: [0, 1, 2]
                 .map(|axis| states.get(axis).map_or(0.0, |it| f64::from(it.speed) * self.scales.speed()))
                 .into(),
         });
-        Ok(Arc::clone(self.snapshot.insert(Arc::new(Snapshot { grains, contacts, boundary, row }))))
+        Ok(Arc::clone(self.snapshot.insert(Arc::new(Snapshot { grains, contacts, boundary, row, ledger }))))
     }
 }

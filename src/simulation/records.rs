@@ -82,6 +82,15 @@ fn vector(value: [f32; 3], unit: f64) -> DVec3 {
     Vec3::from(value).as_dvec3() * unit
 }
 
+/// Where the GPU has a grain, which may be a little beyond a periodic face.
+pub(super) fn unwrapped_position(grain: &crate::contact::Grain, pose: &crate::contact::Pose, scales: &Scales) -> DVec3 {
+    let quanta = [0, 1, 2].map(|axis| {
+        let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
+        (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
+    });
+    scales.origin + DVec3::from(quanta) * scales.quantum
+}
+
 pub(super) fn grain(
     grain: &crate::contact::Grain,
     pose: &crate::contact::Pose,
@@ -90,16 +99,11 @@ pub(super) fn grain(
     periods: &Periods,
     scales: &Scales,
 ) -> Grain {
-    let quanta = [0, 1, 2].map(|axis| {
-        let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
-        (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
-    });
-
     let principal_axes = DQuat::from_vec4(Vec4::from(pose.orientation).as_dvec4().normalize());
     let [x, y, z, w] = (principal_axes * model.shapes[seed.shape].form.principal.inverse()).into();
     Grain {
         id: pose.id as usize,
-        position: periods.wrap(scales.origin + DVec3::from(quanta) * scales.quantum).into(),
+        position: periods.wrap(unwrapped_position(grain, pose, scales)).into(),
         orientation: [w, x, y, z],
         velocity: vector(Vec4::from(grain.velocity).truncate().into(), scales.speed()).into(),
         angular_velocity: vector(Vec4::from(grain.spin).truncate().into(), scales.time.recip()).into(),

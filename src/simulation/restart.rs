@@ -98,6 +98,10 @@ impl Simulation {
                 .iter()
                 .all(|it| (it.id as usize) < model.grains.len() || added.contains_key(&it.id))
             && stepper.restore(state, array(CLOCK))?;
+        // This opens the ledger of a run that was stored without one.
+        if fits && !simulation.course.ledger.is_open() {
+            simulation.snapshot()?;
+        }
         Ok(fits.then_some(simulation))
     }
 }

@@ -18,6 +18,8 @@ pub(super) struct Moment<'a> {
     pub reference: DVec3,
     pub cell_speeds: DVec3,
     pub traffic: &'a Traffic,
+    /// The energy put in, lost and unexplained.
+    pub ledger: [f64; 3],
 }
 
 impl Moment<'_> {
@@ -39,8 +41,9 @@ pub(super) fn row(now: &Moment<'_>) -> Vec<f64> {
     values.extend(now.traffic.inlets.iter().chain(&now.traffic.outlets).flat_map(Passage::columns));
     values.extend(now.model.flows.domain.as_ref().map(|_| now.traffic.lost as f64));
     for measure in &now.model.measures {
-        values.extend(measures::evaluate(measure, now, &values));
+        values.extend(measures::evaluate(measure, now, &[&values[..], &now.ledger].concat()));
     }
+    values.extend(now.model.ledger_columns.iter().map(|index| now.ledger[*index]));
     // Adding zero turns −0 into 0.
     values[now.model.parameters.len()..].iter().map(|value| value + 0.0).collect()
 }
@@ -72,24 +75,36 @@ fn unbalanced_force(now: &Moment<'_>) -> f64 {
     mean(&sums) / if count > 0.0 { total / count } else { mean_load.max(f64::MIN_POSITIVE) }
 }
 
+/// A grain's translational, rotational and gravitational energy. A fixed grain has none.
+pub(super) fn energies(model: &Model, stage: &Stage, grain: &Grain) -> [f64; 3] {
+    if grain.fixed {
+        return [0.0; 3];
+    }
+    let spin =
+        (grain.rotation() * model.shapes[grain.shape].form.principal).inverse() * DVec3::from(grain.angular_velocity);
+    [
+        0.5 * grain.mass * DVec3::from(grain.velocity).length_squared(),
+        0.5 * grain.inertia.dot(spin * spin),
+        -grain.mass * stage.gravity.dot(grain.position.into()),
+    ]
+}
+
 fn totals(now: &Moment<'_>) -> [f64; TOTAL_COLUMNS.len()] {
     let &Moment { model, stage, time, grains, contacts, .. } = now;
     let mobile = || grains.iter().filter(|grain| !grain.fixed);
     let sum = |term: &dyn Fn(&Grain) -> f64| mobile().map(term).sum::<f64>();
-    let rotational = sum(&|grain| {
-        let spin = (grain.rotation() * model.shapes[grain.shape].form.principal).inverse()
-            * DVec3::from(grain.angular_velocity);
-        0.5 * grain.inertia.dot(spin * spin)
-    });
+    let add = |sum: [f64; 3], terms: [f64; 3]| [0, 1, 2].map(|index| sum[index] + terms[index]);
+    let [translational, rotational, gravitational] =
+        grains.iter().map(|grain| energies(model, stage, grain)).fold([0.0; 3], add);
     let mean_diameter = sum(&|grain| 2.0 * grain.bulk) / mobile().count().max(1) as f64;
     let overlaps = || contacts.iter().map(|contact| (-contact.gap).max(0.0) / mean_diameter);
     [
         time,
         grains.len() as f64,
         sum(&|grain| grain.mass),
-        sum(&|grain| 0.5 * grain.mass * DVec3::from(grain.velocity).length_squared()) + rotational,
+        translational + rotational,
         rotational,
-        sum(&|grain| -grain.mass * stage.gravity.dot(grain.position.into())),
+        gravitational,
         contacts.iter().map(|contact| contact.elastic_energy).sum(),
         contacts.len() as f64,
         overlaps().sum::<f64>() / contacts.len().max(1) as f64,

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::ledger::Burden;
 use super::scales::{Scales, widest_skin};
 use crate::contact::{self, Families};
 use crate::gpu::Library;
@@ -16,6 +17,8 @@ const STATIC_STRIDE: f64 = 500.0;
 const KEPT_MOTION: f32 = 0.8;
 /// The least iterations of one of its rounds, for each layer of grains.
 const ROUND_ITERATIONS: f64 = 5.0;
+/// No contact of a bed bears this many times the mean of its layer.
+const FORCE_CHAIN: f64 = 10.0;
 
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
@@ -103,6 +106,7 @@ const SWITCHES: &[(&str, Condition)] = &[
     ("ELASTIC", |_, stage| {
         stage.method == Method::Projected && stage.laws.iter().any(|law| law.normal_stiffness > 0.0)
     }),
+    ("BOUNCING", |_, stage| stage.laws.iter().any(|law| law.restitution > 0.0 && law.friction > 0.0)),
     ("STICK_SLIP", |_, stage| stage.laws.iter().any(|law| law.dynamic_friction < law.friction)),
     ("SHEAR_COHESION", |_, stage| stage.laws.iter().any(|law| law.shear_cohesion > 0.0)),
     ("JKR", |_, stage| stage.laws.iter().any(|law| law.adhesion > 0.0)),
@@ -139,6 +143,7 @@ pub(super) fn grain(id: u32, seed: &model::Seed, model: &Model, scales: &Scales)
         orientation: (seed.orientation * model.shapes[seed.shape].form.principal).as_quat().into(),
         semi_axes: scaled(seed.semi_axes, scales.length),
         swept: 0.0,
+        ledger: [0.0; 4],
     };
     (grain, pose)
 }
@@ -158,7 +163,15 @@ pub(super) fn mobility(model: &Model, stage: &model::Stage) -> f64 {
 }
 
 pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
+    let (sizes, burden) = (&model.sizes, Burden::new(model, stage));
     solver::Stage {
+        is_automatic: stage.has_automatic_step.into(),
+        pressing: ((stage.acceleration + stage.confinement / sizes.mass) / scales.acceleration()) as f32,
+        bed_load: (FORCE_CHAIN * (burden.column * stage.acceleration + stage.confinement) / scales.force()) as f32,
+        bed_mass: (FORCE_CHAIN * burden.column / scales.mass) as f32,
+        total_mass: (burden.mass / scales.mass) as f32,
+        total_load: (burden.load / scales.force()) as f32,
+        least_energy: (burden.least_energy / scales.energy()) as f32,
         gravity: scaled(stage.gravity, scales.acceleration()),
         time_step: (stage.time_step() / scales.time) as f32,
         acceleration: (mobility(model, stage) * stage.acceleration / scales.acceleration()) as f32,
@@ -212,7 +225,7 @@ pub(super) fn loads(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec
         offset: scaled(load.offset, scales.length),
         start: time(load.start - stage.start),
         ramp: time(load.ramp),
-        end: time(load.end - stage.start),
+        duration: time(load.end - load.start),
     };
     model.loads.iter().map(convert).collect()
 }

@@ -1,12 +1,15 @@
 //! The structs and constants that the solvers share with their shaders.
 
 use crate::contact::shared_constants;
-use crate::gpu::{Library, gpu_struct};
+use crate::gpu::{Field, Library, gpu_struct};
 
 /// The projected solver divides a full step into this many ticks.
 pub(crate) const TICKS: u32 = 1 << 16;
 /// The entries that one dispatch reports.
 pub(super) const REPORT_WINDOW: usize = 1 << 18;
+
+/// Added to the signal of a jam if the wall moves.
+pub(super) const JAM_BY_TOOL: u32 = 1 << 16;
 
 /// The explicit solver sorts this many nearby grains at a time, into this many classes by their number of neighbours.
 pub(super) const TASK_TILE: usize = 128;
@@ -66,6 +69,30 @@ gpu_struct! {
         unconverged: u32,
         worst_residual: f32,
         worst_unbalanced: f32,
+        /// Projected: the time since the list was built, and that from this step's kick to the next one's at most.
+        elapsed: f32,
+        reach: f32,
+        /// The longest step that the last one has looked ahead for, and that which this one does. Zero is a full one.
+        foreseen_ticks: f32,
+        next_ticks: f32,
+        /// The candidates between grains, which come first, the round of impacts, and the candidates of the one before.
+        grain_contacts: u32,
+        impact_round: u32,
+        earlier_contacts: u32,
+        /// Whether the iteration has ended at its limit.
+        is_cut_short: u32,
+        /// The energy put in and lost since the start of the run, the same for the earlier rounds of this step, and the
+        /// most that has been in play.
+        input: f32,
+        loss: f32,
+        impact_input: f32,
+        impact_loss: f32,
+        in_play: f32,
+        /// What contacts have given back, and the loss of later steps is to cover.
+        lent: f32,
+        /// The stage's first jam, as [`super::Jam`] decodes it, and its time.
+        jam: u32,
+        jam_time: f32,
     }
 }
 
@@ -103,9 +130,28 @@ gpu_struct! {
         /// Static: the least iterations of a round, and whether steps may end out of balance.
         round_iterations: u32,
         is_settling: u32,
+        /// Whether Scree chose the step.
+        is_automatic: u32,
+        /// The acceleration that gravity, loads and confinement give a grain.
+        pressing: f32,
+        /// Generous bounds on the force and the mass that one contact of a bed bears.
+        bed_load: f32,
+        bed_mass: f32,
+        /// The mass of all grains, and the sum of all the forces on them.
+        total_mass: f32,
+        total_load: f32,
+        /// Less energy than this is never in play.
+        least_energy: f32,
         unused_a: u32,
         unused_b: u32,
+        unused_c: u32,
+        /// The law between grains, where all are of one material.
+        grain_law: Law,
     }
+}
+
+impl Field for Law {
+    const WGSL: &'static str = "Law";
 }
 
 gpu_struct! {
@@ -140,7 +186,7 @@ gpu_struct! {
         point: [f32; 3],
         ramp: f32,
         offset: [f32; 3],
-        end: f32,
+        duration: f32,
     }
 }
 
@@ -169,7 +215,7 @@ shared_constants! {
     /// The phases of a step. An explicit step uses a few of them.
     mod phase: u32, "PHASE_" {
         BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, PUSH = 128, COMMIT = 256,
-        CENTRE = 512,
+        CENTRE = 512, ROUND = 1024,
     }
 }
 
@@ -178,5 +224,6 @@ pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Load::DECLARATION, &Report::DECLARATION]);
     library.constants.extend([halt::ALL, phase::ALL].concat());
     library.constants.extend([("TICKS", TICKS), ("REPORT_WINDOW", REPORT_WINDOW as u32)]);
+    library.constants.push(("JAM_BY_TOOL", JAM_BY_TOOL));
     library.constants.extend([("TASK_TILE", TASK_TILE as u32), ("TASK_CLASSES", TASK_CLASSES as u32)]);
 }

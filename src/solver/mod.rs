@@ -18,12 +18,11 @@ pub(crate) use projected::Projected;
 use crate::Result;
 use crate::contact::{self, ContactList, Fault, Skin};
 use crate::gpu::{Array, Binding, Store};
-use layout::{Clock, REPORT_WINDOW, TICKS, halt, phase};
+use layout::{Clock, JAM_BY_TOOL, REPORT_WINDOW, TICKS, halt, phase};
 use traffic::Traffic;
 
 pub(crate) const STAGE: Array<Stage> = Array::new("stage");
 pub(crate) const LAWS: Array<Law> = Array::new("laws");
-pub(crate) const GRAIN_LAW: Array<Law> = Array::new("grain_law");
 pub(crate) const LOADS: Array<Load> = Array::new("loads");
 const CLOCK: Array<Clock> = Array::new("clock");
 const REPORTS: Array<Report> = Array::new("reports");
@@ -44,20 +43,30 @@ pub struct Statistics {
     pub iterations: u64,
     /// The iterations, each counted once for every candidate contact.
     pub contact_iterations: u64,
-    /// Times that a step was tried again, with more candidates or a shorter step.
+    /// Times that a step was tried again, with more candidates, a further round of impacts or a shorter step.
     pub retries: u64,
-    /// Projected steps that reached `max_iterations` before `tolerance`.
+    /// Projected steps that reached `max_iterations` before they had converged.
     pub unconverged_steps: u64,
     /// The largest residual with which a projected step ended.
     pub worst_residual: f64,
     /// The largest mean unbalanced force, over the mean contact force, with which a static step ended.
     pub worst_unbalanced_force: f64,
+    /// The largest `energy_error` of any row so far, as a share of the energy in play.
+    pub energy_error: f64,
     /// Times that the contact list was built.
     pub rebuilds: u64,
     /// Times that the arrays of the projected solver had to grow.
     pub growths: u64,
     /// Batches of steps submitted. The host waits once for each.
     pub batches: u64,
+}
+
+/// Rigid grains that cannot give way to a wall, or to each other.
+#[derive(Clone, Copy)]
+pub(crate) struct Jam {
+    pub surface: Option<usize>,
+    /// Since the start of the stage, in scaled units.
+    pub time: f32,
 }
 
 /// Everything that a solver works on.
@@ -80,6 +89,17 @@ impl State {
 
     pub(crate) fn clock_words(&self) -> Vec<u32> {
         bytemuck::cast_slice(&[self.clock]).into()
+    }
+
+    /// The energy that projected steps have put in and lost, and the most that they had in play.
+    pub(crate) fn ledger(&self) -> [f32; 3] {
+        [self.clock.input, self.clock.loss, self.clock.in_play]
+    }
+
+    /// The first in this stage, or else the first by a wall that moves.
+    pub(crate) fn jam(&self) -> Option<Jam> {
+        let surface = (self.clock.jam % JAM_BY_TOOL).checked_sub(1)?.checked_sub(1).map(|it| it as usize);
+        Some(Jam { surface, time: self.clock.jam_time })
     }
 
     /// Takes note of new grains that have this speed.
@@ -148,11 +168,14 @@ pub(crate) struct Stepper {
 impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
     pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
-        let dither_state = state.clock.dither_state;
+        let Clock { dither_state, input, loss, in_play, .. } = state.clock;
         state.clock = Clock {
             phase: phase::BEGIN,
             speed,
             dither_state,
+            input,
+            loss,
+            in_play,
             dither: 0.5,
             most_ticks: TICKS as f32,
             ..Clock::default()
@@ -178,7 +201,7 @@ impl Stepper {
 
     /// Goes on from a list and a clock that were stored between two steps. Returns whether the clock fits.
     pub(crate) fn restore(&mut self, state: &mut State, clock: &[u32]) -> Result<bool> {
-        let Ok(&[clock]) = bytemuck::try_cast_slice(clock) else { return Ok(false) };
+        let Ok(&[clock]) = bytemuck::try_cast_slice::<_, Clock>(clock) else { return Ok(false) };
         state.clock = clock;
         state.store.write(CLOCK, &[clock])?;
         self.solver.prepare(state).map(|()| true)

@@ -6,16 +6,17 @@
 //! |---|---|
 //! | `SELECT` | predict velocities, find gaps and normals, choose candidates, and go on as `WIDEN` |
 //! | `WIDEN` | count the candidates, which now include any that were missed |
-//! | `BUILD` | sort them by body, set up their rows, start from the last forces, and go on as `ITERATE` |
+//! | `BUILD` | sort them by body, trace them, choose the impacts, set up their rows, start from the last forces, and go on as `ITERATE` |
 //! | `CENTRE` | in the static limit, start a round from the motion that the last one found, and go on as `ITERATE` |
 //! | `ITERATE` | a block of iterations, and the residual |
 //! | `FINISH`, `FLIGHT` | propose the move and verify it; in `FLIGHT` there was nothing to solve |
+//! | `ROUND` | keep the impacts that were solved, and go on as `WIDEN` with the next ones and any missed pair |
 //! | `PUSH` | solve for a shift that removes overlaps, and go on as `COMMIT` |
 //! | `COMMIT` | move the grains |
 //!
 //! A step that needs more blocks than a cycle holds goes on in the next cycle.
 
-use super::layout::phase::{BUILD, CENTRE, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, SELECT, WIDEN};
+use super::layout::phase::{BUILD, CENTRE, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, ROUND, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State, Traffic};
 use crate::Result;
 use crate::contact::{ContactList, GRAINS, Grain, Skin, platens};
@@ -47,25 +48,43 @@ const SIDE_COUNT: Array<u32> = Array::new("side_count");
 const SIDE_BODIES: Array<u32> = Array::new("side_bodies");
 const SIDE_ORDER: Array<u32> = Array::new("side_order");
 const SIDE_STARTS: Array<u32> = Array::new("side_starts");
-const BODY_ARRAYS: [Array<Pair>; 3] = [Array::new("free"), Array::new("solved"), Array::new("moves")];
+const VELOCITIES: [Array<Pair>; 2] = [Array::new("free"), Array::new("solved")];
+const PATHS: Array<[f32; 4]> = Array::new("paths");
+const MOVES: Array<[f32; 4]> = Array::new("moves");
+const EARLIER: Array<[f32; 4]> = Array::new("earlier");
+/// The last round's impulses have been taken up by the time of the tally, so their array serves.
+const CONTACT_WORKS: Array<[f32; 4]> = EARLIER;
+const GRAIN_WORKS: Array<[f32; 4]> = Array::new("grain_works");
+const CONTACT_WORK: Array<[f32; 4]> = Array::new("contact_work");
+const GRAIN_WORK: Array<[f32; 4]> = Array::new("grain_work");
 /// The moves are proposed after the iteration, so their array serves.
-const RESIDUAL_TERMS: Array<[f32; 4]> = Array::new("moves");
+const RESIDUAL_TERMS: Array<[f32; 4]> = MOVES;
 /// The sides are sorted before the iteration, so their array serves.
 const MISSES: (&str, Binding) = ("misses", Binding::Array(SIDE_BODIES.name));
 const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
 
-/// The vectors that a contact takes in its arrays; `shaders/projected/cone.wgsl` names them.
+/// The vectors that a contact or a body takes in its arrays. `cone`, `path` and `horizon` in `shaders/projected` name them.
 struct Strides {
     row: usize,
+    notes: usize,
     impulse: usize,
+    path: usize,
+    moves: usize,
 }
 
 impl Strides {
     fn new(library: &Library) -> Self {
         let on = |switch| usize::from(library.is_on(switch));
-        let impulse = 1 + on("ROLLING");
+        let (shaped, moving) = (on("SHAPED"), on("MOVING_WALLS"));
         let law = on("ELASTIC") + on("ELASTIC").max(on("SHEAR_COHESION"));
-        Self { row: 1 + 2 * on("SHAPED") + on("MOVING_WALLS") * impulse + law, impulse }
+        let drift = moving.max(shaped * (1 - on("STATIC"))) + moving * on("ROLLING");
+        Self {
+            row: 1 + 2 * shaped + drift + law,
+            notes: 2 + moving + law,
+            impulse: 1 + on("ROLLING"),
+            path: 6 + 2 * shaped,
+            moves: 3 + shaped,
+        }
     }
 }
 
@@ -74,7 +93,7 @@ pub(crate) struct Projected {
     capacity: usize,
     strides: Strides,
     is_static: bool,
-    is_elastic: bool,
+    has_law_rows: bool,
     /// A cycle is `opening`, `block` several times, and `closing`. `pause` ends a batch.
     opening: Vec<Dispatch>,
     block: Vec<Dispatch>,
@@ -98,7 +117,7 @@ impl Projected {
             capacity,
             strides: Strides::new(library),
             is_static: library.is_on("STATIC"),
-            is_elastic: library.is_on("ELASTIC"),
+            has_law_rows: library.is_on("ELASTIC") || library.is_on("SHEAR_COHESION"),
             opening,
             block,
             closing,
@@ -106,6 +125,11 @@ impl Projected {
             blocks_per_cycle: 2,
             cycles_per_batch: 1,
         }
+    }
+
+    /// The threads of a kernel that the static limit has no use for.
+    fn in_motion(&self, threads: usize) -> usize {
+        if self.is_static { 0 } else { threads }
     }
 
     fn plan_opening(&mut self, plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
@@ -129,11 +153,20 @@ impl Projected {
         plan.control("projected/control", "count_candidates")?;
         plan.during(BUILD).run("projected/compact", "compact_candidates", entries)?;
         plan.during(BUILD | FLIGHT).sort(&by_body)?;
-        plan.during(BUILD).run("projected/rows", "build_rows", EACH_CONTACT)?;
+        plan.during(BUILD).run("projected/rows", "open_rows", EACH_CONTACT)?;
+        for (kernel, entries) in [("trace_grains", contacts.grain_entries()), ("trace_walls", contacts.wall_entries())] {
+            plan.run("projected/trace", kernel, entries.min(self.capacity))?;
+        }
+        plan.run("projected/rounds", "order_impacts", self.in_motion(grains))?;
+        plan.run("projected/rounds", "time_kicks", self.in_motion(grains))?;
+        plan.run("projected/rows", "cast_roles", EACH_CONTACT)?;
         // This only counts the platens' contacts.
         plan.run("projected/platens", "gather_platens", contacts.platen_threads())?;
         plan.run("projected/splitting", "split_masses", grains)?;
         plan.run("projected/splitting", "size_steps", EACH_CONTACT)?;
+        if self.has_law_rows {
+            plan.run("projected/elastic", "build_springs", EACH_CONTACT)?;
+        }
         gather(plan.run("projected/rows", "warm_start", EACH_CONTACT)?, "apply_impulses", contacts)?;
         self.opening = [self.pause.clone(), plan.take()].concat();
         Ok(())
@@ -159,22 +192,31 @@ impl Projected {
 
     fn plan_closing(&mut self, plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
         let (grains, [between_grains, with_walls]) = (contacts.grain_count(), contacts.feature_entries());
-        plan.during(FINISH).run("projected/rows", "take_solution", EACH_CONTACT)?;
-        // A step that is solved again starts best from these forces, but springs must start from the old ones.
-        if !self.is_elastic {
-            plan.run("projected/rows", "keep_forces", EACH_CONTACT)?;
-        }
+        let works = |array: Array<_>| [("works", Binding::Array(array.name))];
+        let capacity = self.capacity.min(contacts.entry_count());
+        plan.during(FINISH).run("projected/keep", "take_solution", EACH_CONTACT)?;
         gather(plan.during(FINISH | FLIGHT), "apply_impulses", contacts)?;
         plan.run("projected/bodies", "propose_moves", grains)?;
         plan.run("projected/platens", "propose_platens", usize::from(contacts.has_platens()))?;
+        plan.run_with("projected/ledger", "tally_grains", grains, &works(GRAIN_WORKS))?;
+        plan.reduce(GRAIN_WORKS, GRAIN_WORK, grains)?;
         plan.run("projected/foresee", "foresee_grains", between_grains)?;
         plan.run("projected/foresee", "foresee_walls", with_walls)?;
-        plan.run("projected/select", "verify_candidates", contacts.entry_count())?;
+        plan.run("projected/select", "find_missed", contacts.entry_count())?;
+        plan.during(FINISH).run_with("projected/ledger", "tally_contacts", capacity, &works(CONTACT_WORKS))?;
+        plan.reduce(CONTACT_WORKS, CONTACT_WORK, capacity)?;
+        plan.run("projected/verify", "find_end_gaps", EACH_CONTACT)?;
+        plan.run("projected/verify", "verify_candidates", EACH_CONTACT)?;
         plan.control("projected/control", "judge_step")?;
-        if self.is_elastic {
-            plan.during(PUSH | COMMIT).run("projected/rows", "keep_forces", EACH_CONTACT)?;
-        }
-        self.closing = plan.during(PUSH).run("projected/rows", "build_push_rows", EACH_CONTACT)?.take();
+
+        plan.during(ROUND).run_with("projected/ledger", "drop_lasting_work", EACH_CONTACT, &works(CONTACT_WORKS))?;
+        plan.reduce(CONTACT_WORKS, CONTACT_WORK, capacity)?.run("projected/keep", "keep_round", EACH_CONTACT)?;
+        plan.run("projected/rounds", "settle_impacts", self.in_motion(grains))?;
+        plan.run("projected/platens", "settle_platens", self.in_motion(contacts.platen_threads()))?;
+
+        plan.during(PUSH | COMMIT).run("projected/keep", "keep_forces", EACH_CONTACT)?;
+        plan.during(PUSH).run("projected/push", "stop_bodies", grains + OUTER_BODIES)?;
+        self.closing = plan.run("projected/push", "build_push_rows", EACH_CONTACT)?.take();
         plan.run("projected/iterate", "project_pushes", EACH_CONTACT)?;
         plan.run("projected/gather", "gather_pushes", grains)?;
         self.closing.extend(repeated(&plan.take(), PUSH_ITERATIONS).cloned());
@@ -188,13 +230,18 @@ impl Projected {
         store.reserve(LINKS, self.capacity)?;
         store.reserve(MARKS, entries)?;
         store.reserve(CANDIDATES, self.capacity)?;
-        store.reserve(ROWS, self.strides.row * self.capacity)?;
+        store.reserve(ROWS, (self.strides.row + self.strides.notes) * self.capacity)?;
+        // It may have to grow between two rounds.
+        store.extend(EARLIER, self.strides.impulse * self.capacity)?;
         store.reserve(ITERATES, self.strides.impulse * self.capacity)?;
         store.reserve(SPLITS, grains)?;
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
-
-        BODY_ARRAYS.into_iter().try_for_each(|array| store.reserve(array, grains + OUTER_BODIES))
+        store.reserve(GRAIN_WORKS, grains)?;
+        store.reserve(CONTACT_WORK, 1)?;
+        store.reserve(PATHS, self.strides.path * (grains + OUTER_BODIES))?;
+        store.reserve(MOVES, self.strides.moves * (grains + OUTER_BODIES))?;
+        VELOCITIES.into_iter().try_for_each(|array| store.reserve(array, grains + OUTER_BODIES))
     }
 }
 
@@ -233,9 +280,12 @@ impl Solver for Projected {
             ITERATES.name,
             SIDE_BODIES.name,
             SIDE_ORDER.name,
+            EARLIER.name,
+            PATHS.name,
+            MOVES.name,
+            GRAIN_WORKS.name,
         ])?;
-
-        store.release(&BODY_ARRAYS.map(|it| it.name))
+        store.release(&VELOCITIES.map(|it| it.name))
     }
 
     fn prepare(&mut self, state: &mut State) -> Result<()> {

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::contact::{ContactList, Families, Grain, NEXT_GRAINS, Skin};
 use crate::gpu::{Array, Dispatch, Plan, Store};
 
-/// The force and torque that one entry puts on one body.
-const SIDES: Array<[[f32; 4]; 2]> = Array::new("sides");
+/// What one entry does to one body; see `shaders/explicit/side.wgsl`.
+const SIDES: Array<[f32; 4]> = Array::new("sides");
 const SIDE_PLACES: Array<u32> = Array::new("side_places");
 
 /// A wider skin adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the skin is
@@ -55,6 +55,10 @@ impl Explicit {
         let (lag, time) = (state.clock.dt, state.clock.step as f32 * self.stage.time_step);
         state.store.write(CLOCK, &[Clock { dt: 0.0, kick: 0.5 * lag, slip: lag, time, ..state.clock }])
     }
+}
+
+fn reserve_sides(store: &mut Store, sides: usize) -> Result<()> {
+    store.reserve(SIDES, sides * (2 + usize::from(store.is_on("MOVING_WALLS") || store.is_on("SERVO"))))
 }
 
 /// Adds the servo. It must come after the narrow phase, and before the contacts' history changes.

@@ -6,7 +6,7 @@
 //! | `WIDEN` | propose a step from those forces, and find whether it is too long |
 //! | `COMMIT` | move the grains |
 
-use super::{SIDE_PLACES, SIDES, Stepping, push_features};
+use super::{SIDE_PLACES, Stepping, push_features, reserve_sides};
 use crate::Result;
 use crate::contact::SIGNALS;
 use crate::gpu::{Array, Binding, Dispatch, Sort, Sorted};
@@ -26,7 +26,7 @@ pub(super) struct Shaped {
 impl Stepping for Shaped {
     fn prepare(&mut self, state: &mut State) -> Result<()> {
         let (grains, entries) = (state.contacts.grain_count(), state.contacts.entry_count());
-        state.store.reserve(SIDES, 2 * entries)?;
+        reserve_sides(&mut state.store, 2 * entries)?;
         state.store.reserve(SIDE_BODIES, 2 * entries)?;
         state.store.reserve(IGNORED_SIGNALS, crate::contact::signal::COUNT)?;
         let by_body = Sort {

@@ -1,0 +1,59 @@
+// The times of a projected step, and what it asks of a pair at them. The includer declares `clock`.
+#include "common/entry"
+#include "common/stage"
+
+// After this many rounds all that is left of a step's impacts is plastic.
+const MOST_IMPACT_ROUNDS = 24u;
+
+// `moves` holds each body's displacement over the step with the sweep of its turning, and its orientation at the end.
+// The same two follow for the look-ahead.
+const MOVE_STRIDE = 3u + u32(SHAPED);
+
+// A record's weight if it comes from the end of a try, and its end gap while it is a candidate's and not yet known.
+const FORESEEN = 2.0;
+const SOLVED_FOR = -2e9;
+
+// What SIGNAL_INEXACT tells, each outranking the one before: springs that keep their laws but must do so in sum too,
+// an impact that misses its law, and a spring that does.
+const INEXACT_SUM = 1u;
+const INEXACT_IMPACT = 2u;
+const INEXACT_SPRING = 3u;
+
+// When lasting contacts act.
+fn kick_time() -> f32 {
+    return (1.0 - stage.theta) * clock.dt;
+}
+
+// They keep their bodies apart until they can act again, in the next step.
+fn look_ahead() -> f32 {
+    return kick_time() + clock.reach;
+}
+
+fn is_last_round() -> bool {
+    return clock.impact_round >= MOST_IMPACT_ROUNDS;
+}
+
+// A gap that is too small to be worth closing.
+fn hair_for(clearance: f32) -> f32 {
+    return 0.2 * margin_for(clearance);
+}
+
+// The mean of the scene's loads over the step. A static step has those of its end.
+fn load_in_step(grain: Grain, start: vec4f, spin: vec3f, at_kick: vec4f) -> Wrench {
+    var orientation = at_kick;
+    if !SHAPED {
+        orientation = compose(rotation_by(kick_time() * spin), start);
+    }
+    if STATIC {
+        return applied_load(grain, orientation, clock.time + select(0.5, 1.0, clock.holds == 0u) * clock.dt, 0.0);
+    }
+    return applied_load(grain, orientation, clock.time, clock.dt);
+}
+
+// Two spheres, whose centres have moved apart by `shift`. The gap keeps the digits that it has at the start.
+fn spheres_at(touch: Touch, radii: f32, shift: vec3f) -> Touch {
+    let distance = touch.gap + radii;
+    let between = distance * touch.normal + shift;
+    let growth = (2.0 * distance * dot(touch.normal, shift) + square(shift)) / (length(between) + distance);
+    return Touch(direction_or(between, touch.normal), touch.gap + growth);
+}

@@ -1,0 +1,138 @@
+// The terms of the energy ledger for one step. A contact's are the work of its wall, the loss that its law asks for
+// and the change of its springs. The loss takes the speed of parting from the law, and not from the solution, so
+// whatever the iteration, the push or the step's geometry get wrong is left over as an error.
+#include "common/threads"
+#include "projected/cone"
+#include "projected/path"
+
+var<uniform> clock: Clock;
+var<storage, read> grains: array<Grain>;
+var<storage, read> next_grains: array<Grain>;
+var<storage, read> poses: array<Pose>;
+var<storage, read> free: array<Velocity>;
+var<storage, read> solved: array<Velocity>;
+var<storage, read> moves: array<vec4f>;
+// What is put in, what is lost, and the change of the energy. A grain adds its kinetic energy.
+var<storage, read_write> works: array<vec4f>;
+
+// An impulse does the work of the mean of the velocities before and after it. The static limit has only the second.
+fn mean_of(before: vec3f, after: vec3f) -> vec3f {
+    return select(0.5 * (before + after), after, STATIC);
+}
+
+fn work_of(contact: u32) -> vec4f {
+    let link = links[contact];
+    let partner = partner_index(link.b);
+    let is_impact = (link.law & IMPACT) != 0u;
+    let first = row(contact, 0u);
+    let normal = first.xyz;
+    let impulse = iterates[HISTORY_STRIDE * contact].ahead;
+    let pressure = dot(impulse, normal);
+    let a = solved[link.a];
+    let b = solved[partner];
+
+    // The boundary moves by a wall's own motion, by a platen, or by the stretching of a period.
+    var carried = wall_drift(contact);
+    var after = relative_velocity(contact, normal, a, b) - carried;
+    if PLATENS_MOVE {
+        let outer = select(image_body(link.b), partner, partner >= list.grain_count);
+        let path = path_of(outer);
+        carried += mean_of(select(path.entry, path.velocity, is_impact), solved[outer].linear.xyz);
+        after -= select(solved[outer].linear.xyz, vec3f(), outer == partner);
+    }
+    var input = dot(impulse, carried);
+
+    var parting = first.w;
+    var stored = 0.0;
+    var unpaid = 0.0;
+    if ELASTIC {
+        let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
+        parting -= yielded;
+        let noted = note(contact, NOTE_STORED);
+        var overlap = select(0.0, noted.x + noted.y * row(contact, ROW_SPRING).w * yielded, pressure > 0.0);
+        let spring = Spring(note(contact, NOTE_SPRING).x, spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
+        if noted.y == 0.0 {
+            overlap = max(noted.x - 0.5 * clock.dt * dot(after, normal), 0.0);
+            // The spring started from its true overlap. Whatever the last step did not foresee of that is an error.
+            let start = max(noted.x + 0.5 * clock.dt * dot(note(contact, NOTE_ENTRY).xyz, normal), 0.0);
+            unpaid = normal_energy(spring, start) - normal_energy(spring, noted.w);
+        }
+        stored = stored_energy(spring, vec4f(impulse / clock.dt, overlap), normal) - noted.z;
+        set_note(contact, NOTE_STORED, vec4f(noted.xyz, overlap));
+    }
+    let lawful = tangential(after, normal) + select(0.0, parting, pressure > 0.0) * normal;
+    var loss = -dot(impulse, mean_of(note(contact, NOTE_ENTRY).xyz, lawful)) - (stored - unpaid);
+    if ROLLING {
+        let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead;
+        var wall_spin = vec3f();
+        if MOVING_WALLS {
+            wall_spin = row(contact, ROW_DRIFT + 1u).xyz;
+        }
+        let before = spin_of(link.a, is_impact) - spin_of(partner, is_impact);
+        input += dot(moment, wall_spin);
+        loss -= dot(moment, mean_of(before, a.angular.xyz - b.angular.xyz) - wall_spin);
+    }
+    return vec4f(input, loss, stored, 0.0);
+}
+
+// A thread is a place for a contact, here and in the next kernel.
+@compute @workgroup_size(WORKGROUP)
+fn tally_contacts(@builtin(global_invocation_id) invocation: vec3u) {
+    let contact = thread_index(invocation);
+    if contact < clock.contacts {
+        works[contact] = work_of(contact);
+    } else if contact < clock.capacity {
+        works[contact] = vec4f();
+    }
+}
+
+// Where another round follows, only the impacts are final.
+@compute @workgroup_size(WORKGROUP)
+fn drop_lasting_work(@builtin(global_invocation_id) invocation: vec3u) {
+    let contact = thread_index(invocation);
+    if contact < clock.contacts && (links[contact].law & IMPACT) == 0u {
+        works[contact] = vec4f();
+    }
+}
+
+// A thread is a grain.
+@compute @workgroup_size(WORKGROUP)
+fn tally_grains(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index >= list.grain_count {
+        return;
+    }
+    let grain = grains[index];
+    let next = next_grains[index];
+    let mass = select(0.0, 1.0 / max(grain.velocity.w, TINY), grain.velocity.w > 0.0);
+    let shift = moves[MOVE_STRIDE * index].xyz;
+    var mobility = vec3f(sphere_mobility(grain));
+    var orientations = mat2x4f(orientation_at_kick(index), orientation_at_kick(index));
+    if SHAPED {
+        mobility = mobility_of(grain.velocity.w, poses[index].semi_axes);
+        orientations = mat2x4f(poses[index].orientation, moves[MOVE_STRIDE * index + 1u]);
+    }
+    let turning = vec2f(
+        spin_product(grain.spin.xyz, grain.spin.xyz, orientations[0], mobility),
+        spin_product(next.spin.xyz, next.spin.xyz, orientations[1], mobility),
+    );
+    let gained = 0.5 * (mass * dot(next.velocity.xyz - grain.velocity.xyz, next.velocity.xyz + grain.velocity.xyz)
+        + turning.y - turning.x);
+    let fall = mass * dot(stage.gravity, shift);
+    let end = solved[index];
+    var input = 0.0;
+    if LOADED && mass > 0.0 {
+        let load = load_in_step(grain, poses[index].orientation, spin_of(index, false), orientation_at_kick(index));
+        input = dot(load.force, shift) + clock.dt * dot(load.torque, mean_of(spin_of(index, false), end.angular.xyz));
+    }
+    var loss = 0.0;
+    if STATIC {
+        // What the forces leave unbalanced works against the pseudo-mass, and the velocities are only those of the load.
+        let start = free[index];
+        let moved = mass * dot(end.linear.xyz - start.linear.xyz, end.linear.xyz)
+            + spin_product(end.angular.xyz - start.angular.xyz, end.angular.xyz, orientations[0], mobility);
+        loss = moved / stage.mobility + fall + input;
+        input += gained;
+    }
+    works[index] = vec4f(input, loss, gained - fall, 0.5 * (mass * square(next.velocity.xyz) + turning.y));
+}

@@ -1,0 +1,37 @@
+// The part that a candidate plays in a round: a lasting contact, an impact, or none yet.
+#include "projected/cone"
+#include "projected/path"
+
+// Set beside IDLE for an impact that must wait for an earlier one.
+const DEFERRED = 0x80000u;
+
+// Whether neither body has a contact that must act at mid-step.
+fn is_loose(states: u32) -> bool {
+    return (states & (PINNED | PRESSED)) == 0u;
+}
+
+// It is zero for a lasting contact.
+fn role_of(contact: u32) -> u32 {
+    let link = links[contact];
+    let partner = partner_index(link.b);
+    let states = state_of(link.a) | state_of(partner);
+    // Plastic impacts give the same at once as in turn, so a crowd takes them as lasting contacts, which saves rounds.
+    let bounces = law_at(link.law & LAW_PLACE).restitution > 0.0;
+    if STATIC || is_last_round() || (link.law & RESOLVED) != 0u || !(bounces || (is_loose(states) && (states & CROWDED) == 0u)) {
+        return 0u;
+    }
+    let first = min(first_impact_of(link.a), first_impact_of(partner));
+    if (link.law & HITS) == 0u {
+        // A bound on the speed would make a plastic impact of whatever reaches it.
+        return select(0u, IDLE, (link.law & PRESSING) == 0u && ((link.law & NEARING) != 0u || first < NEVER));
+    }
+    let time = note(contact, NOTE_GAPS).z;
+    let lateness = (time - first) * -note(contact, NOTE_ENTRY).w;
+    if lateness > stage.slop && first <= clock.dt {
+        return IDLE | DEFERRED;
+    }
+    if is_loose(states) {
+        return select(IDLE, IMPACT | TIMED, time <= clock.dt);
+    }
+    return IMPACT;
+}
