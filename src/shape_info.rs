@@ -42,6 +42,9 @@ pub struct ShapeInfo {
     pub elongation: Option<f64>,
     /// Of the same ellipsoid: the shortest axis over the middle one.
     pub flatness: Option<f64>,
+    /// What is doubtful in the table, such as columns or rows that were left out.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl ShapeInfo {
@@ -50,10 +53,10 @@ impl ShapeInfo {
         let path = path.as_ref();
         let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
         if ending != "stl" && ending != "obj" {
-            let spheres = clump::read(path, false)?;
+            let (spheres, warnings) = clump::read(path, false)?;
             let (low, high) =
                 bounds(spheres.iter().flat_map(|(centre, radius)| [*centre - *radius, *centre + *radius]));
-            let info = Self { spheres: spheres.len(), size: (high - low).into(), ..Self::default() };
+            let info = Self { spheres: spheres.len(), size: (high - low).into(), warnings, ..Self::default() };
             let form = Form::new(&Outline::Clump(spheres));
             return Ok(info.with_mass(&form.mass, form.radius));
         }

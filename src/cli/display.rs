@@ -7,6 +7,7 @@ use crate::{CheckResult, Gpu, Progress, RunOptions, Setup, Summary};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::Outcome;
+use super::forecast::Forecast;
 use crate::formats::number::digits;
 
 /// Where there is no terminal for a bar, a line is logged this often.
@@ -22,15 +23,17 @@ pub(super) fn with_progress(
     known: usize,
     run: impl FnOnce(&mut dyn FnMut(Progress<'_>)) -> crate::Result<Summary>,
 ) -> Outcome<Summary> {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}");
     let bar = ProgressBar::new(BAR_LENGTH as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (started, mut logged) = (Instant::now(), Instant::now());
+    let mut forecast = Forecast::default();
     let outcome = run(&mut |progress| {
-        let message = format!("{}, time {}", progress.stage, number(progress.time));
-        if logged.elapsed() > LOG_INTERVAL && progress.share > 1e-6 && !std::io::stderr().is_terminal() {
+        let left = forecast.time_left(started.elapsed().as_secs_f64(), progress.share);
+        let left = left.map(|left| format!("{} left  ", HumanDuration(left))).unwrap_or_default();
+        let message = format!("{left}{}, time {}", progress.stage, number(progress.time));
+        if logged.elapsed() > LOG_INTERVAL && !std::io::stderr().is_terminal() {
             logged = Instant::now();
-            let left = started.elapsed().mul_f64((1.0 / progress.share - 1.0).max(0.0));
-            eprintln!("{:3.0}%  {} left  {message}", 100.0 * progress.share, HumanDuration(left));
+            eprintln!("{:3.0}%  {message}", 100.0 * progress.share);
         }
         bar.set_position((progress.share * BAR_LENGTH) as u64);
         bar.set_message(message);

@@ -12,6 +12,7 @@ mod adapters;
 mod bench;
 mod check;
 mod display;
+mod forecast;
 mod new;
 mod render;
 mod resume;

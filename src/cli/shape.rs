@@ -37,11 +37,13 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.tolerance.is_some_and(|it| !(0.0..f64::INFINITY).contains(&it)) {
         return Err(Failure::bad_input("the tolerance is out of range\n  help: give zero or more".into()));
     }
-    let info = match arguments.fit.as_deref() {
-        Some("polygon") => serde_json::json!(Fit::polygon(&arguments.file, arguments.tolerance)?),
-        Some(_) => serde_json::json!(Fit::nurbs(&arguments.file, arguments.tolerance)?),
-        None => serde_json::json!(ShapeInfo::read(&arguments.file)?),
+    let of_fit = |fit: Fit| (serde_json::json!(fit), fit.warnings);
+    let (info, warnings) = match arguments.fit.as_deref() {
+        Some("polygon") => of_fit(Fit::polygon(&arguments.file, arguments.tolerance)?),
+        Some(_) => of_fit(Fit::nurbs(&arguments.file, arguments.tolerance)?),
+        None => ShapeInfo::read(&arguments.file).map(|info| (serde_json::json!(info), info.warnings))?,
     };
+    super::display::warn(&warnings);
     if arguments.json {
         say!("{info:#}");
         return Ok(());

@@ -9,8 +9,13 @@ use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;
 
+/// A centre and a radius.
+type Sphere = (DVec3, f64);
+
 /// Reads centres and radii from a table with a header, or from bare rows of x, y, z and radius, or in a plane without z.
-pub(crate) fn read(path: &Path, is_planar: bool) -> Result<Vec<(DVec3, f64)>> {
+///
+/// The table's warnings come with them.
+pub(crate) fn read(path: &Path, is_planar: bool) -> Result<(Vec<Sphere>, Vec<String>)> {
     let text = text::read(path)?;
     let lines = Line::all(path, &text);
     let columns: &[&str] = if is_planar { &["x", "y", "radius"] } else { &["x", "y", "z", "radius"] };
@@ -22,5 +27,5 @@ pub(crate) fn read(path: &Path, is_planar: bool) -> Result<Vec<(DVec3, f64)>> {
         Some(radius) => Ok((row.position, radius)),
         None => Err(lines[row.line - 1].place().error("this sphere has no radius", "add a column `radius`")),
     };
-    table.rows.iter().map(sphere).collect()
+    Ok((table.rows.iter().map(sphere).collect::<Result<_>>()?, table.warnings))
 }

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use glam::{DQuat, DVec3, DVec4};
+use glam::{DQuat, DVec3};
 
-use super::lammps;
+use super::columns::{Header, column_of};
 use super::text::{self, Line};
+use super::{decimals, lammps, totals, yade};
 use crate::Result;
 use crate::error::Place;
 
@@ -16,15 +17,17 @@ pub(crate) struct GrainRow {
     pub position: DVec3,
     pub radius: Option<f64>,
     pub semi_axes: Option<DVec3>,
+    /// A quaternion of zeros stays so, since a sphere can do without one.
     pub orientation: Option<DQuat>,
     pub velocity: Option<DVec3>,
     pub spin: Option<DVec3>,
+    pub angular_momentum: Option<DVec3>,
     pub mass: Option<f64>,
     pub density: Option<f64>,
     pub fixed: Option<bool>,
     pub material: Option<String>,
     pub shape: Option<String>,
-    /// The LAMMPS type.
+    /// The LAMMPS type, or YADE's material.
     pub kind: Option<String>,
 }
 
@@ -34,47 +37,20 @@ pub(crate) struct GrainTable {
     pub warnings: Vec<String>,
 }
 
-/// Each column, with the other names that it goes by. Names are compared in lower case, with letters and digits only.
-const COLUMNS: [(&str, &[&str]); 30] = [
-    ("x", &["posx", "positionx", "xu", "points0"]),
-    ("y", &["posy", "positiony", "yu", "points1"]),
-    ("z", &["posz", "positionz", "zu", "points2"]),
-    ("radius", &["r", "rad"]),
-    ("diameter", &["d"]),
-    ("semix", &[]),
-    ("semiy", &[]),
-    ("semiz", &[]),
-    ("shapex", &[]),
-    ("shapey", &[]),
-    ("shapez", &[]),
-    ("vx", &["velx", "velocityx"]),
-    ("vy", &["vely", "velocityy"]),
-    ("vz", &["velz", "velocityz"]),
-    ("wx", &["omegax"]),
-    ("wy", &["omegay"]),
-    ("wz", &["omegaz", "omega", "spin"]),
-    ("angle", &["orientation"]),
-    ("qw", &["quatw"]),
-    ("qx", &["quati"]),
-    ("qy", &["quatj"]),
-    ("qz", &["quatk"]),
-    ("mass", &[]),
-    ("density", &[]),
-    ("fixed", &[]),
-    ("material", &[]),
-    ("shape", &[]),
-    ("type", &[]),
-    ("id", &[]),
-    ("group", &[]),
-];
-
-/// Reads a plain table, a LAMMPS data file or a LAMMPS dump, whichever the content shows it to be.
+/// Reads a plain table, a file of YADE, a LAMMPS data file or a LAMMPS dump, whichever the content shows it to be.
 pub(crate) fn read(path: &Path, is_planar: bool) -> Result<GrainTable> {
     let text = text::read(path)?;
     let lines = Line::all(path, &text);
-    let table = lammps::read(&lines).unwrap_or_else(|| read_plain(path, &lines, is_planar, None))?;
+    let of_lammps = lammps::read(&lines, is_planar);
+    let is_from_a_program = of_lammps.is_some() || yade::headings(&lines).is_some();
+    let mut table = of_lammps.unwrap_or_else(|| read_plain(path, &lines, is_planar, None))?;
     if table.rows.is_empty() {
         return Err(Place::file(path).error("this file holds no grains", "give a row for each grain below the header"));
+    }
+    // People often leave the last line open, but these programs never do.
+    if let Some(last) = lines.last().filter(|_| is_from_a_program && !text.ends_with(char::is_whitespace)) {
+        let doubt = "the last line has no end, so its last number may be cut; check that the file is whole";
+        table.warnings.push(format!("{}: {doubt}", last.place().name));
     }
     Ok(table)
 }
@@ -89,12 +65,6 @@ fn split(text: &str, separator: Option<char>) -> Vec<&str> {
     cells.filter(|cell| separator.is_some() || !cell.is_empty()).map(|it| it.trim().trim_matches('"').trim()).collect()
 }
 
-/// A heading's name, and the unit that follows it in brackets.
-fn name_and_unit(heading: &str) -> (String, &str) {
-    let (name, unit) = heading.split_once(['[', '(']).unwrap_or((heading, ""));
-    (name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""), unit.trim_end_matches([']', ')']).trim())
-}
-
 /// Whether a cell could belong to a row of units below the header.
 fn is_unit(cell: &str) -> bool {
     const UNITS: [&str; 15] =
@@ -102,24 +72,86 @@ fn is_unit(cell: &str) -> bool {
     UNITS.contains(&cell.trim_matches(['[', ']', '(', ')']))
 }
 
-fn column_of(heading: &str) -> Option<&'static str> {
-    let name = name_and_unit(heading).0;
-    COLUMNS.iter().find(|(column, others)| *column == name || others.contains(&&*name)).map(|column| column.0)
+/// How a table is laid out.
+struct Layout {
+    /// The indices of the line that names the columns, and of the first below it.
+    header: usize,
+    first_row: usize,
+    headings: Vec<String>,
+    separator: Option<char>,
 }
 
-/// The headings of a line that could be the header, and its separator.
-fn as_header(line: &Line<'_>, is_planar: bool) -> Option<(Vec<String>, Option<char>)> {
-    [Some(';'), Some(','), Some('|'), None, Some('\t')].into_iter().find_map(|separator| {
-        let mut headings: Vec<String> = Vec::new();
-        for cell in split(line.text.trim_start_matches('#'), separator) {
-            match headings.last_mut() {
-                Some(heading) if separator.is_none() && cell.starts_with(['[', '(']) => heading.push_str(cell),
-                _ => headings.push(cell.into()),
+impl Layout {
+    /// With the line at `index` as its header, if that could be one.
+    fn headed_by(lines: &[Line<'_>], index: usize, is_planar: bool) -> Option<Self> {
+        let split_by = |separator: Option<char>| {
+            let mut headings: Vec<String> = Vec::new();
+            for cell in split(lines[index].text.trim_start_matches('#'), separator) {
+                match headings.last_mut() {
+                    Some(heading) if separator.is_none() && cell.starts_with(['[', '(']) => heading.push_str(cell),
+                    _ => headings.push(cell.into()),
+                }
             }
+            let has = |column| headings.iter().any(|heading| column_of(heading) == Some(column));
+            (has("x") && has("y") && (is_planar || has("z"))).then_some(Self {
+                header: index,
+                first_row: index + 1,
+                headings,
+                separator,
+            })
+        };
+        // Tabs may be mere blanks, which are doubled or mixed with spaces to line the columns up.
+        let row = lines[index + 1..].iter().find(|line| !line.content().is_empty());
+        let fits_tabs = |layout: &Self| {
+            row.is_some_and(|row| split(row.uncommented(), Some('\t')).len() == layout.headings.len())
+                && !lines[index].text.trim().contains("\t\t")
+        };
+        [';', ',', '|']
+            .into_iter()
+            .find_map(|separator| split_by(Some(separator)))
+            .or_else(|| split_by(Some('\t')).filter(fits_tabs))
+            .or_else(|| split_by(None))
+            .or_else(|| split_by(Some('\t')))
+    }
+
+    fn find(lines: &[Line<'_>], is_planar: bool, unnamed: Option<&[&str]>) -> Option<Self> {
+        if let Some(headings) = yade::headings(lines) {
+            return Some(Self { header: 0, first_row: 1, headings, separator: None });
         }
-        let has = |column| headings.iter().any(|heading| column_of(heading) == Some(column));
-        (has("x") && has("y") && (is_planar || has("z"))).then_some((headings, separator))
-    })
+        let headed = (0..lines.len().min(1000)).find_map(|index| Self::headed_by(lines, index, is_planar));
+        headed.map(|layout| layout.with_units(lines)).or_else(|| {
+            let first_row = lines.iter().position(|line| !line.content().is_empty())?;
+            let separator = [';', ','].into_iter().find(|it| lines[first_row].content().contains(*it));
+            let headings = unnamed?.iter().map(|it| it.to_string()).collect();
+            Some(Self { header: first_row, first_row, headings, separator })
+        })
+    }
+
+    /// Takes a row of units below the header into the headings.
+    fn with_units(mut self, lines: &[Line<'_>]) -> Self {
+        let below = lines.get(self.first_row).map_or(Vec::new(), |line| self.cells(line));
+        if below.len() == self.headings.len() && below.iter().all(|cell| is_unit(cell)) {
+            for (heading, unit) in self.headings.iter_mut().zip(below).filter(|it| !matches!(it.1, "" | "-")) {
+                *heading += &format!("[{}]", unit.trim_matches(['[', ']', '(', ')']));
+            }
+            self.first_row += 1;
+        }
+        self
+    }
+
+    fn cells<'a>(&self, line: &Line<'a>) -> Vec<&'a str> {
+        let cells = split(line.uncommented(), self.separator);
+        match self.separator {
+            Some('\t') if cells.len() != self.headings.len() => split(line.content(), None),
+            _ => cells,
+        }
+    }
+
+    /// The lines below the header that are not empty, with their cells.
+    fn rows<'a>(&self, lines: &'a [Line<'a>]) -> impl Iterator<Item = (&'a Line<'a>, Vec<&'a str>)> {
+        let rows = lines[self.first_row..].iter().map(|line| (line, self.cells(line)));
+        rows.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()))
+    }
 }
 
 /// `unnamed` gives the columns of a table that has no header, where that is allowed.
@@ -129,12 +161,7 @@ pub(super) fn read_plain(
     is_planar: bool,
     unnamed: Option<&[&str]>,
 ) -> Result<GrainTable> {
-    let header = (0..).zip(lines).take(1000).find_map(|(at, line)| Some((at, at + 1, as_header(line, is_planar)?)));
-    let assumed = unnamed.zip(lines.iter().position(|line| !line.content().is_empty())).map(|(columns, at)| {
-        let separator = [';', ','].into_iter().find(|it| lines[at].content().contains(*it));
-        (at, at, (columns.iter().map(|it| it.to_string()).collect(), separator))
-    });
-    let Some((index, mut first_row, (mut headings, separator))) = header.or(assumed) else {
+    let Some(layout) = Layout::find(lines, is_planar, unnamed) else {
         let place = lines.first().map_or(Place::file(path), Line::place);
         let (columns, example) = if is_planar { ("x and y", "x,y,radius") } else { ("x, y and z", "x,y,z,radius") };
         return Err(place.error(
@@ -142,141 +169,53 @@ pub(super) fn read_plain(
             format!("start with a line such as `{example}`"),
         ));
     };
-    let below = lines.get(first_row).map_or(Vec::new(), |line| split(line.content(), separator));
-    if index < first_row && below.len() == headings.len() && below.iter().all(|cell| is_unit(cell)) {
-        headings
-            .iter_mut()
-            .zip(below)
-            .filter(|it| it.1.len() > usize::from(it.1 == "-"))
-            .for_each(|(heading, unit)| *heading += &format!("[{}]", unit.trim_matches(['[', ']', '(', ')'])));
-        first_row += 1;
+    let title = &lines[layout.header];
+    let mut header = Header::new(title, &layout.headings)?;
+    if header.index_of("x").is_none() {
+        return Err(title.place().error("this format has no positions", "export spheres, as `x_y_z_r`"));
     }
-    let mut table = GrainTable::default();
-    let mut header = Header::new(&lines[index], &headings)?;
-    // Beside decimal points, a comma would separate thousands.
-    header.decimal_comma = separator != Some(',') && !lines[first_row..].iter().any(|it| it.content().contains('.'));
-    table.warnings.extend(header.check_units(&lines[index], &headings)?);
-    let ignored: Vec<_> = headings.iter().filter(|it| !it.is_empty() && column_of(it).is_none()).cloned().collect();
-    if !ignored.is_empty() {
-        table.warnings.push(format!("{}: ignoring the columns `{}`", path.display(), ignored.join("`, `")));
+    let mut warnings: Vec<_> = header.check_units(title)?.into_iter().chain(header.ignored(title, |_| true)).collect();
+    if layout.separator == Some(';') || lines[layout.first_row..].iter().any(|line| may_hold_comma(line, &layout)) {
+        let numbers = layout.rows(lines).flat_map(|(line, cells)| header.numeric(cells).map(move |it| (line, it)));
+        let (mark, doubt) = decimals::mark_of(numbers, layout.separator)?;
+        header.mark = mark;
+        warnings.extend(doubt);
     }
-    for line in &lines[first_row..] {
-        let cells = split(line.content(), separator);
-        if cells.iter().any(|cell| !cell.is_empty()) {
-            table.rows.push(header.read_row(line, &cells)?);
-        }
-    }
-    Ok(table)
+    let rows = read_rows(&header, layout.rows(lines), &mut warnings)?;
+    warnings.extend(totals::check_unlabelled(&rows, lines)?);
+    Ok(GrainTable { rows, warnings })
 }
 
-/// Which column each cell of a row belongs to.
-pub(super) struct Header {
-    columns: Vec<Option<&'static str>>,
-    decimal_comma: bool,
+/// Whether a cell of this line can hold a comma. Most tables have none, and need not be searched for their mark.
+fn may_hold_comma(line: &Line<'_>, layout: &Layout) -> bool {
+    line.text.contains(if layout.separator == Some(',') { '"' } else { ',' })
 }
 
-impl Header {
-    pub(super) fn new(line: &Line<'_>, headings: &[impl AsRef<str>]) -> Result<Self> {
-        let named = headings.iter().rposition(|heading| !heading.as_ref().is_empty()).map_or(0, |last| last + 1);
-        let columns: Vec<_> = headings[..named].iter().map(|heading| column_of(heading.as_ref())).collect();
-        let count = |column: &str| columns.iter().filter(|it| **it == Some(column)).count();
-        if let Some(twice) = columns.iter().flatten().find(|column| count(column) > 1) {
-            return Err(line.place().error(format!("two columns give `{twice}`"), "remove or rename one of them"));
-        }
-        for set in
-            [&["x", "y"][..], &["qw", "qx", "qy", "qz"], &["semix", "semiy", "semiz"], &["shapex", "shapey", "shapez"]]
-        {
-            if let Some(missing) = set.iter().find(|it| count(it) == 0 && set.iter().any(|other| count(other) > 0)) {
-                return Err(line.place().error(format!("there is no column `{missing}`"), "add it to the header"));
+/// Rows of totals at the end of the table are left out.
+fn read_rows<'a>(
+    header: &Header,
+    lines: impl Iterator<Item = (&'a Line<'a>, Vec<&'a str>)>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<GrainRow>> {
+    let (mut rows, mut summary) = (Vec::new(), None);
+    // The first row shows whether grains have ids, and whether words such as `max` are their notes.
+    let mut first = None;
+    for (line, cells) in lines {
+        let (has_id, label) = (totals::has_id(header, &cells), totals::label(header, &cells));
+        let (needs_id, has_notes) = *first.get_or_insert((has_id, label.is_some()));
+        if let Some(label) = label.filter(|_| !has_notes) {
+            warnings.push(format!("{}: leaving out the row `{label}`, which is no grain", line.place().name));
+            summary.get_or_insert((line, label));
+        } else if let Some((line, label)) = summary {
+            let cause = format!("the row `{label}` looks like a summary, but other rows follow it");
+            return Err(line.place().error(cause, "remove all that is no grain; if it is one, change that word"));
+        } else {
+            rows.push(header.read_row(line, &cells)?);
+            if needs_id && !has_id {
+                let cause = "this row has no id like those above it, so it may be no grain";
+                return Err(line.place().error(cause, "remove it, or give it an id"));
             }
         }
-        Ok(Self { columns, decimal_comma: false })
     }
-
-    /// Scenes have no units, so nothing is converted. Mixed units are refused, and unusual ones draw a warning.
-    fn check_units(&self, line: &Line<'_>, headings: &[String]) -> Result<Option<String>> {
-        let in_degrees = |it: &&String| {
-            column_of(it).is_some()
-                && ["deg", "°", "rpm"].iter().any(|unit| name_and_unit(it).1.to_lowercase().starts_with(unit))
-        };
-        if let Some(heading) = headings.iter().find(in_degrees) {
-            return Err(line.place().error(format!("`{heading}` is not in radians"), "convert that column"));
-        }
-        let is_length = |heading: &&String| matches!(column_of(heading), Some("x" | "y" | "z" | "radius" | "diameter"));
-        let mut units = headings.iter().filter(is_length).map(|it| name_and_unit(it).1).filter(|it| !it.is_empty());
-        let Some(first) = units.next() else { return Ok(None) };
-        if let Some(other) = units.find(|unit| !unit.eq_ignore_ascii_case(first)) {
-            let remedy = "give all lengths in the scene's unit";
-            return Err(line.place().error(format!("the lengths are in both `{first}` and `{other}`"), remedy));
-        }
-        Ok((!first.eq_ignore_ascii_case("m")).then(|| {
-            format!(
-                "{}: lengths in `{first}` are taken as they are, so the scene must use that unit",
-                line.place().name
-            )
-        }))
-    }
-
-    pub(super) fn read_row(&self, line: &Line<'_>, cells: &[&str]) -> Result<GrainRow> {
-        let width = self.columns.len();
-        if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
-            let cause = format!("this row has {} values, and the header has {width} columns", cells.len());
-            return Err(line.place().error(cause, "give a value for each column, and separate them as in the header"));
-        }
-        let cell = |column: &str| self.columns.iter().position(|it| *it == Some(column)).map(|index| cells[index]);
-        let number = |column: &str| cell(column).map(|text| self.number(line, column, text)).transpose();
-        let positive = |column: &str| match number(column)? {
-            Some(value) if value <= 0.0 => {
-                Err(line.place().error(format!("the {column} is {value}"), "give a number above zero"))
-            }
-            value => Ok(value),
-        };
-        let vector = |columns: [&str; 3]| -> Result<Option<DVec3>> {
-            let parts = [number(columns[0])?, number(columns[1])?, number(columns[2])?];
-            Ok(parts.iter().any(Option::is_some).then(|| parts.map(Option::unwrap_or_default).into()))
-        };
-        let orientation = match (vector(["qx", "qy", "qz"])?, number("qw")?) {
-            (Some(vector), Some(w)) => {
-                Some(DQuat::from_vec4(DVec4::from((vector, w)).try_normalize().ok_or_else(|| {
-                    line.place().error("the quaternion has no length", "give 1, 0, 0, 0 for no rotation")
-                })?))
-            }
-            _ => number("angle")?.map(DQuat::from_rotation_z),
-        };
-        // LAMMPS gives whole axes. Other shapes have zeros there.
-        let halved = vector(["shapex", "shapey", "shapez"])?.map(|it| it / 2.0);
-        let semi_axes = vector(["semix", "semiy", "semiz"])?.or(halved).filter(|it| *it != DVec3::ZERO);
-        if let Some(semi_axes) = semi_axes.filter(|it| it.min_element() <= 0.0) {
-            return Err(line.place().error(format!("the semi-axes are {semi_axes}"), "give three numbers above zero"));
-        }
-        let fixed = match cell("fixed").map(str::to_lowercase).as_deref() {
-            Some("true") => Some(true),
-            Some("false") => Some(false),
-            _ => number("fixed")?.map(|flag| flag != 0.0),
-        };
-        Ok(GrainRow {
-            line: line.number,
-            position: vector(["x", "y", "z"])?.unwrap_or_default(),
-            radius: positive("radius")?.or(positive("diameter")?.map(|diameter| diameter / 2.0)),
-            orientation,
-            semi_axes,
-            velocity: vector(["vx", "vy", "vz"])?,
-            spin: vector(["wx", "wy", "wz"])?,
-            mass: positive("mass")?,
-            density: positive("density")?,
-            fixed,
-            material: cell("material").map(Into::into),
-            shape: cell("shape").map(Into::into),
-            kind: cell("type").map(Into::into),
-        })
-    }
-
-    fn number(&self, line: &Line<'_>, column: &str, text: &str) -> Result<f64> {
-        let with_point = || text.replace('\u{2212}', "-").replace(',', if self.decimal_comma { "." } else { "," });
-        let value = text.parse().or_else(|_| with_point().parse()).ok().filter(|value: &f64| value.is_finite());
-        value.ok_or_else(|| {
-            let cause = format!("`{text}` in the column `{column}` is not a finite number");
-            line.place().error(cause, "write numbers as 0.25 or 2.5e-1, without units or thousands separators")
-        })
-    }
+    Ok(rows)
 }

@@ -1,27 +1,29 @@
-//! LAMMPS data files (`atom_style sphere`) and text dumps, which LIGGGHTS and OVITO share.
+//! LAMMPS data files (`atom_style sphere` or `ellipsoid`) and text dumps, which LIGGGHTS and OVITO share.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::grain_table::{GrainRow, GrainTable, Header};
+use super::columns::Header;
+use super::dump;
+use super::grain_table::{GrainRow, GrainTable};
 use super::text::Line;
 use crate::Result;
 
 /// Reads the grains in the order of their ids, or gives `None` if the file is of neither kind.
-pub(super) fn read(lines: &[Line<'_>]) -> Option<Result<GrainTable>> {
+pub(super) fn read(lines: &[Line<'_>], is_planar: bool) -> Option<Result<GrainTable>> {
     if let Some(header) = lines.iter().rposition(|line| line.text.starts_with("ITEM: ATOMS")) {
-        return Some(read_dump(lines, header));
+        return Some(dump::read(lines, header, is_planar));
     }
     lines.iter().position(|line| line.content() == "Atoms").map(|section| read_data(lines, section))
 }
 
-fn id_of(line: &Line<'_>, word: &str) -> Result<u64> {
+pub(super) fn id_of(line: &Line<'_>, word: &str) -> Result<u64> {
     word.parse().map_err(|_| line.place().error(format!("`{word}` is not an atom id"), "ids are whole numbers"))
 }
 
-fn check_count(line: &Line<'_>, stated: Option<&str>, found: usize) -> Result<()> {
+pub(super) fn check_count(line: &Line<'_>, stated: Option<&str>, found: usize) -> Result<()> {
     if stated.is_none_or(|stated| stated.parse() == Ok(found)) {
         return Ok(());
     }
@@ -29,29 +31,9 @@ fn check_count(line: &Line<'_>, stated: Option<&str>, found: usize) -> Result<()
     Err(line.place().error(cause, "the file may have been cut short; write it again"))
 }
 
-fn in_id_order(mut rows: Vec<(u64, GrainRow)>) -> Vec<GrainRow> {
+pub(super) fn in_id_order(mut rows: Vec<(u64, GrainRow)>) -> Vec<GrainRow> {
     rows.sort_by_key(|row| row.0);
     rows.into_iter().map(|row| row.1).collect()
-}
-
-/// Reads the last frame, whose `ITEM: ATOMS` line is at `at`.
-fn read_dump(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
-    let line = &lines[at];
-    let headings = &line.words()[2..];
-    if !headings.iter().any(|heading| matches!(*heading, "x" | "xu")) {
-        return Err(line.place().error("the dump has no unscaled positions", "write it with `dump custom ... x y z`"));
-    }
-    let header = Header::new(line, headings)?;
-    let id_column = headings.iter().position(|heading| *heading == "id");
-    let mut rows = Vec::new();
-    for line in lines[at + 1..].iter().filter(|line| !line.content().is_empty()) {
-        let cells = line.words();
-        let row = header.read_row(line, &cells)?;
-        rows.push((id_column.map_or(Ok(0), |column| id_of(line, cells[column]))?, row));
-    }
-    let count = lines[..at].iter().rposition(|line| line.text.starts_with("ITEM: NUMBER OF ATOMS"));
-    check_count(line, count.map(|index| lines[index + 1].content()), rows.len())?;
-    Ok(GrainTable { rows: in_id_order(rows), warnings: Vec::new() })
 }
 
 /// The lines between the section title at `at` and the next one.
@@ -60,13 +42,22 @@ fn section<'a>(lines: &'a [Line<'a>], at: usize) -> impl Iterator<Item = &'a Lin
     filled.take_while(|line| !line.content().starts_with(char::is_alphabetic))
 }
 
+/// The columns of the sections `Atoms` and `Velocities`.
+const SPHERE: [[&str; 7]; 2] =
+    [["id", "type", "diameter", "density", "x", "y", "z"], ["id", "vx", "vy", "vz", "wx", "wy", "wz"]];
+const ELLIPSOID: [[&str; 7]; 2] =
+    [["id", "type", "flag", "density", "x", "y", "z"], ["id", "vx", "vy", "vz", "angmomx", "angmomy", "angmomz"]];
+
 fn read_data(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
-    const STYLE: &str = "Scree reads `atom_style sphere`: id, type, diameter, density, x, y, z";
-    let title = &lines[at];
-    if let Some((_, style)) = title.text.split_once('#').filter(|it| !matches!(it.1.trim(), "sphere" | "granular")) {
-        return Err(title.place().error(format!("the atom style is `{}`", style.trim()), STYLE));
-    }
-    let header = Header::new(title, &["id", "type", "diameter", "density", "x", "y", "z"])?;
+    const STYLE: &str = "Scree reads `atom_style sphere` (id, type, diameter, density, x, y, z) and `ellipsoid`";
+    let (title, find) = (&lines[at], |name: &str| lines.iter().position(|line| line.content() == name));
+    let [atoms, velocities] = match title.text.split_once('#').map(|it| it.1.trim()) {
+        None if find("Ellipsoids").is_some() => ELLIPSOID,
+        Some("ellipsoid") => ELLIPSOID,
+        None | Some("sphere" | "granular") => SPHERE,
+        Some(style) => return Err(title.place().error(format!("the atom style is `{style}`"), STYLE)),
+    };
+    let header = Header::new(title, &atoms)?;
     let mut rows = Vec::new();
     for line in section(lines, at) {
         let cells = line.words();
@@ -76,21 +67,33 @@ fn read_data(lines: &[Line<'_>], at: usize) -> Result<GrainTable> {
         }
         rows.push((id_of(line, cells[0])?, header.read_row(line, &cells[..7])?));
     }
-    let count = lines[..at].iter().skip(1).find_map(|line| line.content().strip_suffix("atoms"));
-    check_count(title, count.map(str::trim), rows.len())?;
+    let count =
+        |things: &str| lines[..at].iter().skip(1).find_map(|it| Some(it.content().strip_suffix(things)?.trim()));
+    check_count(title, count("atoms"), rows.len())?;
 
-    if let Some(at) = lines.iter().position(|line| line.content() == "Velocities") {
-        let header = Header::new(&lines[at], &["id", "vx", "vy", "vz", "wx", "wy", "wz"])?;
-        let index_of: HashMap<u64, usize> = rows.iter().enumerate().map(|(index, row)| (row.0, index)).collect();
+    let index_of: HashMap<u64, usize> = rows.iter().enumerate().map(|(index, row)| (row.0, index)).collect();
+    let mut add = |name: &str, columns: &[&str], stated: Option<&str>, take: fn(&mut GrainRow, GrainRow)| {
+        let Some(at) = find(name) else { return Ok(()) };
+        let header = Header::new(&lines[at], columns)?;
         for line in section(lines, at) {
             let cells = line.words();
-            let motion = header.read_row(line, &cells)?;
+            let given = header.read_row(line, &cells)?;
             let Some(index) = index_of.get(&id_of(line, cells[0])?) else {
                 return Err(line.place().error("no atom has this id", "remove the line, or add the atom"));
             };
-            (rows[*index].1.velocity, rows[*index].1.spin) = (motion.velocity, motion.spin);
+            take(&mut rows[*index].1, given);
         }
-        check_count(&lines[at], count.map(str::trim), section(lines, at).count())?;
+        check_count(&lines[at], stated, section(lines, at).count())
+    };
+    add("Velocities", &velocities, count("atoms"), |row, given| {
+        (row.velocity, row.spin, row.angular_momentum) = (given.velocity, given.spin, given.angular_momentum);
+    })?;
+    let shapes = ["id", "shapex", "shapey", "shapez", "qw", "qx", "qy", "qz"];
+    add("Ellipsoids", &shapes, count("ellipsoids"), |row, given| {
+        (row.semi_axes, row.orientation) = (given.semi_axes, given.orientation);
+    })?;
+    if atoms == ELLIPSOID[0] {
+        check_count(title, count("ellipsoids"), rows.iter().filter(|row| row.1.semi_axes.is_some()).count())?;
     }
     Ok(GrainTable { rows: in_id_order(rows), warnings: Vec::new() })
 }

@@ -37,13 +37,16 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[DVec3; 3]>> {
 }
 
 fn read_binary(path: &Path, records: &[u8], count: usize) -> Result<Vec<[DVec3; 3]>> {
-    let records = records.as_chunks::<RECORD>().0;
-    if records.len() < count {
+    let (after, (records, rest)) = (records.get(RECORD * count..).unwrap_or_default(), records.as_chunks::<RECORD>());
+    // Some writers pad the file or sign it. Others never go back to correct the count, and whole triangles follow.
+    let is_padding = after.iter().all(|it| *it == 0) || after.iter().all(|it| it.is_ascii() && *it != 0);
+    let held = if is_padding { count.min(records.len()) } else { records.len() };
+    if held < count || (held > count && !rest.is_empty()) {
         let cause = format!("as a binary STL file this announces {count} triangles, but holds {}", records.len());
         return Err(Place::file(path).error(cause, "the file may have been cut short; export it again"));
     }
     let corners = |record: &[u8; RECORD]| bytemuck::pod_read_unaligned::<[[f32; 3]; 3]>(&record[12..48]);
-    let triangles: Vec<_> = records[..count].iter().map(|it| corners(it).map(|it| Vec3::from(it).as_dvec3())).collect();
+    let triangles: Vec<_> = records[..held].iter().map(|it| corners(it).map(|it| Vec3::from(it).as_dvec3())).collect();
     match triangles.iter().position(|corners| !corners.iter().all(|corner| corner.is_finite())) {
         Some(index) => Err(Place::file(path).error(format!("triangle {index} is not finite"), "export the mesh again")),
         None => Ok(triangles),

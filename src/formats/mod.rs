@@ -2,6 +2,9 @@
 
 pub(crate) mod checkpoint;
 pub(crate) mod clump;
+mod columns;
+mod decimals;
+mod dump;
 pub(crate) mod files;
 pub(crate) mod frames;
 pub(crate) mod grain_table;
@@ -12,4 +15,6 @@ pub(crate) mod outline;
 pub(crate) mod sample;
 pub(crate) mod series;
 pub(crate) mod text;
+mod totals;
 pub(crate) mod vtk;
+mod yade;

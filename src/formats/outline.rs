@@ -4,17 +4,17 @@ use std::path::Path;
 
 use glam::DVec2;
 
-use super::grain_table;
+use super::grain_table::{self, GrainTable};
 use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;
 use crate::shape::crossing;
 
-/// Reads a closed outline from a table with a header, or from bare rows of x and y.
-pub(crate) fn read(path: &Path) -> Result<Vec<DVec2>> {
+/// Reads a closed outline from a table with a header, or from bare rows of x and y, with the table's warnings.
+pub(crate) fn read(path: &Path) -> Result<(Vec<DVec2>, Vec<String>)> {
     let text = text::read(path)?;
     let lines = Line::all(path, &text);
-    let mut rows = grain_table::read_plain(path, &lines, true, Some(&["x", "y"]))?.rows;
+    let GrainTable { mut rows, warnings } = grain_table::read_plain(path, &lines, true, Some(&["x", "y"]))?;
     rows.dedup_by_key(|row| row.position);
     let first = rows.first().map(|row| row.position);
     rows.pop_if(|last| Some(last.position) == first);
@@ -32,6 +32,6 @@ pub(crate) fn read(path: &Path) -> Result<Vec<DVec2>> {
             ),
             "give the points in their order along the outline",
         )),
-        None => Ok(points),
+        None => Ok((points, warnings)),
     }
 }

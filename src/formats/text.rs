@@ -68,10 +68,15 @@ impl<'a> Line<'a> {
     }
 
     /// The text before any comment. A spreadsheet's error, such as `#DIV/0!`, is a bad value and no comment.
-    pub(super) fn content(&self) -> &'a str {
+    pub(super) fn uncommented(&self) -> &'a str {
         const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
         let is_comment = |at: &usize| !ERRORS.iter().any(|error| self.text[*at..].starts_with(error));
-        self.text[..self.text.match_indices('#').map(|it| it.0).find(is_comment).unwrap_or(self.text.len())].trim()
+        &self.text[..self.text.match_indices('#').map(|it| it.0).find(is_comment).unwrap_or(self.text.len())]
+    }
+
+    /// The same, without blanks around it.
+    pub(super) fn content(&self) -> &'a str {
+        self.uncommented().trim()
     }
 
     pub(super) fn words(&self) -> Vec<&'a str> {

@@ -46,6 +46,34 @@ pub(super) fn grains_clash(a: &Seed, b: &Seed, shapes: &[Shape], periods: &Perio
     })
 }
 
+/// The distance of a point from a grain, negative inside, and the direction in which it grows.
+pub(super) fn distance_from_grain(seed: &Seed, shapes: &[Shape], point: DVec3) -> (f64, DVec3) {
+    if let Some(oval) = ellipsoid(seed, shapes, 1.0) {
+        return oval.distance(point);
+    }
+    let form = &shapes[seed.shape].form;
+    let turn = seed.orientation * form.principal;
+    let local = turn.inverse() * (point - seed.position) / seed.radius;
+    let (distance, direction, facet) = form.skeleton.nearest(local);
+    match form.skeleton.encloses(local) {
+        true => (-seed.radius * (distance + 2.0 * form.skeleton.facets[facet].radius), turn * -direction),
+        false => (seed.radius * distance, turn * direction),
+    }
+}
+
+/// Whether a grain reaches out of a sphere.
+pub(super) fn leaves_ball(seed: &Seed, shapes: &[Shape], centre: DVec3, radius: f64) -> bool {
+    let depth = |point: DVec3| (radius - point.distance(centre), (centre - point).normalize_or(DVec3::Z));
+    let (skeleton, placed) = (&shapes[seed.shape].form.skeleton, placement(seed, shapes));
+    depth(seed.position).0 < seed.radius
+        && match ellipsoid(seed, shapes, 1.0) {
+            Some(oval) => oval.cuts_surface(depth),
+            None => {
+                skeleton.probes.iter().any(|it| depth(placed.transform_point3(it.point)).0 < it.radius * seed.radius)
+            }
+        }
+}
+
 pub(super) fn clashes_with_surface(seed: &Seed, shapes: &[Shape], surface: &Surface, share: f64) -> bool {
     if surface.distance_within(seed.position, seed.radius).is_none() {
         return false;
@@ -55,7 +83,7 @@ pub(super) fn clashes_with_surface(seed: &Seed, shapes: &[Shape], surface: &Surf
             let is_behind = surface.distance_within(seed.position, 0.0).is_some();
             return is_behind || oval.cuts_facets(&shell.skeleton, DAffine3::from_translation(shell.centre), share);
         }
-        (Some(oval), _) => return oval.cuts_surface(surface),
+        (Some(oval), _) => return oval.cuts_surface(|point| surface.distance(point)),
         (None, _) => {}
     }
     let (skeleton, placed) = (&shapes[seed.shape].form.skeleton, placement(seed, shapes));

@@ -68,6 +68,7 @@ impl Builder<'_> {
 
     fn fitted(&mut self, key: &str, file: &str, fit: impl Fn(&std::path::Path) -> Result<Fit>) -> Result<Vec<DVec2>> {
         let fit = self.read_file(key, file, fit)?;
+        self.warnings.extend_from_slice(&fit.warnings);
         if fit.largest_error > 1.001 * fit.tolerance + 1e-4 * fit.equivalent_diameter {
             self.warn(
                 key,

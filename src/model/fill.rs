@@ -1,173 +1,152 @@
-//! Draws the sizes and first positions of the grains that fill a region.
+//! Fills regions: draws the sizes and first positions of their grains, and then parts them.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
-use glam::{DQuat, DVec2, DVec3};
-use rand_pcg::rand_core::{Rng, SeedableRng};
-
-use super::{Builder, Wall};
+use super::room::{Room, Side};
+use super::{Builder, Random, Seed, Wall};
 use crate::formats::grain_table::GrainRow;
+use crate::formats::number::digits;
 use crate::scene::spec;
-use crate::scene::values::Scale;
-use crate::shape::{Body, Form, Periods, Solid, Surface, ball_volume};
+use crate::shape::{Body, Region, ball_volume};
 use crate::{Error, Result};
 
 /// No packing is worth trying beyond this share of solid.
 const HOPELESS: f64 = 0.9;
+/// Bounding spheres are not relaxed beyond this share, in three dimensions and in two.
+const DENSEST_BOUNDS: [f64; 2] = [0.6, 0.8];
+/// Below this share, grains that find no places are not too many: their shapes or narrow gaps are the cause.
+const CROWDED: [f64; 2] = [0.5, 0.7];
+/// Grains of this many times their region's volume are a slip of the hand.
+const ABSURD: f64 = 10.0;
+/// So many places in a region show how much of it the walls leave free.
+const PROBES: usize = 20_000;
 
-/// A stream of random numbers for each group of grains, so that changing one group leaves the others' sizes alone.
-pub(crate) struct Random(rand_pcg::Pcg64);
-
-impl Random {
-    pub(crate) fn new(seed: u64, group: usize) -> Self {
-        Self(rand_pcg::Pcg64::seed_from_u64(seed ^ (group as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
-    }
-
-    /// Evenly spread over [0, 1).
-    pub(crate) fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    /// Evenly spread over all rotations.
-    pub(crate) fn orientation(&mut self) -> DQuat {
-        let share = self.unit();
-        let [a, b] = [share, 1.0 - share].map(|part| part.sqrt() * DVec2::from_angle(TAU * self.unit()));
-        DQuat::from_xyzw(a.x, a.y, b.x, b.y)
-    }
-
-    pub(super) fn orientation_in(&mut self, is_planar: bool) -> DQuat {
-        if is_planar { DQuat::from_rotation_z(TAU * self.unit()) } else { self.orientation() }
-    }
-
-    pub(super) fn point_in(&mut self, region: &Solid) -> DVec3 {
-        region.point_at(DVec3::new(self.unit(), self.unit(), self.unit()))
-    }
-
-    /// The semi-axes of a grain, if it is an ellipsoid.
-    pub(super) fn semi_axes(&mut self, form: &Form) -> Option<DVec3> {
-        form.semi_axes.map(|[low, high]| low + (high - low) * DVec3::new(self.unit(), self.unit(), self.unit()))
-    }
-
-    /// The size of a grain of this shape.
-    pub(super) fn body(&mut self, form: &Form, scale: Option<&Scale>) -> Body {
-        let proportions = self.semi_axes(form);
-        form.body(
-            proportions.map_or(form.radius, DVec3::max_element) * self.scale(scale, if form.is_planar { 2 } else { 3 }),
-            proportions,
-        )
-    }
-
-    fn scale(&mut self, scale: Option<&Scale>, dimensions: i32) -> f64 {
-        match scale {
-            None => 1.0,
-            Some(Scale::Uniform(low, high)) => low + (high - low) * self.unit(),
-            Some(Scale::Sieve { sizes, passing }) => sieve_quantile(sizes, passing, dimensions, self.unit()),
-        }
-    }
-}
-
-/// The size below which `share` of the grains lie, by number.
-///
-/// Between two sieves the mass is spread evenly over the logarithm of the size, as the usual plot has it. The number
-/// of grains is then spread evenly over the inverse cube of the size, or in two dimensions its inverse square.
-fn sieve_quantile(sizes: &[f64], passing: &[f64], dimensions: i32, share: f64) -> f64 {
-    let span = |bin: usize| sizes[bin].powi(-dimensions) - sizes[bin + 1].powi(-dimensions);
-    let count = |bin: usize| (passing[bin + 1] - passing[bin]) * span(bin) / (sizes[bin + 1] / sizes[bin]).ln();
-    let mut left = share * (0..sizes.len() - 1).map(count).sum::<f64>();
-    for (bin, size) in sizes[..sizes.len() - 1].iter().enumerate() {
-        if left < count(bin) {
-            return (size.powi(-dimensions) - span(bin) * left / count(bin)).powf(-1.0 / f64::from(dimensions));
-        }
-        left -= count(bin);
-    }
-    sizes[sizes.len() - 1]
-}
+const CHECK_UNITS: &str = "check that the region is in the same unit as the grains";
 
 /// A region and the grains that must stay in it.
 pub(super) struct Fill {
-    pub key: String,
-    pub region: Solid,
+    key: String,
+    region: Region,
+    sides: Vec<Side>,
     pub grains: Range<usize>,
-    /// The share of the region's free volume that the grains take.
-    pub solid_fraction: f64,
-    /// The same for their bounding spheres.
-    pub bounding_fraction: f64,
+    /// The region's volume, each place counted once, and the part of it on the grains' side of the walls.
+    volume: f64,
+    free_volume: f64,
+    /// The volume of the grains' bounding spheres.
+    bounding_volume: f64,
     /// Whether they get random orientations.
-    pub turns_grains: bool,
+    turns_grains: bool,
 }
 
 impl Fill {
-    pub(super) fn new(key: String, region: Solid, first_grain: usize) -> Self {
-        Self {
-            key,
-            region,
-            grains: first_grain..first_grain,
-            solid_fraction: 0.0,
-            bounding_fraction: 0.0,
-            turns_grains: false,
-        }
-    }
-
-    /// The walls, and the region's own faces.
-    pub(super) fn bounds(&self, walls: &[Wall], periods: &Periods) -> Vec<Surface> {
-        self.region.bounds(periods).chain(walls.iter().flat_map(|wall| wall.surfaces.iter().cloned())).collect()
+    pub(super) fn room(&self, walls: &[Wall], builder: &Builder<'_>) -> Room<'_> {
+        let mut room = Room::at_start(&self.region, &self.sides, walls, &builder.periods);
+        room.turns_grains = self.turns_grains;
+        room
     }
 }
 
 impl Builder<'_> {
+    /// An empty fill of the region of the table at `key`.
+    pub(super) fn fill(
+        &mut self,
+        key: &str,
+        region: &spec::Region,
+        walls: &[Wall],
+        first_grain: usize,
+        random: &mut Random,
+    ) -> Result<Fill> {
+        let region_key = format!("{key}.region");
+        let region = self.region(&region_key, region)?;
+        let sides = self.sides(&region_key, &region, walls);
+        let room = Room::at_start(&region, &sides, walls, &self.periods);
+        let free_probes = (0..PROBES).filter(|_| room.admits(random.point_in(&region))).count();
+        if free_probes < PROBES / 1000 {
+            let remedy = format!(
+                "move it to the grains' side of the walls, to which a plane's normal points, and {CHECK_UNITS}"
+            );
+            return Err(self.scene.at(region_key).error("this region lies behind a wall", remedy));
+        }
+        let volume = region.volume() / region.hull.laps(&self.periods);
+        Ok(Fill {
+            key: key.into(),
+            grains: first_grain..first_grain,
+            free_volume: volume * free_probes as f64 / PROBES as f64,
+            bounding_volume: 0.0,
+            turns_grains: false,
+            volume,
+            region,
+            sides,
+        })
+    }
+
+    /// The number of grains and their volume at which a fill is complete. What is plainly too much is refused here,
+    /// before any grain is drawn.
+    fn amount(&self, fill: &Fill, group: &spec::Grains, shapes: &[usize]) -> Result<(usize, f64)> {
+        let mean = self.mean_volume(shapes, group.scale.as_ref());
+        match (group.count, group.porosity) {
+            (Some(count), None) => {
+                let (count, most) = (count.get() as usize, self.most_grains.0);
+                if fill.grains.start + count > most && count as f64 * mean > HOPELESS * fill.free_volume {
+                    return Err(self.overfull(fill, count, count as f64 * mean));
+                }
+                self.check_grain_count(&fill.key, fill.grains.start + count).map(|()| (count, f64::INFINITY))
+            }
+            (None, Some(porosity)) => {
+                let (solid, (most, holder)) = ((1.0 - porosity.0) * fill.free_volume, &self.most_grains);
+                if fill.grains.start as f64 + solid / mean > *most as f64 {
+                    let cause = format!(
+                        "this region takes about {} grains, which is more than {holder} can hold",
+                        digits(solid / mean, 2)
+                    );
+                    let remedy = format!("{CHECK_UNITS}; use at most {most}");
+                    return Err(self.scene.at(format!("{}.region", fill.key)).error(cause, remedy));
+                }
+                Ok((usize::MAX, solid))
+            }
+            _ => {
+                let remedy = "give either `count` or `porosity`";
+                Err(self.scene.at(&fill.key).error("it is not clear how many grains fill this region", remedy))
+            }
+        }
+    }
+
     /// Spreads grains over the part of the region that is in front of the walls. They may still overlap.
     pub(super) fn scatter(
-        &self,
+        &mut self,
         fill: &mut Fill,
         group: &spec::Grains,
         shapes: &[usize],
         walls: &[Wall],
         random: &mut Random,
     ) -> Result<Vec<GrainRow>> {
-        const PROBES: usize = 20_000;
-        let is_free = |point: &DVec3| {
-            walls.iter().flat_map(|wall| &wall.surfaces).all(|it| it.distance_within(*point, 0.0).is_none())
-        };
-        let free_probes = (0..PROBES).filter(|_| is_free(&random.point_in(&fill.region))).count();
-        if free_probes < PROBES / 1000 {
-            let remedy = "move it to the grains' side of the walls; a plane's normal points towards the grains";
-            return Err(self.scene.at(format!("{}.region", fill.key)).error("this region lies behind a wall", remedy));
-        }
-        let room = fill.region.volume() * free_probes as f64 / PROBES as f64;
-        let (count, solid_wanted) = match (group.count, group.porosity) {
-            (Some(count), None) => (count.get() as usize, f64::INFINITY),
-            (None, Some(porosity)) => (usize::MAX, (1.0 - porosity.0) * room),
-            _ => {
-                let remedy = "give either `count` or `porosity`";
-                return Err(self.scene.at(&fill.key).error("it is not clear how many grains fill this region", remedy));
-            }
-        };
-
+        let (count, solid_wanted) = self.amount(fill, group, shapes)?;
         let (mut bodies, mut solid) = (Vec::<Body>::new(), 0.0);
-        let form_of = |index: usize| &self.shapes[shapes[index % shapes.len()]].form;
-        while bodies.len() < count && solid < solid_wanted && solid <= HOPELESS * room {
-            let body = random.body(form_of(bodies.len()), group.scale.as_ref());
+        while bodies.len() < count && solid < solid_wanted {
+            let body = random.body(&self.shapes[shapes[bodies.len() % shapes.len()]].form, group.scale.as_ref());
             solid += body.volume;
             bodies.push(body);
-            if fill.grains.start + bodies.len() > self.most_grains.0 {
-                let so_far =
-                    if count == usize::MAX { (bodies.len() as f64 * solid_wanted / solid) as usize } else { count };
-                self.check_grain_count(&fill.key, fill.grains.start + so_far.max(bodies.len()))?;
+            self.check_grain_count(&fill.key, fill.grains.start + bodies.len())?;
+            if solid > HOPELESS * fill.free_volume {
+                let asked = group.count.map_or(bodies.len(), |_| count);
+                return Err(self.overfull(fill, asked, solid * asked as f64 / bodies.len() as f64));
             }
         }
-        let asked = group.count.map_or(bodies.len(), |_| count);
-        fill.grains.end += asked;
-        fill.solid_fraction = solid / room * asked as f64 / bodies.len().max(1) as f64;
-        if solid > HOPELESS * room {
-            return Err(self.overfull(fill));
+        fill.grains.end += bodies.len();
+        if bodies.len() > 1 {
+            self.check_sparseness(&fill.key, solid / fill.free_volume);
         }
-        fill.bounding_fraction = bodies.iter().map(|it| ball_volume(it.radius, self.is_planar)).sum::<f64>() / room;
-        let form = form_of(0);
+        self.check_grading(&fill.key, group.scale.as_ref(), bodies.len() as f64);
+
+        let form = &self.shapes[shapes[0]].form;
+        fill.bounding_volume = bodies.iter().map(|it| ball_volume(it.radius, self.is_planar)).sum();
         fill.turns_grains = !form.is_sphere && group.orientation.is_none();
+        let room = fill.room(walls, self);
         let row = |body: Body| GrainRow {
-            position: std::iter::repeat_with(|| random.point_in(&fill.region)).find(is_free).unwrap_or_default(),
-            orientation: fill.turns_grains.then(|| random.orientation_in(self.is_planar)),
+            position: std::iter::repeat_with(|| random.point_in(room.region))
+                .find(|point| room.admits(*point))
+                .unwrap_or_default(),
+            orientation: room.turns_grains.then(|| random.orientation_in(self.is_planar)),
             radius: Some(body.radius),
             semi_axes: form.is_ellipsoid().then_some(body.semi_axes),
             ..GrainRow::default()
@@ -175,27 +154,66 @@ impl Builder<'_> {
         Ok(bodies.into_iter().map(row).collect())
     }
 
-    pub(super) fn overfull(&self, fill: &Fill) -> Error {
-        let (count, percent) = (fill.grains.len(), 100.0 * fill.solid_fraction);
-        self.scene.at(format!("{}.region", fill.key)).error(
-            format!("the region is overfull: {count} grains, {percent:.0}% of its volume, do not fit without overlaps"),
-            "use fewer or smaller grains, or a larger region. Spheres fill about 60% of a wide, empty one, cubes 25%, and spiky shapes less",
-        )
+    /// Moves the scattered grains until none overlaps anything. All fills go together, so several can share a region.
+    pub(super) fn part(&self, seeds: &mut [Seed], fills: &[Fill], walls: &[Wall]) -> Result<()> {
+        let rooms: Vec<_> = fills.iter().map(|fill| fill.room(walls, self)).collect();
+        let fill_of = |grain: usize| fills.iter().position(|fill| fill.grains.contains(&grain));
+        let mut waiting: Vec<_> = (0..seeds.len()).map(fill_of).collect();
+        let shaped = seeds.iter().zip(&waiting).filter(|it| it.1.is_some() && !self.shapes[it.0.shape].form.is_sphere);
+        let smallest_shaped = shaped.map(|it| it.0.radius).reduce(f64::min);
+        let densest = DENSEST_BOUNDS[usize::from(self.is_planar)];
+        let may_fit = fills.iter().all(|fill| fill.bounding_volume / fill.free_volume < densest);
+
+        // Relaxing bounding spheres is quick and gets dense. Only shapes that would not fit so are put in one by one,
+        // with the spheres that are as large. The smaller spheres are then relaxed around them.
+        let outcome = match smallest_shaped {
+            None => self.separate(seeds, &waiting, &rooms),
+            Some(_) if may_fit && self.separate(seeds, &waiting, &rooms).is_ok() => Ok(()),
+            Some(radius) => {
+                self.insert(seeds, &mut waiting, radius, &rooms).and_then(|()| self.separate(seeds, &waiting, &rooms))
+            }
+        };
+        outcome.map_err(|fill| self.jammed(&fills[fill], seeds))
+    }
+
+    /// The error for a fill whose grains found no places.
+    fn jammed(&self, fill: &Fill, seeds: &[Seed]) -> Error {
+        let is_there =
+            |(index, seed): &(usize, &Seed)| fill.grains.contains(index) || fill.region.contains(seed.position);
+        let there: Vec<_> = seeds.iter().enumerate().filter(is_there).map(|it| it.1).collect();
+        let solid: f64 = there.iter().map(|seed| ball_volume(seed.bulk, self.is_planar)).sum();
+        if solid >= CROWDED[usize::from(self.is_planar)] * fill.free_volume {
+            return self.overfull(fill, there.len(), solid);
+        }
+        let remedy = match seeds[fill.grains.clone()].iter().all(|seed| self.shapes[seed.shape].form.is_sphere) {
+            true => "the region, or the gaps between its walls and other grains, are too narrow for them; widen it",
+            false => {
+                "shaped grains are put in loosely: cubes fill about 25% of a wide region, and spiky shapes less. Use a \
+                 taller one and let them fall, or an inlet"
+            }
+        };
+        let cause = format!("no places without overlaps were found for {}", describe(fill, there.len(), solid));
+        self.scene.at(format!("{}.region", fill.key)).error(cause, remedy)
+    }
+
+    fn overfull(&self, fill: &Fill, count: usize, solid: f64) -> Error {
+        let remedy = match solid > ABSURD * fill.free_volume {
+            true => format!("check `count`, and {CHECK_UNITS}"),
+            false => "use fewer or smaller grains, or a larger region. Spheres fill about 60% of a wide, empty one, \
+                      cubes 25%, and spiky shapes less"
+                .into(),
+        };
+        let cause = format!("the region is overfull: {}, do not fit without overlaps", describe(fill, count, solid));
+        self.scene.at(format!("{}.region", fill.key)).error(cause, remedy)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn drawn_sizes_follow_the_sieve_curve_by_mass() {
-        let (sizes, passing) = ([1.0, 2.0, 3.0, 8.0], [0.0, 20.0, 20.0, 100.0]);
-        let drawn: Vec<f64> =
-            (0..400_000).map(|k| sieve_quantile(&sizes, &passing, 3, (k as f64 + 0.5) / 4e5)).collect();
-        let mass_below = |size: f64| drawn.iter().filter(|it| **it <= size).map(|it| it.powi(3)).sum::<f64>();
-        for (size, expected) in [(2f64.sqrt(), 0.1), (2.0, 0.2), (3.0, 0.2), (24f64.sqrt(), 0.6)] {
-            assert!((mass_below(size) / mass_below(8.0) - expected).abs() < 1e-3, "{size}");
-        }
-    }
+/// So many grains of this volume, as a share of their region.
+fn describe(fill: &Fill, count: usize, solid: f64) -> String {
+    let percent = |share: f64| digits(100.0 * share, 2);
+    let whole = match fill.free_volume < 0.99 * fill.volume {
+        true => format!("the {}% of the region that the walls leave them", percent(fill.free_volume / fill.volume)),
+        false => "its volume".into(),
+    };
+    format!("{count} grains, {}% of {whole}", percent(solid / fill.free_volume))
 }

@@ -27,6 +27,9 @@ pub struct Fit {
     pub tolerance: f64,
     /// The diameter of the disc with the outline's area.
     pub equivalent_diameter: f64,
+    /// What is doubtful in the table, such as columns or rows that were left out.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Fit {
@@ -46,7 +49,7 @@ impl Fit {
         fit: fn(&[DVec2], f64) -> Vec<DVec2>,
         trace: fn(&[DVec2]) -> Vec<DVec2>,
     ) -> Result<Self> {
-        let table = outline::read(path)?;
+        let (table, warnings) = outline::read(path)?;
         let equivalent_diameter = fit::equivalent_diameter(&table);
         let tolerance = tolerance.unwrap_or(TOLERANCE * equivalent_diameter);
         let points = fit(&table, tolerance);
@@ -63,6 +66,7 @@ impl Fit {
             mean_error,
             tolerance,
             equivalent_diameter,
+            warnings,
         })
     }
 }

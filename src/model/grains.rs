@@ -4,14 +4,13 @@ use std::path::PathBuf;
 
 use glam::{DQuat, DVec3, Vec3Swizzles};
 
-use super::fill::{Fill, Random};
-use super::shapes::check_axis_ratio;
-use super::{Builder, Wall, limits};
+use super::fill::Fill;
+use super::{Builder, Random, Wall, limits};
 use crate::Result;
-use crate::error::{Place, suggest};
+use crate::error::Place;
 use crate::formats::grain_table::{self, GrainRow};
 use crate::scene::spec;
-use crate::shape::{Body, Periods};
+use crate::shape::Body;
 
 /// A grain as the run starts.
 #[derive(Clone, Debug)]
@@ -129,7 +128,7 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn grains(&mut self, names: &[String], walls: &[Wall], periods: &Periods) -> Result<Placed> {
+    pub(super) fn grains(&mut self, names: &[String], walls: &[Wall]) -> Result<Placed> {
         let mut placed = Placed::default();
         let mut fills: Vec<Fill> = Vec::new();
         let sample = self.sample_group();
@@ -147,8 +146,7 @@ impl Builder<'_> {
                 self.warnings.extend(table.warnings);
                 table.rows
             } else if let Some(region) = &group.region {
-                let region = self.region(&format!("{key}.region"), region)?;
-                let mut fill = Fill::new(key.clone(), region, placed.seeds.len());
+                let mut fill = self.fill(&key, region, walls, placed.seeds.len(), &mut random)?;
                 let rows = self.scatter(&mut fill, group, &shapes, walls, &mut random)?;
                 fills.push(fill);
                 rows
@@ -163,19 +161,12 @@ impl Builder<'_> {
                 placed.origins.push((placed.files.len() - 1, row.line));
                 let seed = self.seed(&key, &row, group, (shape, material), &mut random);
                 let mut seed = seed.map_err(|error| error.or_at(self.origin_of(&placed, placed.seeds.len())))?;
-                (seed.group, seed.position) = (named, periods.wrap(seed.position));
+                (seed.group, seed.position) = (named, self.periods.wrap(seed.position));
                 self.shapes[seed.shape].is_used = true;
                 placed.seeds.push(seed);
             }
         }
-        // Relaxing bounding spheres is quick and gets dense. Only shapes that would not fit so are put in one by one.
-        let is_shaped = placed.seeds.iter().any(|seed| !self.shapes[seed.shape].form.is_sphere);
-        let may_fit = fills.iter().all(|fill| fill.bounding_fraction < if self.is_planar { 0.8 } else { 0.6 });
-        if !is_shaped {
-            self.separate(&mut placed.seeds, &fills, walls, periods)?;
-        } else if !may_fit || self.separate(&mut placed.seeds, &fills, walls, periods).is_err() {
-            self.insert(&mut placed.seeds, &fills, walls, periods)?;
-        }
+        self.part(&mut placed.seeds, &fills, walls)?;
         Ok(placed)
     }
 
@@ -199,72 +190,5 @@ impl Builder<'_> {
         }
         let mut mapped = group.types.iter().filter_map(|(kind, it)| Some((kind, it.material.as_ref()?)));
         mapped.try_for_each(|(kind, name)| self.material(format!("{key}.types.{kind}.material"), name).map(drop))
-    }
-
-    /// A row's own values win over those of its group. Errors about the row get their place from the caller.
-    fn seed(
-        &mut self,
-        key: &str,
-        row: &GrainRow,
-        group: &spec::Grains,
-        (mut shape, mut material): (usize, usize),
-        random: &mut Random,
-    ) -> Result<Seed> {
-        let find = |kind: &str, name: &String, known: Vec<&String>| {
-            known.iter().position(|other| *other == name).ok_or_else(|| {
-                let remedy = suggest(name, known.iter().map(|it| it.as_str()));
-                crate::Error::input(format!("the scene has no {kind} named `{name}`"), remedy)
-            })
-        };
-        let kind = match (&row.kind, group.types.is_empty()) {
-            (_, true) => None,
-            (Some(kind), false) => Some(&group.types[find("entry of `types`", kind, group.types.keys().collect())?]),
-            (None, false) => {
-                return Err(crate::Error::input("this grain has no type", "remove `types` from the scene"));
-            }
-        };
-        if let Some(name) = kind.and_then(|kind| kind.material.as_ref()).or(row.material.as_ref()) {
-            material = find("material", name, self.spec.materials.keys().collect())?;
-        }
-        if let Some(name) = &row.shape {
-            shape = find("shape", name, self.shapes.iter().map(|it| &it.name).collect())?;
-        }
-
-        let density = self.density(material)?;
-        if (row.radius.is_some() || row.semi_axes.is_some()) && group.file.is_some() && group.scale.is_some() {
-            let cause = "both the table and `scale` give the grains' sizes";
-            return Err(self.scene.at(format!("{key}.scale")).error(cause, "remove `scale`"));
-        }
-        let (velocity, spin) = (row.velocity.unwrap_or_default(), row.spin.unwrap_or_default());
-        let turn = row.orientation.unwrap_or_default();
-        if self.is_planar && [row.position.z, velocity.z, spin.x, spin.y, turn.x, turn.y] != [0.0; 6] {
-            let remedy = "in two dimensions z and vz are zero, and a grain turns only about z";
-            return Err(crate::Error::input("this grain leaves the plane", remedy));
-        }
-        let form = &self.shapes[shape].form;
-        let body = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius) {
-            (Some(given), _) => check_axis_ratio(given, given).map(|()| form.body(given.max_element(), Some(given)))?,
-            (None, Some(radius)) => form.body(radius, random.semi_axes(form)),
-            (None, None) => random.body(form, group.scale.as_ref()),
-        };
-        let seed = Seed::new(&body, density, material, shape);
-        let ratios = [row.mass.map(|stated| stated / seed.mass), row.density.map(|stated| stated / density)];
-        if ratios.into_iter().flatten().any(|ratio| (ratio - 1.0).abs() > 1e-3) {
-            self.warn(&format!("{key}.file"), "the file's masses differ from the material's density, which is used");
-        }
-
-        let fixed = group.fixed || kind.and_then(|kind| kind.fixed).or(row.fixed).unwrap_or(false);
-        let motion = |own: Option<DVec3>, shared: Option<crate::scene::values::Vector>| match fixed {
-            true => DVec3::ZERO,
-            false => own.unwrap_or(shared.unwrap_or_default().0),
-        };
-        Ok(Seed {
-            position: row.position,
-            orientation: row.orientation.or(group.orientation.map(|it| it.0)).unwrap_or_default(),
-            velocity: motion(row.velocity, group.velocity),
-            spin: motion(row.spin, group.angular_velocity),
-            fixed,
-            ..seed
-        })
     }
 }

@@ -1,8 +1,9 @@
 //! Checks the grains as they are placed, and sums up their sizes.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-use super::clash::{clashes_with_surface, grains_clash};
+use super::barrier::Barrier;
+use super::clash::grains_clash;
 use super::grains::Placed;
 use super::{Builder, Flows, Seed, Sizes, Wall, limits};
 use crate::Result;
@@ -31,7 +32,7 @@ impl Builder<'_> {
         periods: &Periods,
     ) -> Result<Sizes> {
         let seeds = &placed.seeds.iter().chain(expected).collect::<Vec<_>>();
-        let count = placed.seeds.len() + self.fed_grains(flows, expected);
+        let count = placed.seeds.len() + self.all_fed_grains(flows, expected);
         let mobile = || seeds.iter().filter(|seed| !seed.fixed);
         if mobile().next().is_none() {
             return Err(self.scene.at("grains").error("no grain can move", "add grains that are not fixed"));
@@ -56,17 +57,9 @@ impl Builder<'_> {
     }
 
     /// An estimate of the most grains that inlets can have added at one time. With outlets, few may stay.
-    fn fed_grains(&self, flows: &Flows, expected: &[Seed]) -> usize {
+    fn all_fed_grains(&self, flows: &Flows, expected: &[Seed]) -> usize {
         let mass = expected.iter().map(|seed| seed.mass).sum::<f64>() / expected.len() as f64;
-        let fed = flows.inlets.iter().map(|inlet| {
-            let open = self.spec.stages.iter().zip(&inlet.is_open).filter(|it| *it.1);
-            let time: f64 = open.map(|it| it.0.duration.map_or(0.0, Into::into)).sum();
-            (inlet.rates[0] * time)
-                .min(inlet.rates[1] * time / mass)
-                .min(inlet.totals[0])
-                .min(inlet.totals[1] / mass)
-                .ceil()
-        });
+        let fed = flows.inlets.iter().map(|inlet| self.fed_grains(inlet, mass));
         fed.sum::<f64>().min(limits::GRAINS as f64) as usize
     }
 
@@ -164,13 +157,14 @@ impl Builder<'_> {
     fn check_walls(&mut self, placed: &Placed, walls: &[Wall]) -> Result<f64> {
         let mut deepest: f64 = 0.0;
         for wall in walls {
-            let depth = |seed: &Seed, surface: &Surface| match self.is_shaped(seed) {
-                true => f64::from(u8::from(clashes_with_surface(seed, &self.shapes, surface, LEAST_CLEARANCE))),
+            let depth = |seed: &Seed, surface: &Barrier| match self.is_shaped(seed) {
+                true => f64::from(u8::from(surface.clashes_with(seed, &self.shapes, LEAST_CLEARANCE))),
                 false => surface.distance_within(seed.position, seed.radius).map_or(0.0, |it| 1.0 - it.0 / seed.radius),
             };
+            let barrier = |surface| Barrier::of_wall(surface, DAffine3::IDENTITY, &self.periods);
+            let barriers: Vec<_> = wall.surfaces.iter().map(barrier).collect();
             let mobile = placed.seeds.iter().enumerate().filter(|(_, seed)| !seed.fixed);
-            let overlaps =
-                mobile.flat_map(|(id, seed)| wall.surfaces.iter().map(move |surface| (depth(seed, surface), id)));
+            let overlaps = mobile.flat_map(|(id, seed)| barriers.iter().map(move |surface| (depth(seed, surface), id)));
             let Some((share, id)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let (place, seed, name) = (self.origin_of(placed, id), &placed.seeds[id], &wall.name);
             if share >= 1.0 {

@@ -2,6 +2,7 @@
 //!
 //! The model is in the scene's units and in f64.
 
+mod barrier;
 mod checks;
 mod clash;
 mod damping;
@@ -9,14 +10,20 @@ mod figures;
 mod fill;
 mod fit;
 mod flows;
+mod grading;
 mod grains;
 mod insert;
 mod inspect;
+mod intervals;
 mod laboratory;
 mod laws;
 mod loads;
 mod motions;
+mod random;
+mod regions;
 mod relax;
+mod room;
+mod rows;
 mod sample;
 mod series;
 mod shapes;
@@ -24,18 +31,17 @@ mod stages;
 mod time_step;
 mod walls;
 
-use glam::DVec3;
-
 pub(crate) use checks::Check;
-pub(crate) use fill::Random;
 pub use fit::Fit;
 pub(crate) use flows::{Flows, Inlet};
 pub(crate) use grains::{Seed, Sizes};
-pub(crate) use insert::{Crowd, Room};
+pub(crate) use insert::Crowd;
 pub(crate) use laboratory::{Span, Test, Until};
 pub(crate) use laws::{Law, pair_index};
 pub(crate) use loads::Load;
-pub(crate) use series::{GROUP_COLUMNS, Measure, Profile, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
+pub(crate) use random::Random;
+pub(crate) use room::Room;
+pub(crate) use series::{GROUP_COLUMNS, Marked, Measure, Profile, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
 pub(crate) use shapes::{Shape, refuse_as_grain};
 pub(crate) use stages::Stage;
 pub(crate) use walls::Wall;
@@ -43,7 +49,7 @@ pub(crate) use walls::Wall;
 use crate::formats::sample::ContactRow;
 use crate::scene::spec::{self, Spec};
 use crate::scene::values::{Interval, or};
-use crate::shape::{Form, Periods, Solid, Surface};
+use crate::shape::{Form, Periods, Surface};
 use crate::{Result, Scene};
 
 /// The sizes of the GPU's tables, and of the fields that index them.
@@ -121,6 +127,8 @@ struct Builder<'a> {
     /// The most grains that the scene may have, and what sets that limit.
     most_grains: (usize, String),
     is_planar: bool,
+    /// As the run starts.
+    periods: Periods,
     fits: Vec<(String, Fit)>,
     shapes: Vec<Shape>,
     warnings: Vec<String>,
@@ -135,6 +143,7 @@ impl Model {
             spec,
             most_grains: most_grains(spec),
             is_planar: spec.dimensions == Some(2),
+            periods: Periods::default(),
             fits: Vec::new(),
             shapes: Vec::new(),
             warnings: Vec::new(),
@@ -144,11 +153,12 @@ impl Model {
         let mut periods = periods_of(&spec.periodic);
         let mut walls = builder.walls(&periods)?;
         let contacts = builder.take_up_sample(&mut walls, &mut periods)?;
-        let flows = builder.flows()?;
+        builder.periods = periods;
+        let flows = builder.flows(&walls)?;
         let groups = builder.group_names()?;
         let loads = builder.loads(&groups)?;
         let (columns, measures) = builder.series(&groups)?;
-        let placed = builder.grains(&groups, &walls, &periods)?;
+        let placed = builder.grains(&groups, &walls)?;
         let expected: Vec<_> = flows.inlets.iter().flat_map(|inlet| inlet.samples(&builder.shapes)).collect();
         expected.iter().for_each(|seed| builder.shapes[seed.shape].is_used = true);
         let sizes = builder.inspect(&placed, &expected, &flows, &walls, &periods)?;
@@ -159,6 +169,7 @@ impl Model {
             time_step::Conditions { seeds: &grains, sizes: &sizes, walls: &walls, loads: &loads, meetings };
         let stages = builder.stages(&conditions, &periods, &columns)?;
         grains.truncate(count);
+        builder.check_output_intervals(&stages)?;
         let every = spec.output.every.map(Into::into);
         Ok(Self {
             name: scene.name().into(),
@@ -296,31 +307,5 @@ impl Builder<'_> {
 
     fn material(&self, key: impl AsRef<str>, name: &str) -> Result<usize> {
         self.scene.look_up(key, "material", name, self.spec.materials.keys())
-    }
-
-    fn cuboid(&self, key: &str, min: DVec3, max: DVec3) -> Result<Solid> {
-        if min.x < max.x && min.y < max.y && (self.is_planar || min.z < max.z) {
-            return Ok(Solid::cuboid(min, max));
-        }
-        let cause = format!("the box from {min} to {max} is empty");
-        Err(self.scene.at(format!("{key}.max")).error(cause, "make each entry of `max` larger than that of `min`"))
-    }
-
-    fn region(&self, key: &str, region: &spec::Region) -> Result<Solid> {
-        match region {
-            spec::Region::Box { min, max } => self.cuboid(key, min.0, max.0),
-            spec::Region::Circle { point, radius } if self.is_planar => {
-                Ok(Solid::cylinder(point.0, DVec3::Z, radius.0, 0.0))
-            }
-            spec::Region::Circle { .. } => {
-                Err(self.scene.at(key).error("a circle is a region of two dimensions", "use a `cylinder`"))
-            }
-            spec::Region::Cylinder { .. } if self.is_planar => {
-                Err(self.scene.at(key).error("a cylinder is a region of three dimensions", "use a `circle`"))
-            }
-            spec::Region::Cylinder { point, axis, radius, length } => {
-                Ok(Solid::cylinder(point.0, axis.0, radius.0, length.0))
-            }
-        }
     }
 }

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::scene::formula::Formula;
 use crate::scene::spec;
 use crate::scene::values::{Direction, or};
-use crate::shape::Solid;
+use crate::shape::{Region, Solid};
 
 pub(crate) const TOTAL_COLUMNS: [&str; 11] = [
     "time",
@@ -41,10 +41,10 @@ pub(crate) const SAMPLE_COLUMNS: [&str; 32] = [
 
 pub(crate) enum Measure {
     Count {
-        region: Option<Solid>,
+        region: Option<Region>,
         material: Option<usize>,
     },
-    Porosity(Solid),
+    Porosity(Region),
     Height {
         point: DVec3,
         axis: DVec3,
@@ -59,12 +59,24 @@ pub(crate) enum Measure {
         axis: DVec3,
     },
     /// In a region, or else in the box that holds the grains.
-    Sample(Option<Solid>),
+    Sample(Option<Region>),
     Flow {
-        region: Solid,
+        region: Region,
         axis: DVec3,
     },
+    /// Lacey's index, over cubic cells.
+    Mixing {
+        marked: Marked,
+        region: Option<Region>,
+        cell_size: Option<f64>,
+    },
     Formula(Formula),
+}
+
+/// The grains that are told from the others in a mixture.
+pub(crate) enum Marked {
+    Material(usize),
+    Group(usize),
 }
 
 /// A grid on which the grains are averaged, over the rows from some time on.
@@ -135,7 +147,7 @@ impl Builder<'_> {
                     .at(key)
                     .error(format!("a column or parameter is named `{name}` too"), "rename it"));
             }
-            measures.push(self.measure(&key, measure, &[&columns[..], &LEDGER_COLUMNS.map(Into::into)].concat())?);
+            measures.push(self.measure(&key, measure, groups, &[&columns[..], &LEDGER_COLUMNS.map(Into::into)].concat())?);
             match measure {
                 spec::Measure::Sample { .. } => columns.extend(SAMPLE_COLUMNS.map(|column| format!("{name}.{column}"))),
                 _ => columns.push(name.clone()),
@@ -151,7 +163,7 @@ impl Builder<'_> {
         (0..LEDGER_COLUMNS.len()).filter(|index| !is_taken(LEDGER_COLUMNS[*index])).collect()
     }
 
-    fn measure(&self, key: &str, measure: &spec::Measure, columns: &[String]) -> Result<Measure> {
+    fn measure(&self, key: &str, measure: &spec::Measure, groups: &[String], columns: &[String]) -> Result<Measure> {
         let solid = |region| self.region(&format!("{key}.region"), region);
         let up = |axis: &Option<Direction>| axis.map_or(if self.is_planar { DVec3::Y } else { DVec3::Z }, |it| it.0);
         Ok(match measure {
@@ -167,6 +179,20 @@ impl Builder<'_> {
             spec::Measure::Runout { point, axis, coverage } => {
                 Measure::Runout { point: point.0, axis: up(axis), coverage: or(*coverage, 0.25) }
             }
+            spec::Measure::Mixing { material, grains, region, cell_size } => Measure::Mixing {
+                marked: match (material, grains) {
+                    (Some(name), None) => Marked::Material(self.material(format!("{key}.material"), name)?),
+                    (None, Some(name)) => {
+                        Marked::Group(self.scene.look_up(format!("{key}.grains"), "group of grains", name, groups)?)
+                    }
+                    _ => {
+                        let remedy = "name one part of the mixture, by either its `material` or its group in `grains`";
+                        return Err(self.scene.at(key).error("it is not clear which grains mix", remedy));
+                    }
+                },
+                region: region.as_ref().map(solid).transpose()?,
+                cell_size: cell_size.map(Into::into),
+            },
             spec::Measure::Formula { formula } => {
                 Measure::Formula(self.formula(&format!("{key}.formula"), formula, columns)?)
             }
@@ -177,7 +203,7 @@ impl Builder<'_> {
     pub(super) fn formula(&self, key: &str, text: &str, columns: &[String]) -> Result<Formula> {
         let names: Vec<String> = self.spec.parameters.keys().chain(columns).cloned().collect();
         match names.iter().position(|name| name == text) {
-            // A name with a space or a dash can stand alone.
+            // A name that stands alone is never a difference.
             Some(index) => Ok(Formula::Variable(index)),
             None => Formula::parse(text, &names).map_err(|error| error.or_at(self.scene.at(key))),
         }

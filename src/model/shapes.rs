@@ -82,14 +82,18 @@ impl Builder<'_> {
 
     /// The spheres or discs of a clump.
     pub(super) fn spheres(
-        &self,
+        &mut self,
         key: &str,
         given: &[Ball],
         file: Option<&str>,
         scale: f64,
     ) -> Result<Vec<(DVec3, f64)>> {
         let spheres = match (file, given) {
-            (Some(file), []) => self.read_file(key, file, |path| clump::read(path, self.is_planar))?,
+            (Some(file), []) => {
+                let (spheres, warnings) = self.read_file(key, file, |path| clump::read(path, self.is_planar))?;
+                self.warnings.extend(warnings);
+                spheres
+            }
             (None, [_, ..]) => given.iter().map(|sphere| (sphere.centre, sphere.radius)).collect(),
             _ => return Err(Error::input("it is not clear what this clump holds", "give `spheres` or `file`")),
         };
@@ -137,7 +141,7 @@ impl Builder<'_> {
         }
     }
 
-    fn outline(&self, key: &str, shape: &spec::Shape) -> Result<Outline> {
+    fn outline(&mut self, key: &str, shape: &spec::Shape) -> Result<Outline> {
         Ok(match shape {
             spec::Shape::Sphere { radius } => Outline::Sphere(radius.0),
             spec::Shape::Capsule { radius, length } => Outline::Capsule { radius: radius.0, length: length.0 },

@@ -10,7 +10,7 @@ use super::{Builder, Law, Seed, Wall, limits, pair_index};
 use crate::Result;
 use crate::scene::spec::{self, Method, Spring};
 use crate::scene::values::or;
-use crate::shape::{Motion, Periods, Solid};
+use crate::shape::{Motion, Periods, Region};
 
 const DEFAULT_TOLERANCE: f64 = 0.05;
 /// With this θ an impulse does the work of the mean of the velocities before and after it, and no more.
@@ -60,7 +60,7 @@ pub(crate) struct Stage {
     pub forces: Vec<Option<f64>>,
     pub wall_speed: f64,
     /// Grains outside it are removed as the stage ends.
-    pub trim: Option<Solid>,
+    pub trim: Option<Region>,
 }
 
 impl Stage {

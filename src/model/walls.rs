@@ -5,7 +5,6 @@ use glam::DVec3;
 use super::{Builder, limits};
 use crate::Result;
 use crate::scene::spec::{self, Ends, Side};
-use crate::scene::values::or;
 use crate::shape::{Lathe, Mesh, Periods, Shell, Solid, Surface};
 
 pub(crate) struct Wall {
@@ -140,10 +139,9 @@ impl Builder<'_> {
                 (point, surfaces)
             }
             spec::Wall::Mesh { file, vertices, faces, scale, position, orientation, side, .. } => {
-                let mut mesh = Mesh::weld(&self.triangles(&key, (file.as_deref(), vertices, faces))?);
-                let rotation = orientation.map(|it| it.0).unwrap_or_default();
-                mesh.vertices.iter_mut().for_each(|it| *it = position.0 + rotation * (*it * or(*scale, 1.0)));
-                if let Some(reason) = mesh.opening().filter(|_| side.is_some() || mesh.triangles.is_empty()) {
+                let source = (file.as_deref(), &vertices[..], &faces[..]);
+                let mesh = self.placed_mesh(&key, source, (*scale, *orientation, position.0))?;
+                if let Some(reason) = (side.is_some() || mesh.triangles.is_empty()).then(|| mesh.leak()).flatten() {
                     let cause = format!("this mesh has no inside: {reason}");
                     return Err(self.scene.at(format!("{key}.side")).error(cause, "remove `side`, or repair the mesh"));
                 }

@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use super::tables::bounds;
 use crate::formats::vtk::{Cells, PolyData};
 use crate::model::{Model, Shape};
-use crate::shape::Surface;
+use crate::shape::{Solid, Surface};
 use crate::simulation::{Snapshot, place_of};
 use crate::{Grain, Partner};
 
@@ -70,6 +70,23 @@ fn cut(corners: &[DVec3], (point, normal): (DVec3, DVec3)) -> Vec<DVec3> {
     kept
 }
 
+/// If a wall is a closed cylinder, the triangles of one of its surfaces: a disc for an end, or the tube between them.
+fn closed_cylinder_part(wall: &[Surface], part: &Surface) -> Option<Vec<[DVec3; 3]>> {
+    let [Surface::Plane { point: base, .. }, Surface::Plane { point: top, .. }, Surface::Tube { axis, radius, .. }] =
+        wall
+    else {
+        return None;
+    };
+    Some(match part {
+        Surface::Plane { point, normal } => {
+            let sectors = Solid::cylinder(*point, *normal, *radius, 0.0).triangles(true);
+            // The last triangle of each sector is that of the top, which faces the grains.
+            sectors.into_iter().skip(3).step_by(4).collect()
+        }
+        _ => Solid::cylinder(*base, *axis, *radius, base.distance(*top)).triangles(false),
+    })
+}
+
 /// Endless walls are drawn a little beyond the grains, or up to the planes that they meet.
 fn walls(model: &Model, snapshot @ Snapshot { grains, boundary, .. }: &Snapshot) -> PolyData {
     let (low, high) = bounds(grains);
@@ -94,7 +111,9 @@ fn walls(model: &Model, snapshot @ Snapshot { grains, boundary, .. }: &Snapshot)
         let corners = if model.is_planar {
             surface.segments(near, reach).concat()
         } else {
-            surface.triangles(near, reach).concat()
+            closed_cylinder_part(&model.walls[index].surfaces, surface)
+                .unwrap_or_else(|| surface.triangles(near, reach))
+                .concat()
         };
         let mut corners: Vec<_> = corners.into_iter().map(|corner| placed.transform_point3(corner)).collect();
         let is_endless = match surface {

@@ -15,6 +15,14 @@ use crate::{Error, Result};
 
 const DEEPEST_KEY: usize = 32;
 const SEE_REFERENCE: &str = "docs/scenes.md lists each key with its values";
+/// What serde calls the kinds of numbers, and what a message does.
+const TYPE_NAMES: [(&str, &str); 5] = [
+    ("expected a nonzero u32", "expected a whole number from 1 to 4294967295"),
+    ("expected u32", "expected a whole number"),
+    ("expected u64", "expected a whole number"),
+    ("expected usize", "expected a whole number"),
+    ("f64", "a number"),
+];
 
 #[derive(Clone, Debug)]
 pub(super) struct Document {
@@ -46,6 +54,11 @@ fn is_within(path: &str, table: &str) -> bool {
 
 fn join(path: &str, key: impl std::fmt::Display) -> String {
     if path.is_empty() { key.to_string() } else { format!("{path}.{key}") }
+}
+
+/// A whole number serves as a count however it is written, as in `1e4`.
+fn whole_if_possible(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
 }
 
 fn note_offsets(value: &DeValue<'_>, path: &str, offsets: &mut HashMap<String, usize>) {
@@ -219,12 +232,11 @@ impl Document {
             false => Err(self.place(path).error(format!("`{path}` is {number}"), "give a finite number")),
         };
         let resolved = match value {
-            Value::Float(number) => finite(*number)?.into(),
+            Value::Float(number) => whole_if_possible(finite(*number)?),
             Value::String(text) if text.starts_with('=') => {
                 let formula = Formula::parse(&text[1..], &parameters.keys().cloned().collect::<Vec<_>>());
                 let values: Vec<f64> = parameters.values().copied().collect();
-                let number = finite(formula.map_err(|error| error.or_at(self.place(path)))?.evaluate(&values))?;
-                if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
+                whole_if_possible(finite(formula.map_err(|error| error.or_at(self.place(path)))?.evaluate(&values))?)
             }
             Value::Array(array) => {
                 let items = (0..).zip(array).map(|(index, item)| self.resolve(item, &join(path, index), parameters));
@@ -294,7 +306,8 @@ impl Document {
             self.place(path).error(format!("{within} lacks `{name}`"), format!("add it; {SEE_REFERENCE}"))
         } else {
             let (cause, remedy) = message.split_once("; ").unwrap_or((message, SEE_REFERENCE));
-            self.place(path).error(format!("{within}: {}", cause.replace("f64", "a number")), remedy)
+            let cause = TYPE_NAMES.iter().fold(cause.to_string(), |cause, (rust, plain)| cause.replace(rust, plain));
+            self.place(path).error(format!("{within}: {cause}"), remedy)
         }
     }
 }

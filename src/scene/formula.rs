@@ -40,7 +40,15 @@ pub(crate) enum Formula {
 
 impl Formula {
     pub(crate) fn parse(text: &str, names: &[String]) -> Result<Self> {
-        let mut tokens = split(text);
+        // A hyphen is a minus wherever that makes sense of the formula. Otherwise it may be part of a name.
+        let is_odd = |name: &&String| split(name, &[]).len() > 1 || name.starts_with(|c: char| c.is_ascii_digit());
+        Self::of_tokens(split(text, &[]), names).or_else(|_| {
+            let odd_names: Vec<_> = names.iter().filter(is_odd).map(String::as_str).collect();
+            Self::of_tokens(split(text, &odd_names), names)
+        })
+    }
+
+    fn of_tokens(mut tokens: Vec<&str>, names: &[String]) -> Result<Self> {
         if tokens.len() > MOST_TOKENS {
             return Err(Error::input("the formula is too long", "move parts of it into [parameters]"));
         }
@@ -59,7 +67,8 @@ impl Formula {
     }
 }
 
-fn split(text: &str) -> Vec<&str> {
+/// Each of `whole` stays one token, whatever is in it.
+fn split<'a>(text: &'a str, whole: &[&str]) -> Vec<&'a str> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
@@ -69,6 +78,9 @@ fn split(text: &str) -> Vec<&str> {
             c.is_alphanumeric() || "._".contains(*c) || signs_exponent
         };
         let end = rest.char_indices().find(|it| !in_word(it)).map_or(rest.len(), |it| it.0).max(first.len_utf8());
+        let ends_word = |after: &str| !after.starts_with(|c: char| c.is_alphanumeric() || "._".contains(c));
+        let named = whole.iter().filter(|name| rest.strip_prefix(**name).is_some_and(ends_word));
+        let end = named.map(|name| name.len()).fold(end, usize::max);
         tokens.push(&rest[..end]);
         rest = rest[end..].trim_start();
     }
@@ -124,14 +136,15 @@ impl Parser<'_> {
             let inner = self.sum()?;
             return self.expect(")").map(|()| inner);
         }
+        let variable = self.names.iter().position(|name| name == token).map(Formula::Variable);
         if !token.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-            return token.parse().map(Formula::Number).map_err(|_| unexpected(token));
+            return token.parse().ok().map(Formula::Number).or(variable).ok_or_else(|| unexpected(token));
         }
         if self.accept("(") {
             return self.call(token);
         }
-        match self.names.iter().position(|name| name == token) {
-            Some(index) => Ok(Formula::Variable(index)),
+        match variable {
+            Some(variable) => Ok(variable),
             None if token == "pi" => Ok(Formula::Number(std::f64::consts::PI)),
             None => Err(Error::input(
                 format!("the formula uses `{token}`, which is not defined before it"),
@@ -185,6 +198,15 @@ mod tests {
         for (text, expected) in cases {
             assert_eq!(value_of(text).unwrap(), expected, "{text}");
         }
+    }
+
+    #[test]
+    fn names_may_hold_hyphens_and_spaces() {
+        let names = ["wall-1.fx", "wall-10.fx", "left wall.fz", "2nd", "a", "b", "a-b"].map(String::from);
+        let value_of = |text| Formula::parse(text, &names).unwrap().evaluate(&[3.0, 5.0, 7.0, 11.0, 2.0, 1.0, 9.0]);
+        assert_eq!(value_of("wall-1.fx*2-wall-10.fx"), 1.0);
+        assert_eq!(value_of("-left wall.fz + 2nd"), 4.0);
+        assert_eq!(value_of("2 * (a-b)"), 2.0);
     }
 
     #[test]

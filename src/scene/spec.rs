@@ -306,6 +306,31 @@ pub(crate) enum Region {
         point: Vector,
         radius: Positive,
     },
+    Sphere {
+        #[serde(default)]
+        point: Vector,
+        radius: Positive,
+    },
+    Cone {
+        #[serde(default)]
+        point: Vector,
+        #[serde(default)]
+        axis: Direction,
+        radius: NotNegative,
+        top_radius: NotNegative,
+        length: Positive,
+    },
+    Mesh {
+        file: Option<String>,
+        #[serde(default)]
+        vertices: Vec<Vector>,
+        #[serde(default)]
+        faces: Vec<Vec<usize>>,
+        scale: Option<Positive>,
+        #[serde(default)]
+        position: Vector,
+        orientation: Option<Rotation>,
+    },
 }
 
 /// The ends of a cylinder or cone that have no cap.
@@ -565,6 +590,12 @@ pub(crate) enum Measure {
     },
     Sample {
         region: Option<Region>,
+    },
+    Mixing {
+        material: Option<String>,
+        grains: Option<String>,
+        region: Option<Region>,
+        cell_size: Option<Positive>,
     },
     Formula {
         formula: String,

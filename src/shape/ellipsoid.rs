@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
+use super::Skeleton;
 use super::closest::on_triangle;
-use super::{Skeleton, Surface};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ellipsoid {
@@ -16,6 +16,24 @@ impl Ellipsoid {
     /// Takes the unit sphere to this ellipsoid with each semi-axis grown by `margin`.
     fn placement(&self, margin: f64) -> DAffine3 {
         DAffine3::from_scale_rotation_translation(self.semi_axes + margin, self.orientation, self.centre)
+    }
+
+    /// The distance of a point and the direction in which it grows. Inside, it is negative and only an estimate.
+    pub(crate) fn distance(&self, point: DVec3) -> (f64, DVec3) {
+        let (local, squares) = (self.orientation.inverse() * (point - self.centre), self.semi_axes * self.semi_axes);
+        let level = (local / self.semi_axes).length();
+        // The nearest point is `squares · local / (squares + t)`. Newton's method nears that t from below.
+        let mut t = 0.0;
+        for _ in 0..100 {
+            let unit = self.semi_axes * local / (squares + t);
+            if unit.length_squared() < 1.0 + 1e-13 {
+                break;
+            }
+            t += (unit.length_squared() - 1.0) / (2.0 * unit.dot(unit / (squares + t)));
+        }
+        let normal = local / (squares + t);
+        let distance = if level < 1.0 { (level - 1.0) * self.semi_axes.min_element() } else { t * normal.length() };
+        (distance, self.orientation * normal.normalize_or(DVec3::Z))
     }
 
     /// By the contact function of Perram and Wertheim, which is concave and passes one if the two are apart.
@@ -46,14 +64,14 @@ impl Ellipsoid {
         })
     }
 
-    /// Descends from points all round the ellipsoid towards the surface.
-    pub(crate) fn cuts_surface(&self, surface: &Surface) -> bool {
+    /// Descends from points all round the ellipsoid towards a surface, which is given by its signed distance.
+    pub(crate) fn cuts_surface(&self, distance: impl Fn(DVec3) -> (f64, DVec3)) -> bool {
         let (placed, to_unit) = (self.placement(0.0), self.placement(0.0).inverse());
         let starts = (0..27).map(|it| glam::IVec3::new(it / 9, it / 3 % 3, it % 3).as_dvec3() - 1.0);
         starts.into_iter().any(|mut unit| {
             (0..4).any(|_| {
                 let point = placed.transform_point3(unit.normalize_or_zero());
-                let (distance, direction) = surface.distance(point);
+                let (distance, direction) = distance(point);
                 unit = -(placed.matrix3.transpose() * direction);
                 distance < -1e-12 * self.semi_axes.x
                     || to_unit.transform_point3(point - distance * direction).length() < 1.0 - 1e-12

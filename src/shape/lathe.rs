@@ -6,7 +6,7 @@ use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
 use super::closest::on_segment;
 use super::skeleton::{Facet, Probe, Ridge, Skeleton};
-use super::solid::axes_around;
+use super::solid::{Solid, axes_around};
 use super::tree::Tree;
 
 /// A thin shell that grains can touch from both sides.
@@ -17,8 +17,8 @@ pub(crate) struct Lathe {
     pub axes: DMat3,
     /// The line that is turned about the axis, as points (r, 0, z).
     profile: Vec<DVec3>,
-    /// If it is closed, whether the grains belong inside.
-    holds_grains: Option<bool>,
+    /// Whether the grains belong inside. If it is open, that only tells where they start.
+    pub holds_grains: bool,
 }
 
 impl Lathe {
@@ -35,8 +35,44 @@ impl Lathe {
         let centre = |end: usize| capped[end].then_some(rims[end].with_x(0.0));
         let mut profile: Vec<_> = centre(0).into_iter().chain(rims).chain(centre(1)).collect();
         profile.dedup();
-        let is_closed = profile[0].x == 0.0 && profile[profile.len() - 1].x == 0.0;
-        Self { base, axes: axes_around(axis), profile, holds_grains: is_closed.then_some(inside) }
+        Self { base, axes: axes_around(axis), profile, holds_grains: inside }
+    }
+
+    /// For the base and the top.
+    fn closed_ends(&self) -> [bool; 2] {
+        [0, self.profile.len() - 1].map(|end| self.profile[end].x == 0.0)
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.closed_ends() == [true; 2]
+    }
+
+    fn length(&self) -> f64 {
+        self.profile[self.profile.len() - 1].z
+    }
+
+    pub(super) fn hull(&self) -> Solid {
+        let radius = self.profile.iter().map(|corner| corner.x).fold(0.0, f64::max);
+        Solid::cylinder(self.base, self.axes.z_axis, radius, self.length())
+    }
+
+    /// The largest product of one of its points with a direction.
+    pub(super) fn reach_along(&self, direction: DVec3) -> f64 {
+        let local = self.axes.transpose() * direction;
+        let reaches = self.profile.iter().map(|corner| corner.x * local.xy().length() + corner.z * local.z);
+        self.base.dot(direction) + reaches.fold(f64::MIN, f64::max)
+    }
+
+    /// Takes a point as (r, 0, z).
+    fn is_inside(&self, flat: DVec3) -> bool {
+        self.bands().all(|[a, b]| (b - a).xz().perp_dot((flat - a).xz()) > 0.0)
+    }
+
+    /// Whether a point is inside, unless it lies beyond an open end.
+    pub(super) fn surrounds(&self, point: DVec3) -> Option<bool> {
+        let (local, [base, top]) = (self.axes.transpose() * (point - self.base), self.closed_ends());
+        ((base || local.z >= 0.0) && (top || local.z <= self.length()))
+            .then(|| self.is_inside(DVec3::new(local.xy().length(), 0.0, local.z)))
     }
 
     fn bands(&self) -> impl Iterator<Item = [DVec3; 2]> + Clone {
@@ -49,8 +85,7 @@ impl Lathe {
         let flat = DVec3::new(local.xy().length(), 0.0, local.z);
         let aways = self.bands().map(|band| flat - on_segment(band, flat));
         let away = aways.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
-        let is_inside = self.bands().all(|[a, b]| (b - a).xz().perp_dot((flat - a).xz()) > 0.0);
-        let sign = if self.holds_grains.is_some_and(|inside| inside != is_inside) { -1.0 } else { 1.0 };
+        let sign = if self.is_closed() && self.holds_grains != self.is_inside(flat) { -1.0 } else { 1.0 };
         let direction = (away.x * local.xy().normalize_or(DVec2::X)).extend(away.z).normalize_or(DVec3::Z);
         (sign * away.length(), sign * (self.axes * direction))
     }

@@ -77,6 +77,18 @@ impl Mesh {
             .or_else(|| edges.is_empty().then(|| "all of its triangles have no area".into()))
     }
 
+    /// Whether as many triangles run each way along every edge. So they do where several closed bodies touch or
+    /// overlap, as the parts of an assembly do, and those have an inside too.
+    pub(super) fn is_balanced(&self) -> bool {
+        let is_even = |sides: &Vec<(usize, bool)>| 2 * sides.iter().filter(|side| side.1).count() == sides.len();
+        !self.triangles.is_empty() && self.edges().values().all(is_even)
+    }
+
+    /// Why the mesh has no inside, if it has none.
+    pub(crate) fn leak(&self) -> Option<String> {
+        self.opening().filter(|_| !self.is_balanced())
+    }
+
     /// Turns the triangles of each shell the same way: outwards, or inwards for a cavity.
     fn face_outwards(&mut self) {
         let mut neighbours = vec![Vec::new(); self.triangles.len()];

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, I64Vec3};
+use glam::{DVec3, I64Vec3, UVec3};
 
 /// The periodic box. `length` is zero along an axis that is not periodic.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +30,37 @@ impl Periods {
             return offset;
         }
         DVec3::select(self.axes().into(), offset - self.length * (offset / self.length).round(), offset)
+    }
+
+    /// The image of a point that is nearest to `anchor`. A point that is that image comes back exactly.
+    pub(crate) fn image_near(&self, point: DVec3, anchor: DVec3) -> DVec3 {
+        if !self.any() {
+            return point;
+        }
+        DVec3::select(self.axes().into(), point - self.length * ((point - anchor) / self.length).round(), point)
+    }
+
+    /// The images of a point in a box. Where that is many periods long, they are the three nearest along each axis.
+    pub(crate) fn images_within(self, point: DVec3, centre: DVec3, half: DVec3) -> impl Iterator<Item = DVec3> {
+        let shifts =
+            |offset: DVec3| DVec3::select(self.axes().into(), (centre + offset - point) / self.length, DVec3::ZERO);
+        let (first, last) = (shifts(-half).ceil(), shifts(half).floor());
+        let nearest = DVec3::ZERO.max(first).min(last);
+        let (first, last) = (first.max(nearest - 1.0), last.min(nearest + 1.0));
+        let counts = (last - first + 1.0).as_uvec3();
+        (0..counts.element_product()).map(move |at| {
+            let step = UVec3::new(at, at / counts.x, at / counts.x / counts.y) % counts;
+            point + (first + step.as_dvec3()) * self.length
+        })
+    }
+
+    /// These periods along the axes on which a box is no longer than they are, and reaches beyond their faces.
+    pub(crate) fn straddled_by(&self, centre: DVec3, half: DVec3) -> Self {
+        let slack = 1e-9 * self.length;
+        let reaches_out =
+            (centre - half).cmplt(self.low - slack) | (centre + half).cmpgt(self.low + self.length + slack);
+        let is_straddled = reaches_out & (2.0 * half).cmplt(self.length + slack);
+        Self { low: self.low, length: DVec3::select(is_straddled, self.length, DVec3::ZERO) }
     }
 }
 
@@ -73,6 +104,7 @@ pub(crate) fn near_pairs(
 }
 
 /// Cells of at least some size, which divide the periods evenly.
+#[derive(Clone)]
 pub(crate) struct Grid<'a> {
     periods: &'a Periods,
     size: DVec3,

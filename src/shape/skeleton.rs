@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::closest::{on_triangle, segment_to_triangle};
+use super::closest::{line_through, on_triangle, segment_to_triangle};
 use super::mesh::{Mesh, SKEW, encloses};
 use super::tree::{Node, Tree};
 
@@ -183,6 +183,15 @@ impl Skeleton {
         }
         let ray = [point, point + 2.0 * root.low.distance(root.high) * SKEW];
         encloses(self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners), point)
+    }
+
+    /// Whether a ray from the point leaves through another number of triangles than it enters by.
+    pub(super) fn winds_around(&self, point: DVec3) -> bool {
+        let Some(root) = self.facet_tree.nodes.first().filter(|root| root.meets([point; 2], 0.0)) else { return false };
+        let ray = [point, point + 2.0 * root.low.distance(root.high) * SKEW];
+        let near = self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners);
+        let crossed = near.filter(|corners| line_through(*corners, point, SKEW).is_some_and(|at| at > 0.0));
+        crossed.map(|[a, b, c]| (b - a).cross(c - a).dot(SKEW).signum()).sum::<f64>() != 0.0
     }
 
     /// Whether `other`, placed in this skeleton's frame, has a ridge or probe too near one of these facets.

@@ -88,6 +88,13 @@ impl Solid {
         planes.chain(self.round.then_some(tube)).collect()
     }
 
+    /// How many times it covers the same places, by being longer than the periods.
+    pub(crate) fn laps(&self, periods: &Periods) -> f64 {
+        let flat = (if self.round { 2 } else { 0 }..3).map(|axis| (self.axes.col(axis).abs(), 2.0 * self.half[axis]));
+        let periodic = flat.filter(|(along, _)| along.max_element() > 1.0 - 1e-12 && along.dot(periods.length) > 0.0);
+        periodic.map(|(along, width)| width / along.dot(periods.length)).filter(|laps| *laps > 1.0 + 1e-9).product()
+    }
+
     /// Its lining, but for the faces across an axis along which it spans the whole period.
     pub(crate) fn bounds(&self, periods: &Periods) -> impl Iterator<Item = Surface> {
         let is_seam = |surface: &Surface| {

@@ -35,6 +35,8 @@ pub(crate) struct Shell {
     pub half: DVec3,
     /// For a closed mesh, whether the grains belong inside or outside, if that is known.
     pub holds_grains: Option<bool>,
+    /// See [`Mesh::is_balanced`].
+    is_balanced: bool,
 }
 
 impl Shell {
@@ -42,7 +44,8 @@ impl Shell {
         let (low, high) = bounds(mesh.vertices.iter().copied());
         let centre = low.midpoint(high);
         mesh.vertices.iter_mut().for_each(|vertex| *vertex -= centre);
-        Self { skeleton: Skeleton::of_mesh(&mesh, 0.0, false), centre, half: high - centre, holds_grains }
+        let (skeleton, is_balanced) = (Skeleton::of_mesh(&mesh, 0.0, false), mesh.is_balanced());
+        Self { skeleton, centre, half: high - centre, holds_grains, is_balanced }
     }
 
     /// A polyline in the plane, or with one point and a radius a disc.
@@ -57,11 +60,16 @@ impl Shell {
                 radius,
             ),
         };
-        Self { skeleton, centre, half: high - centre + radius, holds_grains }
+        Self { skeleton, centre, half: high - centre + radius, holds_grains, is_balanced: false }
+    }
+
+    pub(super) fn encloses(&self, point: DVec3) -> bool {
+        let local = point - self.centre;
+        if self.is_balanced { self.skeleton.winds_around(local) } else { self.skeleton.encloses(local) }
     }
 
     fn is_behind(&self, point: DVec3) -> bool {
-        self.holds_grains.is_some_and(|inside| inside != self.skeleton.encloses(point - self.centre))
+        self.holds_grains.is_some_and(|inside| inside != self.encloses(point))
     }
 }
 
@@ -88,6 +96,47 @@ impl Surface {
         match self {
             Self::Mesh(shell) if !shell.skeleton.is_near(from - shell.centre, limit) && !shell.is_behind(from) => None,
             _ => Some(self.distance(from)).filter(|found| found.0 < limit),
+        }
+    }
+
+    /// A box or a cylinder around it. A plane has none.
+    pub(crate) fn hull(&self) -> Option<Solid> {
+        match self {
+            Self::Plane { .. } => None,
+            Self::Tube { point, axis, radius } => {
+                Some(Solid { centre: *point, ..Solid::cylinder(*point, *axis, *radius, f64::MAX) })
+            }
+            Self::Obstacle(solid) => Some(solid.clone()),
+            Self::Lathe(lathe) => Some(lathe.hull()),
+            Self::Mesh(shell) => Some(Solid::cuboid(shell.centre - shell.half, shell.centre + shell.half)),
+        }
+    }
+
+    /// Whether all that is outside it is behind it.
+    pub(crate) fn is_container(&self) -> bool {
+        match self {
+            Self::Plane { .. } | Self::Obstacle(_) => false,
+            Self::Tube { .. } => true,
+            Self::Lathe(lathe) => lathe.is_closed() && lathe.holds_grains,
+            Self::Mesh(shell) => shell.holds_grains == Some(true),
+        }
+    }
+
+    /// Whether it has an inside and an outside, of which neither is behind it.
+    pub(crate) fn has_two_sides(&self) -> bool {
+        match self {
+            Self::Lathe(lathe) => !lathe.is_closed(),
+            Self::Mesh(shell) => shell.holds_grains.is_none() && (shell.is_balanced || shell.skeleton.closed),
+            _ => false,
+        }
+    }
+
+    /// Whether a point is inside a surface that has two sides. Beyond an open end it is neither inside nor outside.
+    pub(crate) fn surrounds(&self, point: DVec3) -> Option<bool> {
+        match self {
+            Self::Lathe(lathe) => lathe.surrounds(point),
+            Self::Mesh(shell) => Some(shell.encloses(point)),
+            _ => None,
         }
     }
 

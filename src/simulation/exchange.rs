@@ -2,16 +2,21 @@
 
 use std::collections::VecDeque;
 
-use glam::{DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
 
 use super::{Boundary, Grain, Simulation, upload};
 use crate::contact::{self, GONE};
-use crate::model::{Crowd, Inlet, Room, Seed, limits};
+use crate::model::{Crowd, Inlet, Room, Seed, Shape, limits};
+use crate::shape::ball_volume;
 use crate::{Error, Result};
 
 /// The places that are tried for a grain before its inlet counts as full, until the next exchange.
 const ATTEMPTS: usize = 300;
+/// The same when its rate is at stake. That is not tried for grains that would take more than this share of its region.
+const CAREFUL_ATTEMPTS: usize = 5000;
+const MOST_SOLID: f64 = 0.5;
+/// An inlet may be so many exchanges behind without a warning.
+const GRACE: f64 = 3.0;
 /// A rate is the mean over this many exchanges.
 const RATE_WINDOW: usize = 10;
 /// A fault names its grain in the bits that this leaves.
@@ -66,7 +71,7 @@ impl Traffic {
         Self { inlets: vec![unused.clone(); inlets], outlets: vec![unused; outlets], ..Self::default() }
     }
 
-    /// A stage that ends on a condition may do so between two exchanges. That time does not count for the next.
+    /// A stage that ends on a condition may do so between two exchanges.
     pub(super) fn start_at(&mut self, time: f64) {
         self.last_time = time;
     }
@@ -153,60 +158,99 @@ impl Simulation {
 
     /// The grains that the open inlets owe, as far as there is room for them among the others.
     fn feed(&mut self, grains: &[Grain], boundary: &Boundary) -> Vec<Seed> {
-        let (model, stage, elapsed) =
-            (self.model.clone(), self.stage_index(), self.time() - self.course.traffic.last_time);
+        let (model, stage, time) = (self.model.clone(), self.stage_index(), self.time());
         let open = || model.flows.inlets.iter().enumerate().filter(|it| it.1.is_open[stage]);
-        let mut crowd = Crowd::new(model.sizes.widest_pair, &model.shapes, &boundary.periods);
-        for grain in grains {
-            let is_near = |inlet: &Inlet| {
-                let nearest_image =
-                    inlet.region.centre + boundary.periods.shortest(DVec3::from(grain.position) - inlet.region.centre);
-                inlet.region.distance(nearest_image).0 < grain.radius
-            };
-            if open().any(|it| is_near(it.1)) {
-                crowd.add(Seed {
-                    position: grain.position.into(),
-                    orientation: grain.rotation(),
-                    ..self.seed(grain.id as u32).clone()
-                });
-            }
-        }
+        let is_near = |grain: &&Grain| {
+            open().any(|(_, Inlet { region, .. })| {
+                let nearest_image = boundary.periods.image_near(grain.position.into(), region.hull.centre);
+                region.hull.distance(nearest_image).0 < grain.radius
+            })
+        };
+        let near = grains.iter().filter(is_near).map(|grain| Seed {
+            position: grain.position.into(),
+            orientation: grain.rotation(),
+            ..self.seed(grain.id as u32).clone()
+        });
+        let largest = model.expected.iter().map(|seed| seed.radius).fold(0.0, f64::max);
+        let mut crowd = Crowd::new(near.collect(), largest, &model.shapes, &boundary.periods);
 
-        let (traffic, mut new) = (&mut self.course.traffic, Vec::new());
+        let (traffic, starts, mut new) = (&mut self.course.traffic, &self.course.starts, Vec::new());
         for (index, inlet) in open() {
-            let walls = model
-                .surfaces()
-                .zip(&boundary.placements)
-                .filter_map(|(surface, placed)| Some((surface.clone(), placed.as_ref()?.inverse())));
-            let bounds =
-                inlet.region.bounds(&boundary.periods).map(|it| (it, DAffine3::IDENTITY)).chain(walls).collect();
-            let room = Room { region: &inlet.region, bounds, turns_grains: inlet.orientation.is_none() };
+            let surfaces = model.surfaces().zip(boundary.placements.iter().copied());
+            let mut room = Room::new(&inlet.region, &inlet.sides, surfaces, &boundary.periods);
+            room.turns_grains = inlet.orientation.is_none();
             let passage = &mut traffic.inlets[index];
-            passage.open_time += elapsed;
-            loop {
-                let seed = Seed {
-                    orientation: inlet.orientation.unwrap_or_default(),
-                    ..inlet.grain(passage.count, &model.shapes)
-                };
-                if !passage.is_due(inlet, seed.mass, 0.0) {
-                    break;
-                }
-                let Some(seed) =
-                    crowd.place(&seed, &room, ATTEMPTS, &mut inlet.random(passage.count, traffic.exchanges + 1))
-                else {
-                    let has_rate = inlet.rates.iter().any(|it| it.is_finite());
-                    if (has_rate || passage.count == 0)
-                        && passage.is_due(inlet, seed.mass, 3.0 * elapsed)
-                        && !traffic.blocked.contains(&index)
-                    {
-                        traffic.blocked.push(index);
-                    }
-                    break;
-                };
-                passage.add(seed.mass);
-                new.push(seed);
+            // A stage may have ended between two exchanges, and what it left owing still counts.
+            let spans = starts.iter().zip(starts[1..].iter().chain([&time])).zip(&inlet.is_open);
+            passage.open_time = spans.filter(|it| *it.1).map(|((start, end), _)| end - start).sum();
+            let feeding = Feeding { inlet, room, shapes: &model.shapes, exchange: traffic.exchanges + 1 };
+            new.extend(feeding.add_due(passage, &mut crowd));
+
+            let next = inlet.grain(passage.count, &model.shapes);
+            if (inlet.has_rate() || passage.count == 0)
+                && passage.is_due(inlet, next.mass, GRACE * (time - traffic.last_time))
+                && !traffic.blocked.contains(&index)
+            {
+                traffic.blocked.push(index);
             }
         }
         new
+    }
+}
+
+/// One inlet at one exchange.
+struct Feeding<'a> {
+    inlet: &'a Inlet,
+    room: Room<'a>,
+    shapes: &'a [Shape],
+    exchange: u64,
+}
+
+impl Feeding<'_> {
+    /// The grains that are due, each with its number, and not yet placed.
+    fn due(&self, passage: &Passage) -> impl Iterator<Item = (u64, Seed)> {
+        let mut passage = passage.clone();
+        std::iter::from_fn(move || {
+            let (number, orientation) = (passage.count, self.inlet.orientation.unwrap_or_default());
+            let seed = Seed { orientation, ..self.inlet.grain(number, self.shapes) };
+            let is_due = passage.is_due(self.inlet, seed.mass, 0.0);
+            passage.add(seed.mass);
+            is_due.then_some((number, seed))
+        })
+    }
+
+    fn place(&self, (number, seed): &(u64, Seed), attempts: usize, crowd: &mut Crowd<'_>) -> Option<Seed> {
+        crowd.place(seed, &self.room, attempts, &mut self.inlet.random(*number, self.exchange))
+    }
+
+    /// All that is due, placed from the largest down and with more care, if there is room for all of it.
+    fn place_by_size(&self, passage: &Passage, crowd: &mut Crowd<'_>) -> Option<Vec<Seed>> {
+        let mut left = MOST_SOLID * self.inlet.region.volume();
+        let fitting = self.due(passage).map(|grain| {
+            left -= ball_volume(grain.1.bulk, self.inlet.region.hull.is_planar());
+            (left > 0.0).then_some(grain)
+        });
+        let mut due: Vec<_> = fitting.collect::<Option<_>>()?;
+        due.sort_by(|a, b| b.1.radius.total_cmp(&a.1.radius));
+        for grain in &mut due {
+            grain.1 = self.place(grain, CAREFUL_ATTEMPTS, crowd)?;
+        }
+        due.sort_by_key(|grain| grain.0);
+        Some(due.into_iter().map(|grain| grain.1).collect())
+    }
+
+    /// Adds the grains that are due in their order, up to the first that finds no room.
+    fn add_due(&self, passage: &mut Passage, crowd: &mut Crowd<'_>) -> Vec<Seed> {
+        let mut before = crowd.clone();
+        let mut placed: Vec<_> = self.due(passage).map_while(|grain| self.place(&grain, ATTEMPTS, crowd)).collect();
+        // The fine grains may have left no gap for a coarse one that came after them.
+        if self.inlet.has_rate()
+            && self.due(passage).nth(placed.len()).is_some()
+            && let Some(all) = self.place_by_size(passage, &mut before)
+        {
+            (placed, *crowd) = (all, before);
+        }
+        placed.iter().for_each(|seed| passage.add(seed.mass));
+        placed
     }
 }

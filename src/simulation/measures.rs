@@ -7,8 +7,11 @@ use glam::{DVec2, DVec3};
 
 use super::Grain;
 use super::series::Moment;
-use crate::model::{Measure, Model};
-use crate::shape::{Solid, sphere_volume};
+use crate::model::{Marked, Measure, Model};
+use crate::shape::{Region, sphere_volume};
+
+/// The default width of the cells of `mixing`, in median diameters. A dense bed has some 70 grains in each.
+const MIXING_CELL: f64 = 4.0;
 
 /// `earlier` holds the parameters and the columns before this one.
 pub(super) fn evaluate(measure: &Measure, now: &Moment<'_>, earlier: &[f64]) -> Vec<f64> {
@@ -44,8 +47,38 @@ pub(super) fn evaluate(measure: &Measure, now: &Moment<'_>, earlier: &[f64]) -> 
             within.map(|it| it.mass * axis.dot(it.velocity.into())).sum::<f64>() / region.width_along(*axis)
         }
         Measure::Slope { point, axis } => slope(&spheres().map(|it| (it.0 - *point, it.1)).collect::<Vec<_>>(), *axis),
+        Measure::Mixing { marked, region, cell_size } => {
+            let size = cell_size.unwrap_or(MIXING_CELL * model.sizes.diameter);
+            let within =
+                grains.iter().filter(|it| region.as_ref().is_none_or(|region| region.contains(it.position.into())));
+            lacey_index(within.filter(|grain| !grain.fixed).map(|grain| {
+                let is_marked = match marked {
+                    Marked::Material(material) => grain.material == *material,
+                    Marked::Group(group) => grain.group == Some(*group),
+                };
+                ((DVec3::from(grain.position) / size).floor().as_i64vec3().into(), is_marked)
+            }))
+        }
         Measure::Formula(formula) => formula.evaluate(earlier),
     }]
+}
+
+/// Lacey's index of grains that are given by their cells and whether they are marked: 0 when apart, 1 when random.
+///
+/// Each cell counts by its number of grains, so cells at the edge of a bed do not distort it.
+fn lacey_index(grains: impl Iterator<Item = ([i64; 3], bool)>) -> f64 {
+    let mut cells: BTreeMap<_, (f64, f64)> = BTreeMap::new();
+    for (cell, is_marked) in grains {
+        let (count, marked) = cells.entry(cell).or_default();
+        (*count, *marked) = (*count + 1.0, *marked + f64::from(is_marked));
+    }
+    let (total, marked) = cells.values().fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
+    let share = marked / total;
+    let variance = cells.values().map(|(count, marked)| count * (marked / count - share).powi(2)).sum::<f64>() / total;
+    let apart = share * (1.0 - share);
+    // The mean of that variance over all ways to deal the marks out among these grains.
+    let random = apart * (cells.len() as f64 - 1.0) / (total - 1.0);
+    if cells.len() > 1 && random < apart { (apart - variance) / (apart - random) } else { f64::NAN }
 }
 
 fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
@@ -61,9 +94,9 @@ fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
 }
 
 /// Cuts the sphere by the plane that touches the region where it is nearest.
-fn volume_within((centre, radius): (DVec3, f64), region: &Solid) -> f64 {
-    let depth = (-region.distance(centre).0 / radius).clamp(-1.0, 1.0);
-    match region.is_planar() {
+fn volume_within((centre, radius): (DVec3, f64), region: &Region) -> f64 {
+    let depth = (-region.distance(centre) / radius).clamp(-1.0, 1.0);
+    match region.hull.is_planar() {
         true => radius * radius * ((-depth).acos() + depth * (1.0 - depth * depth).sqrt()),
         false => sphere_volume(radius) * (0.5 + 0.75 * depth - 0.25 * depth.powi(3)),
     }

@@ -4,6 +4,7 @@ use super::upload::resists_rolling;
 use crate::AdapterInfo;
 use crate::model::{Model, Stage, limits};
 use crate::scene::spec::{Material, Method, Spec};
+use crate::shape::{Skeleton, Surface};
 
 /// The entries and the candidates of a grain in a dense bed that flows slowly.
 const ENTRIES: [f64; 2] = [8.0, 5.0];
@@ -29,7 +30,19 @@ pub(super) fn estimate(model: &Model) -> u64 {
             330.0 + FLOWING_ENTRIES * (40.0 + 2.0 * history) + CANDIDATES * (52.0 + history + springs)
         }
     };
-    (model.sizes.count as f64 * (features + model.stages.iter().map(per_grain).fold(0.0, f64::max))) as u64
+    let of_grains = model.sizes.count as f64 * (features + model.stages.iter().map(per_grain).fold(0.0, f64::max));
+    let meshes =
+        model.surfaces().filter_map(|it| if let Surface::Mesh(shell) = it { Some(&shell.skeleton) } else { None });
+    let skeletons = model.shapes.iter().map(|shape| &shape.form.skeleton).chain(meshes);
+    of_grains as u64 + skeletons.map(skeleton_bytes).sum::<u64>()
+}
+
+/// As [`geometry`](super::geometry) lays it out.
+fn skeleton_bytes(skeleton: &Skeleton) -> u64 {
+    let nodes: usize =
+        [&skeleton.probe_tree, &skeleton.ridge_tree, &skeleton.facet_tree].map(|it| it.nodes.len()).iter().sum();
+    let vectors = 2 * (nodes + skeleton.probes.len()) + 4 * (skeleton.ridges.len() + skeleton.facets.len());
+    (vectors * size_of::<[u32; 4]>()) as u64
 }
 
 /// The most spheres whose largest array fits the adapter, and its name.

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use super::series::Moment;
 use super::{Contact, Partner};
 use crate::model::SAMPLE_COLUMNS;
-use crate::shape::{Solid, ball_volume, outer, principal_values};
+use crate::shape::{Region, ball_volume, outer, principal_values};
 
 fn components(tensor: DMat3) -> [f64; 6] {
     [tensor.x_axis.x, tensor.y_axis.y, tensor.z_axis.z, tensor.x_axis.y, tensor.x_axis.z, tensor.y_axis.z]
@@ -19,11 +19,13 @@ fn principal(tensor: DMat3, is_planar: bool) -> [f64; 3] {
 }
 
 /// Of the grains whose centres are in `region`, or of all that the box around them holds.
-pub(super) fn evaluate(region: Option<&Solid>, now: &Moment<'_>) -> Vec<f64> {
+pub(super) fn evaluate(region: Option<&Region>, now: &Moment<'_>) -> Vec<f64> {
     let Moment { model, boundary, .. } = now;
-    let Some(cell) = region.or(boundary.cell.as_ref()) else { return vec![f64::NAN; SAMPLE_COLUMNS.len()] };
+    let Some(cell) = region.map(|it| &it.hull).or(boundary.cell.as_ref()) else {
+        return vec![f64::NAN; SAMPLE_COLUMNS.len()];
+    };
     let is_member = |id: usize| region.is_none_or(|it| it.contains(now.grain(id).position.into()));
-    let (volume, size) = (cell.volume(), 2.0 * cell.half);
+    let (volume, size) = (region.map_or(cell.volume(), Region::volume), 2.0 * cell.half);
 
     let (mut stress, mut fabric, mut wall_forces, mut touches) = (DMat3::ZERO, DMat3::ZERO, DVec3::ZERO, 0.0);
     for Contact { grain, partner, point, normal, force, .. } in now.contacts.iter().filter(|it| it.force != [0.0; 3]) {

@@ -6,7 +6,7 @@ use std::path::Path;
 use scree::{Grain, RunOptions, Scene, Setup};
 
 use crate::bad_input::FROM_TABLE;
-use crate::support::{GPU, PILE, Run, changed, folder_with, scene, vector};
+use crate::support::{GPU, PILE, Run, assert_near, changed, folder_with, scene, vector};
 
 fn load(table: &[u8], changes: &[(&str, &str)]) -> Run {
     let folder = folder_with(&[("scene.toml", FROM_TABLE)]);
@@ -104,6 +104,22 @@ fn a_run_writes_what_it_simulated_and_that_reads_back() {
             assert!(vector(a.angular_velocity).distance(vector(b.angular_velocity)) < 1e-4);
         }
     }
+}
+
+#[test]
+fn the_ends_of_a_closed_cylinder_are_drawn_as_discs() {
+    let drum = "{ drum = { type = 'cylinder', point = [0, -9, 0], axis = [0, 1, 0], radius = 3, length = 18, material = 'a' } }";
+    let changes = [("walls", drum), ("grains.0", "{ shape = 's', material = 'a', position = [0, 0, 0] }")];
+    let (folder, mut options) = (folder_with(&[]), RunOptions::default());
+    options.folder = Some(folder.path().into());
+    let scene = changed(scene(FROM_TABLE, &changes), &[("output", "{ every = 1, report = false }")]);
+    scree::run(&Setup::new(&scene).unwrap(), &GPU, &options, |_| {}).unwrap();
+    let corners = vtk_array::<[f64; 3]>(&folder.path().join("frames/walls_000000.vtp"), "position");
+    let area = |[a, b, c]: &[[f64; 3]; 3]| (vector(*b) - vector(*a)).cross(vector(*c) - vector(*a)).length() / 2.0;
+    assert!(corners.iter().all(|[x, _, z]| x.hypot(*z) < 3.0 + 1e-9));
+    // A polygon of 64 sides has 0.16% less area than its circle.
+    let whole = std::f64::consts::TAU * 3.0 * (3.0 + 18.0);
+    assert_near(corners.as_chunks().0.iter().map(area).sum(), whole, 0.0016);
 }
 
 #[test]
