@@ -65,7 +65,10 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
     // On a fine, smooth wall, this leaves the few facets that the probe can come to be straight above.
     let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
     let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
-    let is_lost = bodies.with_wall && (feature & REVERSED) == 0u && is_aside && !is_exposed;
+    // A facet that is seen edge on may hold the history of a contact that has just left that edge.
+    let is_just_left = 2.0 * abs(dot(away, facet.normal)) < length(away)
+        && square(away) < segment.radius * segment.radius + bodies.reach * bodies.reach;
+    let is_lost = bodies.with_wall && (feature & REVERSED) == 0u && is_aside && !is_exposed && !is_just_left;
     return select(length(away) - facet.radius, within, is_lost);
 }
 
@@ -137,6 +140,17 @@ fn place_features(@builtin(global_invocation_id) invocation: vec3u) {
         partners[range.x + find.y] = query.y;
         features[feature_starts[find.x] + find.y] =
             vec4u(query.z, find.z, select(range.x, find.w, keeps_normal(query.z)), range.y);
+    }
+}
+
+// Gives a stored list of spheres on whole analytic walls the features that it lacks; a thread is an entry with a wall.
+@compute @workgroup_size(WORKGROUP)
+fn name_features(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    let entry = list.grain_entries + index;
+    if entry < list.entry_count {
+        let probe = geometry[shape_of(grains[owners[entry]]).probes.x + 1u].w;
+        features[index] = vec4u(ANALYTIC | SOLITARY | probe, 0u, entry, entry + 1u);
     }
 }
 

@@ -77,10 +77,14 @@ fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
     if heir.row != NONE {
         let is_plain = !SHAPED && old < list.old_grain_entries;
         let wanted = old_features[select(old - select(list.old_grain_entries, 0u, SHAPED), 0u, is_plain)].xy;
+        // A grain can be near two images of one wall, but not of one grain.
+        let image = select(0u, ~FLAGS - partner_index(NONE), WALL_IMAGES && old >= list.old_grain_entries);
+        let telling = partner_index(NONE) | image;
+        let partner = heir.partner | (old_partners[old] & image);
         let end = starts[heir.row + 1u];
         for (var entry = starts[heir.row]; entry < end && found == NONE;) {
             let feature = features[select(entry - list.first_feature, 0u, is_plain)];
-            let is_its_query = partner_index(partners[entry]) == heir.partner && (is_plain || feature.x == wanted.x);
+            let is_its_query = (partners[entry] & telling) == partner && (is_plain || feature.x == wanted.x);
             found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));
             entry = select(feature.w, entry + 1u, is_plain || is_its_query);
         }

@@ -94,7 +94,9 @@ fn project_on_master(bodies: Bodies, master: Frame, feature: vec2u, slave: vec3f
         let run = facet.b - facet.a;
         away = point - on_segment(facet.a, facet.b, point);
         found.layer = facet.radius;
-        found.is_settled = dot(point - facet.a, run) > 0.0 && dot(point - facet.b, run) < 0.0;
+        // The end of a wall is no contact of its own in a joint, so its side must reach that far.
+        let beyond = select(0.0, SETTLED * length(away) * length(run), JOINTS && bodies.with_wall);
+        found.is_settled = dot(point - facet.a, run) > -beyond && dot(point - facet.b, run) < beyond;
         let corners = u32(stored(feature.y + 3u).w) >> select(0u, 2u, cross(run, away).z > 0.0);
         let from_ends = master.scale * vec2f(distance(point, facet.a), distance(point, facet.b));
         let from_corners = select(vec2f(VOID_GAP), from_ends, (vec2u(corners) & vec2u(1u, 2u)) != vec2u());
@@ -163,7 +165,7 @@ fn meet_curve(bodies: Bodies, feature: vec2u) -> Record {
     record.touch =
         Touch(select(best.normal, -best.normal, (feature.x & REVERSED) != 0u), best.distance - record.clearance);
     record.weight = select(0.0, share_beside_ends(record.clearance, best.distance, best.from_corner), best.is_settled);
-    // Contacts in a plane have no use for a curvature. Its sign tells other entries whether this one stands.
-    record.curvature_radius = select(-layer - TINY, layer + TINY, best.is_settled);
+    // Contacts in a plane have no use for a curvature.
+    record.curvature_radius = layer + TINY;
     return with_arms(record, bodies, centre - (layer + 0.5 * record.touch.gap) * best.normal);
 }

@@ -53,9 +53,9 @@ fn sample_on(hunt: ptr<function, Hunt>, slope: f32, samples: u32, wants_last: bo
 }
 
 // Comes up to the first minimum by the secant method, so that it does not step over two that are close together.
-fn creep_on(hunt: ptr<function, Hunt>, slope: f32) {
+fn creep_on(hunt: ptr<function, Hunt>, slope: f32, longest: f32) {
     let previous = (*hunt).previous;
-    var stride = 0.125;
+    var stride = longest;
     if (*hunt).has_found {
         close_in(hunt, slope);
     } else if previous.y < 0.0 && slope > -LEVEL {

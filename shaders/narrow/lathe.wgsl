@@ -29,7 +29,7 @@ fn away_from_band(band: Segment, point: vec3f) -> vec3f {
     return in_section(point) - on_segment(band.start, band.end, in_section(point));
 }
 
-// A point of an edge that is nearer to a band than its neighbours are.
+// A point of an edge that is nearer to a band than its neighbours are. Where none exists, the nearest that was tried.
 struct Passage {
     point: vec3f,
     exists: bool,
@@ -42,25 +42,33 @@ fn edge_past_band(edge: Segment, band: Segment) -> Passage {
     let beside = clamp(0.1 * min(abs(band.start.x), abs(band.end.x)) / length(run), 1e-4, 0.01);
     var hunt = Hunt();
     var point = edge.start;
+    var nearest = vec4f(point, VOID_GAP);
     while !hunt.is_done {
         let shares = saturate((9.0 * hunt.x - vec3f(0.0, 4.0, 5.0)) / vec3f(4.0, 1.0, 4.0));
         point = edge.start + run * dot(shares, vec3f(middle - beside, 2.0 * beside, 1.0 - middle - beside));
         let away = section_through(point) * away_from_band(unmirrored(band), point);
+        nearest = select(nearest, vec4f(point, length(away)), length(away) < nearest.w);
         // The bias keeps rounding from making minima where the edge lies along the band.
         sample_on(&hunt, dot(direction_or(away, vec3f()), normalize(run)) + 1e-5, 9u, is_mirrored(band));
     }
-    return Passage(point, hunt.has_found);
+    return Passage(select(nearest.xyz, point, hunt.has_found), hunt.has_found);
 }
+
+// A flat ellipsoid has two minima close together, and a hunt must not step over one. So it strides by no more than
+// this share of its azimuths, and this angle.
+const LONGEST_STRIDE = vec2f(0.125, 0.3);
 
 // The band is a ring of segments. The hunt is for the azimuth of the one that is nearest to the ellipsoid. For a
 // mirrored band it comes from the other side, and finds the same contact unless there are two.
 fn band_against(body: Ellipsoid, centre: vec3f, band: Segment) -> Nearest {
-    let radius = max(body.semi_axes.x, max(body.semi_axes.y, body.semi_axes.z));
-    let from_axis = length(centre.xy);
-    // The azimuths that the ellipsoid covers. A full turn starts askew, so that no symmetric minimum is at its ends.
-    let covered = select(vec2f(-2.9, 3.383186), vec2f(-1.6, 1.6) * radius / max(from_axis, radius), from_axis > radius);
-    let span = select(covered, covered.yx, is_mirrored(band));
     let section = section_through(centre);
+    // The azimuths that the ellipsoid covers, from its extents towards the axis and across. A full turn starts askew,
+    // so that no symmetric minimum is at its ends.
+    let clear = length(centre.xy) - length(body.semi_axes * (section[0] * body.axes));
+    let spread = min(1.1 * length(body.semi_axes * (section[1] * body.axes)) / max(clear, 1e-6), 1.6);
+    let covered = select(vec2f(-2.9, 3.383186), vec2f(-spread, spread), clear > 0.0);
+    let span = select(covered, covered.yx, is_mirrored(band));
+    let stride = min(LONGEST_STRIDE.x, LONGEST_STRIDE.y / (covered.y - covered.x));
     let ends = unmirrored(band);
     var hunt = Hunt();
     var nearest = Nearest();
@@ -75,11 +83,27 @@ fn band_against(body: Ellipsoid, centre: vec3f, band: Segment) -> Nearest {
         if nearest.gap < best.gap  {
             best = nearest;
         }
-        creep_on(&hunt, dot(nearest.normal, section * rotate(rotation, vec3f(0.0, sign(span.y), 0.0))));
+        creep_on(&hunt, dot(nearest.normal, section * rotate(rotation, vec3f(0.0, sign(span.y), 0.0))), stride);
     }
     if hunt.has_found {
         return nearest;
     }
     // Without a minimum, all azimuths are alike.
     return best;
+}
+
+// The distance from a point to a wall's facets or bands, in its frame. Beyond `within` it may be VOID_GAP.
+fn distance_to_facets(tree: vec2u, are_bands: bool, point: vec3f, within: f32) -> f32 {
+    var walk = Walk(tree.x, tree.y, 0u);
+    var distance = VOID_GAP;
+    for (var place = next_leaf(&walk, point, point, within); place != NONE;) {
+        let facet = facet_at(place);
+        if are_bands {
+            distance = min(distance, length(away_from_band(Segment(facet.a, facet.b, 0.0), point)));
+        } else {
+            distance = min(distance, length(away_from_facet(facet, point)) - facet.radius);
+        }
+        place = next_leaf(&walk, point, point, within);
+    }
+    return distance;
 }

@@ -79,7 +79,7 @@ fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     let counts = passage.exists && is_exposed && leaves_wedge(-direction_or(away, vec3f()), wings[0], wings[1]);
     return Meeting(
         passage.point,
-        select(vec3f(0.0, 0.0, VOID_GAP), away, passage.exists),
+        away,
         vec2f(ridge.radius, 0.0),
         ridge.radius,
         select(0.0, share_beside_ends(ridge.radius, length(away), length(at_ends)), counts),
@@ -87,6 +87,8 @@ fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
 }
 
 // `feature` holds the feature word, the place of what it meets, and for some the normal of the last step.
+//
+// A record without weight still tells of two true points of the features, because a solver may yet come to use it.
 fn meet(bodies: Bodies, feature: vec3u) -> Record {
     if ELLIPSOIDS && (ONLY_ELLIPSOIDS || (feature.x & OVAL) != 0u) {
         return meet_oval(bodies, feature);
@@ -122,8 +124,9 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
         } else {
             let facet = facet_at(feature.y);
             meeting = meet_facet(segment, turn * stored(place + 1u).xyz, facet);
-            // The points on a rim stand in for it only against faces.
-            meeting.weight *= f32(!is_lathe(bodies) || is_over(facet, segment.start));
+            // The points on a rim stand in for it only against faces, which include the seams between their facets.
+            let is_on_face = length(tangential(meeting.away, facet.normal)) < LEANING * length(meeting.away);
+            meeting.weight *= f32(!is_lathe(bodies) || is_on_face);
         }
 
         let scale = frames[1].scale;

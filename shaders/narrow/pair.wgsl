@@ -1,5 +1,6 @@
 // Two bodies whose features may touch.
 
+#include "narrow/images"
 #include "narrow/record"
 #include "narrow/skeleton"
 
@@ -39,7 +40,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
     bodies.position = wide_position(grain.position.xyz, pose);
     bodies.reach = f32(pose.anchor.w) * list.quantum * 1.0001 + list.range;
     if with_wall {
-        bodies.surface = surfaces[partner_index(word)];
+        bodies.surface = surface_of(word);
         bodies.other = surface_frame(bodies.surface, bodies.position);
         bodies.other_shape = shapes[SHAPES + partner_index(word)];
         bodies.reach += wall_leeway(bodies.surface, -bodies.other.centre, bodies.own.scale);
@@ -101,4 +102,46 @@ fn with_arms(touched: Record, bodies: Bodies, point: vec3f) -> Record {
 fn share_beside_ends(clearance: f32, distance: f32, at_ends: f32) -> f32 {
     let overlaps = max(clearance - vec2f(distance, at_ends), vec2f());
     return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
+}
+
+// How far the contacts of one flat surface may differ by rounding alone, at this distance between the skeletons.
+fn rounding_of(distance: f32) -> f32 {
+    return 3e-4 * distance + 2e-5;
+}
+
+// The highest step between two walls that is taken for the rounding of their files.
+fn joint_step(clearance: f32) -> f32 {
+    return min(6e-5, 0.01 * clearance);
+}
+
+// Of two entries of one probe: how far the point of the further is in front of the tangent plane of the nearer, beyond
+// what rounding can do.
+fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
+    let touch = touches[record_at(sibling)];
+    if ELLIPSOIDS && (word & OVAL) != 0u {
+        let apart = touches[record_at(sibling) + 1u].xyz - record.own_arm;
+        let side = select(1.0, -1.0, (word & REVERSED) != 0u);
+        let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);
+        let height = select(dot(between, record.touch.normal), -dot(between, touch.xyz), touch.w < record.touch.gap);
+        return height - rounding_of(record.clearance);
+    }
+    // A probe that has got behind an analytic surface hides nothing that faces another way.
+    let distances = abs(vec2f(record.touch.gap, touch.w) + record.clearance);
+    let near = min(distances.x, distances.y);
+    return near - max(distances.x, distances.y) * dot(touch.xyz, record.touch.normal) - rounding_of(near);
+}
+
+// Whether the further of two entries of one query has its point on or behind the tangent plane of the nearer.
+fn is_hidden(word: u32, record: Record, sibling: u32) -> bool {
+    return height_over(word, record, sibling) <= 0.0;
+}
+
+// Whether a record can be true of these bodies, whatever its weight. Listed features start within the reach and a
+// body's length of each other, so the bounds are loose by a factor of two.
+fn is_possible(record: Record, bodies: Bodies) -> bool {
+    let gap = record.touch.gap;
+    let widest = 4.0 * (bodies.own.scale + bodies.other.scale + bodies.reach);
+    return !exceeds(abs(gap), select(widest, VOID_GAP, gap < 0.0))
+        && !exceeds(length(record.own_arm), 2.0 * bodies.own.scale + abs(gap))
+        && (record.weight == 0.0 || !exceeds(abs(square(record.touch.normal) - 1.0), 0.01));
 }

@@ -48,7 +48,7 @@ fn record_of(entry: u32) -> Record {
             own.xyz,
             other.xyz - drift,
             drift,
-            own.w,
+            abs(own.w),
             other.w,
             rest.x,
             heritage,
@@ -57,6 +57,12 @@ fn record_of(entry: u32) -> Record {
         );
     }
     return record;
+}
+
+// Whether a pair of features was a contact before any was merged with another. The sign of the stored clearance tells,
+// because merging changes the weight.
+fn was_offered(entry: u32) -> bool {
+    return touches[record_at(entry) + 1u].w > 0.0;
 }
 
 fn write_outcome(entry: u32, record: Record) {
@@ -71,7 +77,7 @@ fn write_outcome(entry: u32, record: Record) {
 
 fn write_record(entry: u32, record: Record) {
     touches[record_at(entry)] = vec4f(record.touch.normal, record.touch.gap);
-    touches[record_at(entry) + 1u] = vec4f(record.own_arm, record.clearance);
+    touches[record_at(entry) + 1u] = vec4f(record.own_arm, select(-1.0, 1.0, record.weight > 0.0) * record.clearance);
     touches[record_at(entry) + 2u] = vec4f(record.other_arm + record.drift, record.curvature_radius);
     write_outcome(entry, record);
 }

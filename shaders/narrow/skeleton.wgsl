@@ -21,7 +21,7 @@ const OVAL = 1u << 27u;
 // What the query meets is a piece of a curve. In a plane, a ridge is such a piece too, and meets facets.
 const ON_CURVE = 1u << 26u;
 
-// The gap of an entry that has no contact to offer.
+// Further than anything that a search can find. No record has such a gap.
 const VOID_GAP = 1e9;
 
 // Whether an entry's search starts from the normal of the last step.

@@ -21,7 +21,7 @@ fn pair_of(entry: u32) -> Pair {
     let record = record_of(entry);
     var b = partner_index(word);
     if is_wall_entry(entry) {
-        word |= partner_word(0u, vec3i());
+        word = (word & FLAGS) | partner_word(b, vec3i());
         b = list.grain_count + select(0u, surfaces[b].platen, PLATENS_MOVE);
     }
     return Pair(owners[entry], b, word, record.touch.normal, record.touch.gap, record);

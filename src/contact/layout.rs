@@ -49,11 +49,13 @@ gpu_struct! {
         /// One more than the [`Platen`] that moves it, or zero.
         platen: u32,
         x_axis: [i32; 3],
-        unused_x: u32,
+        /// Along each axis of the scene: zero if it has no periodic images. Otherwise the host has moved it by whole
+        /// periods, and this is one more than their number modulo three.
+        x_images: u32,
         y_axis: [i32; 3],
-        unused_y: u32,
+        y_images: u32,
         z_axis: [i32; 3],
-        unused_z: u32,
+        z_images: u32,
         /// The velocity at the origin, and the highest that it reaches.
         velocity: [f32; 3],
         top_speed: f32,
@@ -212,7 +214,7 @@ shared_constants! {
 
 shared_constants! {
     /// Why a grain stopped the run.
-    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4, CROSSING = 5, COLLAPSE = 6 }
+    mod fault: u32, "FAULT_" { TOO_FAST = 1, CRUSHED = 2, ESCAPED = 3, CROWDED = 4, CROSSING = 5, COLLAPSE = 6, IMPOSSIBLE = 7 }
 }
 
 shared_constants! {

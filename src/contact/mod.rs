@@ -35,6 +35,7 @@ const CELL_KEYS: Array<u32> = Array::new("cell_keys");
 const CELL_STARTS: Array<u32> = Array::new("cell_starts");
 const GRAIN_PLACES: Array<u32> = Array::new("grain_places");
 const NEAR_SURFACES: Array<[u32; 4]> = Array::new("near_surfaces");
+const NEAR_IMAGES: Array<u32> = Array::new("near_images");
 const ENTRY_COUNTS: Array<u32> = Array::new("entry_counts");
 const STARTS: Array<u32> = Array::new("starts");
 /// Each array of the entries, and what it is called once the next list is being built.
@@ -69,7 +70,7 @@ impl Skin {
 pub(crate) enum Families {
     /// None: there are only spheres and still, analytic walls.
     Spheres,
-    /// Those with walls, because some wall is a mesh or moves.
+    /// Those with walls, because some wall is a mesh, moves, or has a joint or an image.
     SpheresOnFeatures,
     /// All.
     Shaped,
@@ -220,12 +221,17 @@ impl ContactList {
         };
         store.forget_gates();
         store.write(LIST, &[self.list])?;
+        let has_images = store.is_on("WALL_IMAGES");
+        if has_images {
+            store.plan().run("broad/walls", "follow_wraps", (old.entry_count - old.grain_entries) as usize)?.submit()?;
+        }
         self.sort_grains(store)?;
 
         // Counting first means that the arrays never overflow.
         let grains = self.grain_count();
         store.reserve(ENTRY_COUNTS, 2 * grains)?;
         store.reserve(NEAR_SURFACES, grains)?;
+        store.reserve(NEAR_IMAGES, if has_images { grains } else { 0 })?;
         store
             .plan()
             .run("broad/neighbours", "count_neighbours", grains)?
@@ -262,6 +268,7 @@ impl ContactList {
             HISTORY[1].name,
             SITES.name,
             NEAR_SURFACES.name,
+            NEAR_IMAGES.name,
             ENTRY_COUNTS.name,
         ])?;
         self.list_coupled(store).map(|()| None)
@@ -341,7 +348,7 @@ impl ContactList {
         let (with_walls, purpose) = (self.feature_entries()[1], [("is_step", Binding::Value(is_step.into()))]);
         plan.run_with("narrow/features", "touch_grains", between_grains, &purpose)?;
         plan.run_with("narrow/features", "touch_walls", with_walls, &purpose)?;
-        plan.run("narrow/features", "merge_seams", self.seamed_entries()).map(drop)
+        plan.run("narrow/merge", "merge_seams", self.seamed_entries()).map(drop)
     }
 
     /// The last entries, which are pairs of features that may stand for each other.

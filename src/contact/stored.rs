@@ -2,7 +2,7 @@
 
 use super::platens::{self, PLATEN_STATES, PLATENS};
 use super::{
-    ANCHORED_SURFACES, ContactList, FEATURES, GRAINS, HISTORY, LEVELS, LIST, Level, MOTIONS, OWNERS, PARTNERS, POSES,
+    ANCHORED_SURFACES, ContactList, FEATURES, Families, GRAINS, HISTORY, LEVELS, LIST, Level, MOTIONS, OWNERS, PARTNERS, POSES,
     SIGNALS, STARTS, SURFACES, levels, signal,
 };
 use crate::Result;
@@ -50,14 +50,24 @@ impl ContactList {
             return Ok(false);
         };
         self.list = list;
-        if list.grain_entries > list.entry_count
-            || self.lasting(surfaces).iter().any(|(it, length)| array(it.name).len() != *length)
-        {
+        // Release 0.1 lists still solids as whole bodies also where they have joints or images.
+        let lacks_features = self.families == Families::SpheresOnFeatures && array(FEATURES[0].name).is_empty();
+        let fits = |(it, length): &(Array<u32>, usize)| {
+            array(it.name).len() == *length || (lacks_features && it.name == FEATURES[0].name)
+        };
+        if list.grain_entries > list.entry_count || !self.lasting(surfaces).iter().all(fits) {
             return Ok(false);
         }
+        if lacks_features {
+            self.list.first_feature = list.grain_entries;
+        }
         self.buckets = levels.iter().take(list.level_count as usize).map(|level| level.buckets as usize).sum();
-        store.write(LIST, &[list])?;
+        store.write(LIST, &[self.list])?;
         self.lasting(surfaces).into_iter().try_for_each(|(it, _)| store.write(it, array(it.name)))?;
+        if lacks_features {
+            store.reserve(FEATURES[0], self.wall_entries())?;
+            store.plan().run("broad/features", "name_features", self.wall_entries())?.submit()?;
+        }
         self.list_coupled(store).map(|()| true)
     }
 }

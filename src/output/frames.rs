@@ -51,8 +51,8 @@ pub(super) fn facet_forces(model: &Model, snapshot: &Snapshot) -> Vec<Vec<DVec3>
         let (Surface::Mesh(shell), Some(placed)) = (surface, placed) else { return Vec::new() };
         let (mut forces, back) = (vec![DVec3::ZERO; shell.skeleton.facets.len()], placed.inverse());
         for contact in snapshot.contacts.iter().filter(|it| it.partner == Partner::Wall(wall)) {
-            forces[shell.skeleton.nearest(back.transform_point3(contact.point.into()) - shell.centre).2] -=
-                DVec3::from(contact.force);
+            let point = snapshot.boundary.onto_wall(model, wall, contact.point.into());
+            forces[shell.skeleton.nearest(back.transform_point3(point) - shell.centre).2] -= DVec3::from(contact.force);
         }
         forces
     };

@@ -75,6 +75,12 @@ impl Lathe {
             .then(|| self.is_inside(DVec3::new(local.xy().length(), 0.0, local.z)))
     }
 
+    /// The smallest cylinder that holds it.
+    pub(super) fn cylinder(&self) -> Solid {
+        let corner = self.profile.iter().copied().fold(DVec3::ZERO, DVec3::max);
+        Solid::cylinder(self.base, self.axes.z_axis, corner.x, corner.z)
+    }
+
     fn bands(&self) -> impl Iterator<Item = [DVec3; 2]> + Clone {
         self.profile.windows(2).map(|ends| [ends[0], ends[1]])
     }

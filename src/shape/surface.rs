@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::solid::axes_around;
 use super::{Lathe, Mesh, Skeleton, Solid, bounds};
@@ -153,6 +153,25 @@ impl Surface {
             Self::Lathe(lathe) => (lathe.base, lathe.axes, DVec3::ZERO),
             Self::Mesh(shell) => (shell.centre, DMat3::IDENTITY, DVec3::ZERO),
         }
+    }
+
+    /// The centre and half size of a box around the surface, once it is placed. Planes and tubes have none.
+    ///
+    /// An endless cylinder is as long as can be along an axis that it is parallel to, and otherwise has no length.
+    pub(crate) fn bounds_at(&self, placement: DAffine3) -> Option<(DVec3, DVec3)> {
+        let solid = match self {
+            Self::Plane { .. } | Self::Tube { .. } => return None,
+            Self::Obstacle(solid) => solid.clone(),
+            Self::Lathe(lathe) => lathe.cylinder(),
+            Self::Mesh(shell) => Solid::cuboid(shell.centre - shell.half, shell.centre + shell.half),
+        };
+        let half_along = |axis: DVec3| {
+            let direction = placement.matrix3.transpose() * axis;
+            let is_across = solid.half.z > 1e100 && direction.cross(solid.axes.z_axis).length() > 1e-9;
+            let half = if is_across { solid.half.with_z(0.0) } else { solid.half };
+            Solid { half, ..solid }.width_along(direction) / 2.0
+        };
+        Some((placement.transform_point3(solid.centre), DVec3::AXES.map(half_along).into()))
     }
 
     /// Segments for drawing in two dimensions.

@@ -34,6 +34,10 @@ pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
             "would pass through another surface even in the shortest step",
             "the likely cause is that walls crush it, or that it is very soft; give its shape a thicker `skin`".into(),
         ),
+        (fault::IMPOSSIBLE, _) => (
+            "has a contact whose normal, gap or point is impossible",
+            "this is a defect in Scree; please report it with the scene. Another `seed` or `time_step` may avoid it".into(),
+        ),
         (fault::ESCAPED, _) => (
             "has left the space that Scree can represent",
             format!("add walls that keep the grains within {} radii of their start", limits::SPREAD),

@@ -7,6 +7,8 @@ mod geometry;
 mod history;
 mod jams;
 mod ledger;
+mod images;
+mod joints;
 mod looks;
 mod measures;
 mod memory;

@@ -113,11 +113,12 @@ fn totals(now: &Moment<'_>) -> [f64; TOTAL_COLUMNS.len()] {
     ]
 }
 
-fn wall_loads(Moment { contacts, boundary, .. }: &Moment<'_>) -> Vec<[f64; WALL_COLUMNS.len()]> {
+fn wall_loads(Moment { model, contacts, boundary, .. }: &Moment<'_>) -> Vec<[f64; WALL_COLUMNS.len()]> {
     let mut loads = vec![[DVec3::ZERO; 2]; boundary.pivots.len()];
     for contact in *contacts {
         if let Partner::Wall(wall) = contact.partner {
-            let (force, arm) = (DVec3::from(contact.force), DVec3::from(contact.point) - boundary.pivots[wall]);
+            let point = boundary.onto_wall(model, wall, contact.point.into());
+            let (force, arm) = (DVec3::from(contact.force), point - boundary.pivots[wall]);
             loads[wall][0] -= force;
             loads[wall][1] -= arm.cross(force) + DVec3::from(contact.moment);
         }

@@ -62,6 +62,7 @@ pub(super) fn families(model: &Model) -> Families {
         }
         true => Families::Shaped,
         false if has_mesh || moves || model.walls.iter().any(|wall| wall.is_steered) => Families::SpheresOnFeatures,
+        false if super::joints::are_possible(model) => Families::SpheresOnFeatures,
         false => Families::Spheres,
     }
 }
@@ -93,6 +94,9 @@ const SWITCHES: &[(&str, Condition)] = &[
     ("CURVES", |model, _| model.forms().any(|form| form.curve.is_some())),
     ("QUINTIC", |model, _| model.forms().any(|form| form.curve.as_ref().is_some_and(Pieces::is_beyond_cubic))),
     ("LATHES", |model, _| model.surfaces().any(|it| matches!(it, Surface::Lathe(_)))),
+    ("JOINTS", |model, _| super::joints::are_possible(model)),
+    ("WALL_IMAGES", |model, _| super::images::are_needed(model)),
+    ("EDGED_GRAINS", |model, _| model.forms().any(Form::has_edges)),
     ("ONLY_PLANES", |model, _| model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_)))),
     ("MOVING_WALLS", |_, stage| stage.motions.iter().any(|motion| !motion.is_still())),
     ("PLATENS_MOVE", |_, stage| stage.has_platens()),

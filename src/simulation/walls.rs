@@ -3,6 +3,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::boundary::{Boundary, platens_of};
+use super::images::Images;
 use super::scales::Scales;
 use super::upload::{high_words, low_words, scaled};
 use crate::contact::{self, surface};
@@ -26,11 +27,17 @@ pub(super) fn at(
     };
     let pieces = model.surfaces().zip(model.wall_of_surfaces()).zip(&boundary.placements).enumerate();
     let row = |(index, ((piece, wall), placement)): (usize, ((&Surface, usize), &Option<DAffine3>))| {
-        let (surface, motion) = convert(piece, placement.unwrap_or_default(), &stage.motions[wall], scales, time);
+        let images = Images::of(model, piece, placement.unwrap_or_default(), &boundary.periods);
+        let shift = images.turns * boundary.periods.length;
+        let (surface, motion) = convert(piece, placement.unwrap_or_default(), shift, &stage.motions[wall], scales, time);
+        let [x_images, y_images, z_images] = images.codes();
         let surface = contact::Surface {
             kind: if placement.is_some() { surface.kind } else { surface::REMOVED },
             material: model.walls[wall].material as u32,
             platen: holder(index).unwrap_or(0) as u32,
+            x_images,
+            y_images,
+            z_images,
             ..surface
         };
         (surface, motion)
@@ -38,9 +45,16 @@ pub(super) fn at(
     pieces.map(row).collect()
 }
 
+/// Whether a stage or a program gives the wall a motion.
+pub(super) fn can_move(model: &Model, wall: usize) -> bool {
+    model.walls[wall].is_steered || model.stages.iter().any(|stage| !stage.motions[wall].is_still())
+}
+
+/// `shift` takes the surface and its pivot to one of their periodic images.
 fn convert(
     piece: &Surface,
     placement: DAffine3,
+    shift: DVec3,
     motion: &Motion,
     scales: &Scales,
     time: f64,
@@ -51,7 +65,7 @@ fn convert(
     let steady = motion.velocity + motion.spin.cross(lever);
 
     let limit = DVec3::splat(ENDLESS * scales.quantum);
-    let [origin, half] = [origin - scales.origin, half].map(|length| scales.quanta(length.clamp(-limit, limit)));
+    let [origin, half] = [origin + shift - scales.origin, half].map(|length| scales.quanta(length.clamp(-limit, limit)));
     let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
     let surface = contact::Surface {
         kind: match piece {

@@ -1,0 +1,147 @@
+// Several pairs of features can find the same touch. The nearest of them stands for all, and takes over their history
+// as the touch passes from one to the next. A thread is an entry, and reads nothing of the others that this changes.
+#include "narrow/kin"
+#include "narrow/pair"
+
+// Two contacts with one normal are in one place within this share of their clearance, and of their arm.
+const SAME_PLACE = vec2f(0.2, 0.05);
+// On the flank of a rounded corner, a contact is about the clearance times the turn of its normal from the nearest.
+// This leaves room for edges that cross obliquely.
+const FLANK = 1.5;
+// Twins are looked for up to this share of the clearance beyond the range of any force.
+const TWIN_GAP = 0.1;
+
+// An order of all entries, so that of those that hide each other one is left.
+fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
+    let gap = touches[record_at(sibling)].w;
+    return gap < record.touch.gap || (gap == record.touch.gap && sibling < entry);
+}
+
+fn inherit(record: ptr<function, Record>, sibling: u32) {
+    if (partners[sibling] & HAS_HISTORY) != 0u {
+        (*record).heritage = sibling;
+        (*record).inherited_flags = partners[sibling] & FLAGS;
+    }
+}
+
+fn width_of_place(clearance: f32, arm: vec3f) -> f32 {
+    return min(SAME_PLACE.x * clearance, SAME_PLACE.y * length(arm));
+}
+
+// A contact at the joint of two pieces is found on both, and one that has slid off a piece passes its history on.
+fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
+    // All pieces of a sliding slave are siblings.
+    let telling = select(0xffffffffu, ~PLACE_MASK, (word & OF_RIDGES) != 0u) & ~ANALYTIC;
+    let kin = kin_of(entry);
+    let arm = (*record).own_arm;
+    for (var sibling = kin.x; sibling < kin.y; sibling++) {
+        if sibling == entry || ((feature_of(sibling).x ^ word) & telling) != 0u {
+            continue;
+        }
+        let apart = distance(touches[record_at(sibling) + 1u].xyz, arm);
+        let stands = was_offered(sibling);
+        let is_twin = stands && apart < width_of_place((*record).clearance, arm);
+        if is_twin && is_nearer(sibling, entry, *record) {
+            (*record).weight = 0.0;
+        } else if is_twin || (!stands && apart < 0.4 * length(arm)) {
+            inherit(record, sibling);
+        }
+    }
+}
+
+// A probe meets every facet near it, but is in contact only where the surface as a whole is nearest. A facet's
+// nearest point is no such place if it lies on or behind the tangent plane of a nearer one. That leaves one contact
+// on a seam or a convex edge and two in a concave corner, and needs no knowledge of which facets are neighbours.
+fn merge_facets(entry: u32, word: u32, siblings: vec2u, step: f32, record: ptr<function, Record>) {
+    for (var sibling = siblings.x; sibling < siblings.y && (*record).weight > 0.0; sibling++) {
+        if sibling != entry && height_over(word, *record, sibling) <= step {
+            if is_nearer(sibling, entry, *record) {
+                (*record).weight = 0.0;
+            } else {
+                inherit(record, sibling);
+            }
+        }
+    }
+}
+
+// The same for a probe of the grain, and all that it meets of other walls.
+fn merge_walls(entry: u32, word: u32, record: ptr<function, Record>) {
+    let kin = kin_of(entry);
+    for (var query = kin.x; query < kin.y; query = query_after(query)) {
+        let feature = feature_of(query);
+        if ((feature.x ^ word) & ~(ANALYTIC | SOLITARY)) == 0u && partner_of(query) != partner_of(entry) {
+            merge_facets(entry, word, feature.zw, joint_step((*record).clearance), record);
+        }
+    }
+}
+
+// Whether a contact is part of the same touch as a nearer one: it is close by, and both bodies fall away towards it.
+fn is_twin_of(near: u32, far: u32, step: f32) -> bool {
+    let touch = touches[record_at(near)];
+    let place = touches[record_at(near) + 1u];
+    let far_touch = touches[record_at(far)];
+    let apart = touches[record_at(far) + 1u].xyz - place.xyz;
+    let clearance = abs(place.w);
+    let is_close =
+        length(apart) < width_of_place(clearance, place.xyz) + FLANK * clearance * distance(touch.xyz, far_touch.xyz);
+    // Each body's surface is half of the gap from the contact's point.
+    let opening = 0.5 * (far_touch.w * dot(far_touch.xyz, touch.xyz) - touch.w);
+    return is_close && abs(dot(apart, touch.xyz)) - opening <= rounding_of(clearance) + step;
+}
+
+// Where corner meets corner, each finds the other, and the edges that end there may cross too.
+fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
+    let kin = kin_of(entry);
+    let with_wall = is_wall_entry(entry);
+    // Two probes of one grain are two contacts, however close.
+    let is_grain_probe = (word & OF_RIDGES) == 0u && !(with_wall && (word & REVERSED) != 0u);
+    let step = select(0.0, joint_step((*record).clearance), JOINTS && with_wall);
+    for (var sibling = kin.x; sibling < kin.y && (*record).weight > 0.0;) {
+        let other = feature_of(sibling).x;
+        if is_grain_probe && ((other ^ word) & (REVERSED | OF_RIDGES)) == 0u {
+            sibling = query_after(sibling);
+            continue;
+        }
+        let leads = is_nearer(sibling, entry, *record);
+        if sibling != entry && is_twin_of(select(entry, sibling, leads), select(sibling, entry, leads), step) {
+            if leads && was_offered(sibling) {
+                (*record).weight = 0.0;
+            } else {
+                inherit(record, sibling);
+                // An end that is no contact of its own takes no share; see `share_beside_ends`.
+                (*record).weight = select((*record).weight, 1.0, (other & OF_RIDGES) == 0u);
+            }
+        }
+        sibling++;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
+    if entry >= list.entry_count {
+        return;
+    }
+    let feature = feature_of(entry);
+    let word = feature.x;
+    let is_joined = JOINTS && is_wall_entry(entry);
+    let has_seams = (word & (OF_RIDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
+    let has_twins = EDGED_GRAINS && (word & OVAL) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
+    if !(has_seams || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
+        return;
+    }
+
+    var record = record_of(entry);
+    if is_curved(word) {
+        merge_pieces(entry, word, &record);
+    } else if has_seams {
+        merge_facets(entry, word, feature.zw, 0.0, &record);
+    }
+    if is_joined && (word & (OF_RIDGES | REVERSED)) == 0u && record.weight > 0.0 {
+        merge_walls(entry, word, &record);
+    }
+    if has_twins && record.weight > 0.0 && record.touch.gap < list.range + TWIN_GAP * record.clearance {
+        merge_twins(entry, word, &record);
+    }
+    write_outcome(entry, record);
+}
