@@ -38,7 +38,7 @@ pub use error::{Error, ErrorKind, Result};
 
 pub use gpu::{AdapterInfo, Gpu};
 pub use model::Fit;
-pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, resume, run};
+pub use output::{CheckResult, Progress, RunOptions, Status, Summary, Timings, Verdict, resume, run};
 pub use report::{Colouring, RenderOptions, render};
 pub use scene::Scene;
 pub use shape_info::ShapeInfo;

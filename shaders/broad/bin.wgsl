@@ -55,7 +55,8 @@ fn carry_across(index: u32, jump: vec3u) {
     let velocity = grains[index].velocity;
     let change = select(vec3f(), periods * list.stretching, STRETCHING);
     grains[index].velocity = velocity + vec4f(change, 0.0);
-    poses[index].ledger.x += (dot(change, velocity.xyz + 0.5 * change) - dot(stage.gravity, periods * lengths)) / velocity.w;
+    let work = dot(change, velocity.xyz + 0.5 * change) - dot(stage.gravity, periods * lengths);
+    poses[index].ledger.x += work / velocity.w;
 }
 
 // Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all.

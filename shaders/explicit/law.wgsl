@@ -147,7 +147,14 @@ fn spring_with_barrier(law: Law, contact: Contact) -> Spring {
 
 // Rolling and twisting are springs with dashpots that slip at their limits (model C of Ai et al. 2011). They follow the
 // normal stiffness, which is given as it is and as it was `dt` ago.
-fn resist_turning(law: Law, contact: Contact, stiffnesses: vec2f, load: f32, dt: f32, response: ptr<function, Response>) {
+fn resist_turning(
+    law: Law,
+    contact: Contact,
+    stiffnesses: vec2f,
+    load: f32,
+    dt: f32,
+    response: ptr<function, Response>,
+) {
     let stiffness = stiffnesses.x;
     let normal = contact.touch.normal;
     let arms = vec2f(law.rolling_friction, law.twisting_friction) * contact.rolling_radius;
@@ -168,7 +175,8 @@ fn resist_turning(law: Law, contact: Contact, stiffnesses: vec2f, load: f32, dt:
     let energy = dot(vec2f(square(rolling), twisting * twisting), compliances);
     (*response).energy += energy;
     let twisted = dot(stored, normal);
-    let earlier = dot(vec2f(square(tangential(stored, normal)), twisted * twisted), compliances) * stiffness / max(stiffnesses.y, 0.1 * stiffness + TINY);
+    let earlier = dot(vec2f(square(tangential(stored, normal)), twisted * twisted), compliances)
+        * stiffness / max(stiffnesses.y, 0.1 * stiffness + TINY);
     let mean_moment = (*response).moment - 0.5 * ((*response).memory.moment - stored);
     (*response).loss -= select(0.0, dot(mean_moment, contact.spin) + (energy - earlier) / max(dt, TINY), dt > 0.0);
 }
@@ -221,7 +229,8 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
 
     // Friction loses what it takes from the slip of the last step and does not store. Mindlin's spring had another
     // stiffness then, so the surfaces also lose what it gives up as they part.
-    let earlier_share = select(sqrt(max(1.0 + separation * dt / max(overlap, TINY), 0.0)), 1.0, LINEAR || JKR || in_barrier);
+    let earlier_share =
+        select(sqrt(max(1.0 + separation * dt / max(overlap, TINY), 0.0)), 1.0, LINEAR || JKR || in_barrier);
     let held = stretched - share * dt * sliding;
     let mean_shear = kept * trial + 0.5 * spring.shear_stiffness * (stretch - earlier_share * held);
     let stored = 0.5 * spring.shear_stiffness * (square(stretch) - earlier_share * square(held));
@@ -242,7 +251,8 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
         ),
     );
     if ROLLING {
-        resist_turning(law, contact, spring.normal_stiffness * vec2f(1.0, earlier_share), abs(load), share * dt, &response);
+        let stiffnesses = spring.normal_stiffness * vec2f(1.0, earlier_share);
+        resist_turning(law, contact, stiffnesses, abs(load), share * dt, &response);
     }
     return response;
 }

@@ -14,7 +14,8 @@ struct Listed {
 
 fn patch_body(body: u32, grain: Grain) -> PatchBody {
     if SHAPED {
-        return PatchBody(grain.velocity.w, poses[body].orientation, mobility_of(grain.velocity.w, poses[body].semi_axes));
+        let mobility = mobility_of(grain.velocity.w, poses[body].semi_axes);
+        return PatchBody(grain.velocity.w, poses[body].orientation, mobility);
     }
     return PatchBody(grain.velocity.w, vec4f(0.0, 0.0, 0.0, 1.0), vec3f());
 }

@@ -44,8 +44,10 @@ fn propose(index: u32) -> f32 {
         total = added(total, side_at(side));
     }
     let mobility = mobility_of(grain.velocity.w, pose.semi_axes);
-    var next = kicked(grain, total.force, spin_from(total.torque, pose.orientation, mobility), clock.kick, clock.dither);
-    poses[index].ledger = with_work(pose.ledger, work_of_kick(grain, next, load, total, pose.orientation, mobility), false);
+    let spin_rate = spin_from(total.torque, pose.orientation, mobility);
+    var next = kicked(grain, total.force, spin_rate, clock.kick, clock.dither);
+    let work = work_of_kick(grain, next, load, total, pose.orientation, mobility);
+    poses[index].ledger = with_work(pose.ledger, work, false);
     let sweep = sweep_of(grain, pose.semi_axes, pose.orientation, clock.dt * next.spin.xyz);
     let tumbled = tumble(pose.orientation, next.spin.xyz, mobility, clock.dt, clock.dither);
     next.position = displace(grain.position, clock.dt * next.velocity.xyz, clock.dither);

@@ -30,7 +30,8 @@ fn advance_grain(thread: u32, commit: bool) {
     for (var entry = task.y; entry < task.y + (task.w & 0xffffu); entry++) {
         let outcome = evaluate_sphere(entry, grain, commit);
         // The partner's thread books the other half.
-        total = added(total, Side(outcome.force, cross(outcome.arm, outcome.force) + outcome.moment, vec2f(), 0.5 * outcome.powers));
+        let torque = cross(outcome.arm, outcome.force) + outcome.moment;
+        total = added(total, Side(outcome.force, torque, vec2f(), 0.5 * outcome.powers));
         crushed |= outcome.crushed;
     }
     for (var wall = task.z; wall < task.z + (task.w >> 16u); wall++) {

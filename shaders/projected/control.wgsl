@@ -23,6 +23,11 @@ const SPRING_SHORTFALL = 1e-4;
 const SHORTEST_FOR_SPRINGS = TICKS / 1024u;
 // A step is taken again, shorter, if it gets this share of the energy in play wrong.
 const STEP_ERROR = 2e-3;
+// Smaller errors add up. Once their sum is beyond the first of these shares, steps shorten while it would reach the
+// second within so many of them.
+const HARMLESS_DRIFT = 4e-3;
+const MOST_DRIFT = 1.5e-2;
+const DRIFT_STEPS = 60.0;
 // On a curved wall the work of a lasting contact swings about zero, by less than this share of the energy in play.
 const MOST_LENT = 2e-3;
 const SHORTEST_FOR_ENERGY = TICKS / 16u;
@@ -49,7 +54,8 @@ fn end_at_load_edges() {
     for (var index = 0u; LOADED && !STATIC && index < LOADS && loads[index].group != 0u; index++) {
         let load = loads[index];
         let ahead = round((load.start - clock.time + vec3f(0.0, load.ramp, load.duration)) / tick_length());
-        let within = select(vec3f(f32(clock.ticks)), ahead, (ahead >= vec3f(SLIVER)) & (ahead <= vec3f(f32(clock.ticks) - SLIVER)));
+        let end = vec3f(f32(clock.ticks));
+        let within = select(end, ahead, (ahead >= vec3f(SLIVER)) & (ahead <= end - SLIVER));
         clock.ticks = u32(min(within.x, min(within.y, within.z)));
         clock.dt = f32(clock.ticks) * tick_length();
     }
@@ -225,7 +231,7 @@ struct Entries {
 fn ledger_of_step() -> Entries {
     let sums = grain_work + select(vec4f(), contact_work, clock.contacts > 0u);
     let input = sums.x + clock.impact_input;
-    // No law gives energy back. Contacts that do so in sum are in error, beyond a little that the next steps may return.
+    // No law gives energy back. Contacts that do so in sum are in error, beyond a little that later steps may return.
     let asked = sums.y + clock.impact_loss - clock.lent;
     let loss = max(asked, 0.0);
     let lent = min(loss - asked, MOST_LENT * clock.in_play);
@@ -234,8 +240,18 @@ fn ledger_of_step() -> Entries {
     return Entries(input, loss, lent, sums.z + loss - input - lent + clock.lent, max(in_play, stage.least_energy));
 }
 
+fn may_shorten() -> bool {
+    return stage.is_automatic != 0u && !STATIC && clock.ticks > SHORTEST_FOR_ENERGY && clock.is_cut_short == 0u;
+}
+
 fn accept_step(entries: Entries) {
     clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
+    clock.drift += entries.error;
+    let drift = abs(clock.drift) / entries.in_play;
+    let rise = sign(clock.drift) * entries.error / entries.in_play;
+    if may_shorten() && drift > HARMLESS_DRIFT && DRIFT_STEPS * rise > max(MOST_DRIFT - drift, HARMLESS_DRIFT) {
+        clock.most_ticks = 0.7 * f32(clock.ticks);
+    }
     clock.foreseen_ticks = clock.next_ticks;
     if clock.contacts > 0u {
         clock.unconverged += clock.is_cut_short;
@@ -260,8 +276,7 @@ fn judge_step() {
         let too_long = take_signal(SIGNAL_EXCESS) != 0u;
         let jam = take_signal(SIGNAL_JAM);
         let entries = ledger_of_step();
-        let is_wrong = stage.is_automatic != 0u && !STATIC && clock.ticks > SHORTEST_FOR_ENERGY && clock.is_cut_short == 0u
-            && abs(entries.error) > STEP_ERROR * entries.in_play;
+        let is_wrong = may_shorten() && abs(entries.error) > STEP_ERROR * entries.in_play;
         halt_on_fault();
         if jam / JAM_BY_TOOL > clock.jam / JAM_BY_TOOL || (jam != 0u && clock.jam == 0u) {
             clock.jam = jam;

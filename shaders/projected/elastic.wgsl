@@ -113,7 +113,8 @@ fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
     }
     let share = clock.reach / response;
     let excess = select(0.0, max(overlap - 2.0 * last - stage.slop, 0.0), RECOVERING);
-    return Yielding(row(contact, 0u).w + (pressed + RELAXATION * excess) / response, response, (1.0 - share) * pressed, share);
+    let least = row(contact, 0u).w + (pressed + RELAXATION * excess) / response;
+    return Yielding(least, response, (1.0 - share) * pressed, share);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -148,11 +149,14 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
             }
             links[contact].law = role | select(0u, EXACTING, !STATIC && (is_strained || (role & RESOLVED) != 0u));
             let per_impulse = overlap_under(spring, 1.0 / clock.dt);
-            compliances = vec3f(per_impulse, SPRING_TRAVEL * noted.y, spring.shear_ratio * clock.dt) / yielding.response;
+            compliances =
+                vec3f(per_impulse, SPRING_TRAVEL * noted.y, spring.shear_ratio * clock.dt) / yielding.response;
         }
         set_row(contact, 0u, vec4f(normal, yielding.least));
-        set_row(contact, ROW_SPRING, vec4f(f32(is_lasting) * clock.dt * tangential(kept.xyz, normal), yielding.response));
-        set_note(contact, NOTE_STORED, vec4f(yielding.base, yielding.share, stored_energy(spring, kept, normal), kept.w));
+        let held = f32(is_lasting) * clock.dt * tangential(kept.xyz, normal);
+        set_row(contact, ROW_SPRING, vec4f(held, yielding.response));
+        let energy = stored_energy(spring, kept, normal);
+        set_note(contact, NOTE_STORED, vec4f(yielding.base, yielding.share, energy, kept.w));
     }
     set_row(contact, ROW_LAW, vec4f(compliances, cohesion));
 }

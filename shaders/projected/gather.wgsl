@@ -142,7 +142,8 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     let start = free[body];
     let inverse_mass = start.linear.w;
     // The scale is the change of velocity that the contacts cause, with a floor above the rounding error.
-    let rounding = select(ROUNDING, min(ROUNDING, ROUNDING * ROUNDING / (stage.tolerance * stage.tolerance)), stage.acceleration > 0.0);
+    let finest = min(ROUNDING, ROUNDING * ROUNDING / (stage.tolerance * stage.tolerance));
+    let rounding = select(ROUNDING, finest, stage.acceleration > 0.0);
     var scale = (square(balance.total) + rounding * balance.sizes.y) * inverse_mass * inverse_mass;
     scale += ROUNDING * square(start.linear.xyz);
     // In a confined sample the contacts balance each other, so one of them counts in place of a weight.

@@ -37,7 +37,8 @@ fn kept_by(entry: u32) -> Kept {
 // The impulse and the moment that the iteration starts from. Candidates only join, so `contact` has not moved down.
 fn first_guess(contact: u32, entry: u32, kept: Kept) -> mat2x3f {
     var range = vec2u(0u, select(0u, min(contact + 1u, clock.earlier_contacts), clock.impact_round > 0u));
-    range.x = max(range.y, clock.contacts - clock.earlier_contacts + 1u) - (clock.contacts - clock.earlier_contacts + 1u);
+    let width = clock.contacts - clock.earlier_contacts + 1u;
+    range.x = max(range.y, width) - width;
     var guess = clock.dt * mat2x3f(kept.force.xyz, kept.moment);
     while range.x < range.y {
         let place = (range.x + range.y) / 2u;

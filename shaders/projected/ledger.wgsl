@@ -127,7 +127,7 @@ fn tally_grains(@builtin(global_invocation_id) invocation: vec3u) {
     }
     var loss = 0.0;
     if STATIC {
-        // What the forces leave unbalanced works against the pseudo-mass, and the velocities are only those of the load.
+        // What the forces leave unbalanced works against the pseudo-mass, and the velocities are only the load's.
         let start = free[index];
         let moved = mass * dot(end.linear.xyz - start.linear.xyz, end.linear.xyz)
             + spin_product(end.angular.xyz - start.angular.xyz, end.angular.xyz, orientations[0], mobility);

@@ -67,7 +67,8 @@ fn centre_platens() {
         let last = vec3f(platen_states[first].speed, platen_states[1].speed, platen_states[2].speed);
         let speeds = select(last, speeds_after(group_of_outer(outer), vec3f()), platen_states[first].contacts == 0.0);
         free[list.grain_count + outer] = Velocity(vec4f(outer_velocity(outer, speeds), 0.0), vec4f());
-        set_path(list.grain_count + outer, straight_path(0.0, outer_velocity(outer, last), outer_velocity(outer, last)));
+        let entry = outer_velocity(outer, last);
+        set_path(list.grain_count + outer, straight_path(0.0, entry, entry));
     }
 }
 

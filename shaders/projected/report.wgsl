@@ -20,7 +20,8 @@ fn spring_at(entry: u32, pair: Pair) -> Spring {
         material = material_of(grains[pair.b]);
         radius *= radius_of(grains[pair.b]) / (radius + radius_of(grains[pair.b]));
     }
-    return spring_of(law_between(material_of(own), material), select(radius, pair.record.curvature_radius, is_feature_entry(entry)));
+    let curvature_radius = select(radius, pair.record.curvature_radius, is_feature_entry(entry));
+    return spring_of(law_between(material_of(own), material), curvature_radius);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -60,7 +60,8 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
         let rest = clock.dt - time;
         let approach = -dot(before + time * pull, normal);
         // A rebound too weak to outlast the step still has to keep the pair apart until the next one's kick.
-        let hop = clamp(-dot(pull, normal) * rest * (rest + clock.dt) / (2.0 * rest + clock.dt), 0.0, max(approach, 0.0));
+        let falling = -dot(pull, normal) * rest * (rest + clock.dt) / (2.0 * rest + clock.dt);
+        let hop = clamp(falling, 0.0, max(approach, 0.0));
         let restitution = select(1.0, law_at(link.law & LAW_PLACE).restitution, approach > 0.0);
         let rebound = select(restitution * approach, max(restitution * approach, hop), approach > 0.0);
         set_row(contact, 0u, vec4f(normal, rebound + rest * dot(pull, normal)));

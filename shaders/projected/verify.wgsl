@@ -59,17 +59,19 @@ fn closes_unheld(contact: u32, link: Link, gaps: vec4f) -> bool {
     }
     // Where the impact cannot be taken at its own time, it must be taken before the next step's kick.
     let ahead = gaps.y + (look_ahead() - clock.dt) * dot(velocity, normal);
-    let is_late = ahead < min(gaps.x, 0.0) - margin_for(gaps.z) && !is_loose(state_of(link.a) | state_of(partner_index(link.b)));
+    let is_late = ahead < min(gaps.x, 0.0) - margin_for(gaps.z)
+        && !is_loose(state_of(link.a) | state_of(partner_index(link.b)));
     return is_sunk || is_late;
 }
 
-// Signals one more than the surface, and above that whether it moves, so that a tool is named before what it presses on.
+// Signals one more than the surface, and above that whether it moves, so that a tool is named first.
 fn watch_for_jam(contact: u32, gaps: vec4f) {
     let pressure = dot(iterates[HISTORY_STRIDE * contact].ahead, row(contact, 0u).xyz);
     var is_rigid = true;
     if ELASTIC {
         let law = row(contact, ROW_LAW);
-        is_rigid = (law.x == 0.0 && (links[contact].law & IMPACT) == 0u) || (law.x > 0.0 && yielding_speed(law, pressure) >= law.y);
+        is_rigid = (law.x == 0.0 && (links[contact].law & IMPACT) == 0u)
+            || (law.x > 0.0 && yielding_speed(law, pressure) >= law.y);
     }
     let speed = select(max(clock.speed, stage.wall_speed), 0.0, STATIC);
     let is_overloaded = pressure > JAMMING * (stage.total_mass * speed + stage.total_load * clock.dt);

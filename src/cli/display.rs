@@ -61,7 +61,10 @@ pub(super) fn print_checks(checks: &[CheckResult]) {
             (None, max) => format!("at most {}", max.unwrap_or_default()),
         };
         let expected = check.expected.map_or(range.clone(), |expected| format!("{} ({range})", number(expected)));
-        let verdict = if check.passed { "pass" } else { "FAIL" };
+        let verdict = check.verdict.label();
         say!("  {verdict}  {:<34} {:>11}   expected {expected}", check.name, number(check.measured));
+        if let Some(remark) = check.remark() {
+            say!("        {remark}");
+        }
     }
 }

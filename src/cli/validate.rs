@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Gpu, RunOptions, Scene, Setup};
+use crate::{CheckResult, Gpu, RunOptions, Scene, Setup, Verdict};
 
 use super::display::{print_checks, run_with_progress};
 use super::{Adapter, Changes, Failure, Outcome};
@@ -64,32 +64,40 @@ fn chosen_cases(arguments: &Arguments) -> Outcome<Vec<Scene>> {
     Ok(cases)
 }
 
-/// Returns whether each check passed.
-fn run_case(case: &Scene, gpu: &Gpu, arguments: &Arguments) -> Outcome<Vec<bool>> {
+fn run_case(case: &Scene, gpu: &Gpu, arguments: &Arguments) -> Outcome<Vec<CheckResult>> {
     let folder = arguments.out.as_ref().map(|folder| folder.join(case.name()));
     let options = RunOptions { folder, ..RunOptions::default() };
     let summary = run_with_progress(&Setup::for_adapter(case, gpu.info())?, gpu, &options)?;
     say!("{}: {} grains, {} steps, {:.1} s", case.name(), summary.grains, summary.steps, summary.wall_clock.total);
     print_checks(&summary.checks);
-    Ok(summary.checks.iter().map(|check| check.passed).collect())
+    Ok(summary.checks)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let cases = chosen_cases(arguments)?;
     let gpu = arguments.adapter.open()?;
     say!("Validating on {}", gpu.info().name);
-    let mut verdicts = Vec::new();
+    let (mut passed, mut failed, mut misses) = (0, 0, Vec::new());
     for case in &cases {
         match run_case(case, &gpu, arguments) {
-            Ok(passed) => verdicts.extend(passed),
+            Ok(checks) => checks.into_iter().for_each(|check| match check.verdict {
+                Verdict::Pass => passed += 1,
+                Verdict::KnownMiss => {
+                    misses.push(CheckResult { name: format!("{}: {}", case.name(), check.name), ..check })
+                }
+                _ => failed += 1,
+            }),
             Err(failure) if failure.status == 1 => {
                 say!("{}\n  FAIL  {}", case.name(), failure.message);
-                verdicts.push(false);
+                failed += 1;
             }
             Err(bad_input) => return Err(bad_input),
         }
     }
-    let failed = verdicts.iter().filter(|passed| !**passed).count();
-    say!("{} passed, {failed} failed", verdicts.len() - failed);
+    if !misses.is_empty() {
+        say!("Known misses ({}):", misses.len());
+        print_checks(&misses);
+    }
+    say!("{passed} passed, {failed} failed");
     if failed > 0 { Err(Failure::failed("not all checks passed".into())) } else { Ok(()) }
 }

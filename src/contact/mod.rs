@@ -223,7 +223,10 @@ impl ContactList {
         store.write(LIST, &[self.list])?;
         let has_images = store.is_on("WALL_IMAGES");
         if has_images {
-            store.plan().run("broad/walls", "follow_wraps", (old.entry_count - old.grain_entries) as usize)?.submit()?;
+            store
+                .plan()
+                .run("broad/walls", "follow_wraps", (old.entry_count - old.grain_entries) as usize)?
+                .submit()?;
         }
         self.sort_grains(store)?;
 

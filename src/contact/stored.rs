@@ -2,8 +2,8 @@
 
 use super::platens::{self, PLATEN_STATES, PLATENS};
 use super::{
-    ANCHORED_SURFACES, ContactList, FEATURES, Families, GRAINS, HISTORY, LEVELS, LIST, Level, MOTIONS, OWNERS, PARTNERS, POSES,
-    SIGNALS, STARTS, SURFACES, levels, signal,
+    ANCHORED_SURFACES, ContactList, FEATURES, Families, GRAINS, HISTORY, LEVELS, LIST, Level, MOTIONS, OWNERS,
+    PARTNERS, POSES, SIGNALS, STARTS, SURFACES, levels, signal,
 };
 use crate::Result;
 use crate::formats::checkpoint::Arrays;

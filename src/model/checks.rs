@@ -18,6 +18,7 @@ pub(crate) struct Check {
     pub min: Option<f64>,
     pub max: Option<f64>,
     pub source: String,
+    pub known_miss: Option<spec::KnownMiss>,
 }
 
 impl Builder<'_> {
@@ -39,6 +40,16 @@ impl Builder<'_> {
                 return Err(self.scene.at(key).error("it is not clear what this check expects", remedy));
             }
         };
+        if let Some(miss) = &check.known_miss {
+            let place = || self.scene.at(format!("{key}.known_miss"));
+            if miss.reason.trim().is_empty() {
+                return Err(place().error("this known miss has no reason", "say in `reason` why the check misses"));
+            }
+            if !miss.worst.is_finite() || (min.unwrap_or(f64::MIN)..=max.unwrap_or(f64::MAX)).contains(&miss.worst) {
+                let remedy = "give the value beyond which the miss has got worse, or remove `known_miss`";
+                return Err(place().error("`worst` must be a finite value that does not pass the check", remedy));
+            }
+        }
         let names = stages.iter().map(|stage| &stage.name);
         let stage = check
             .stage
@@ -56,6 +67,7 @@ impl Builder<'_> {
             statistic: check.statistic,
             expected: check.expected,
             source: check.source.clone(),
+            known_miss: check.known_miss.clone(),
             window,
             stage,
             when: check.when.as_ref().map(|it| self.formula(&format!("{key}.when"), it, columns)).transpose()?,

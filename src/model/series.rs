@@ -147,7 +147,12 @@ impl Builder<'_> {
                     .at(key)
                     .error(format!("a column or parameter is named `{name}` too"), "rename it"));
             }
-            measures.push(self.measure(&key, measure, groups, &[&columns[..], &LEDGER_COLUMNS.map(Into::into)].concat())?);
+            measures.push(self.measure(
+                &key,
+                measure,
+                groups,
+                &[&columns[..], &LEDGER_COLUMNS.map(Into::into)].concat(),
+            )?);
             match measure {
                 spec::Measure::Sample { .. } => columns.extend(SAMPLE_COLUMNS.map(|column| format!("{name}.{column}"))),
                 _ => columns.push(name.clone()),

@@ -21,6 +21,64 @@ pub struct CheckResult {
     pub passed: bool,
     /// Where the expectation comes from.
     pub source: String,
+    /// What that means for the run.
+    pub verdict: Verdict,
+    /// Why the check is known to miss, if it is.
+    pub known_miss: Option<String>,
+}
+
+/// How a check stands, given what is known of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It passes.
+    Pass,
+    /// It does not pass.
+    Fail,
+    /// It misses, as it is known to.
+    KnownMiss,
+    /// It is marked as a known miss, and passes.
+    NoLongerMisses,
+    /// It misses by more than is known, or on the other side.
+    Worse,
+}
+
+impl Verdict {
+    /// Whether it fails a run.
+    pub fn fails(self) -> bool {
+        !matches!(self, Self::Pass | Self::KnownMiss)
+    }
+
+    fn of(check: &Check, measured: f64) -> Self {
+        let (min, max) = (check.min.unwrap_or(f64::MIN), check.max.unwrap_or(f64::MAX));
+        match (&check.known_miss, (min..=max).contains(&measured)) {
+            (None, true) => Self::Pass,
+            (None, false) => Self::Fail,
+            (Some(_), true) => Self::NoLongerMisses,
+            (Some(miss), false) if (min.min(miss.worst)..=max.max(miss.worst)).contains(&measured) => Self::KnownMiss,
+            (Some(_), false) => Self::Worse,
+        }
+    }
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::KnownMiss => "miss",
+            Self::Fail | Self::NoLongerMisses | Self::Worse => "FAIL",
+        }
+    }
+}
+
+impl CheckResult {
+    /// What there is to say of a known miss.
+    pub(crate) fn remark(&self) -> Option<String> {
+        self.known_miss.as_ref().map(|reason| match self.verdict {
+            Verdict::NoLongerMisses => "it passes now; remove its `known_miss`".into(),
+            Verdict::Worse => format!("it is worse than its known miss: {reason}"),
+            _ => format!("a known miss: {reason}"),
+        })
+    }
 }
 
 /// The times and values of a check's formula.
@@ -42,12 +100,15 @@ impl Tally {
         let window = start + check.window.0 - 1e-9 * end..=end.min(start + check.window.1) + 1e-9 * end;
         let rows: Vec<_> = self.0.iter().copied().filter(|row| window.contains(&row.0)).collect();
         let measured = statistic(check.statistic, &rows).unwrap_or(f64::NAN);
+        let verdict = Verdict::of(check, measured);
         CheckResult {
             name: check.name.clone(),
             expected: check.expected,
             min: check.min,
             max: check.max,
-            passed: (check.min.unwrap_or(f64::MIN)..=check.max.unwrap_or(f64::MAX)).contains(&measured),
+            passed: matches!(verdict, Verdict::Pass | Verdict::NoLongerMisses),
+            known_miss: check.known_miss.as_ref().map(|it| it.reason.clone()),
+            verdict,
             source: check.source.clone(),
             measured,
         }

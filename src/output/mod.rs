@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-pub use checks::CheckResult;
+pub use checks::{CheckResult, Verdict};
 pub use summary::{Status, Summary, Timings};
 
 use crate::formats::{checkpoint, series};

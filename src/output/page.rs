@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{CheckResult, Status, Summary};
+use super::{CheckResult, Status, Summary, Verdict};
 use crate::Result;
 use crate::formats::number::digits;
 use crate::formats::series::Series;
@@ -31,13 +31,9 @@ fn checks(checks: &[CheckResult]) -> String {
     let row = |check: &CheckResult| {
         let numbers = [Some(check.measured), check.expected, check.min, check.max]
             .map(|it| it.map_or(String::new(), |it| digits(it, 5)));
-        let verdict = verdict(check.passed, if check.passed { "pass" } else { "FAIL" });
-        format!(
-            "<tr><td>{verdict}<td>{}<td>{}<td>{}",
-            escaped(&check.name),
-            numbers.join("<td>"),
-            escaped(&check.source)
-        )
+        let verdict = verdict(check.verdict == Verdict::Pass, check.verdict.label());
+        let source = check.remark().map_or(check.source.clone(), |remark| format!("{} ({remark})", check.source));
+        format!("<tr><td>{verdict}<td>{}<td>{}<td>{}", escaped(&check.name), numbers.join("<td>"), escaped(&source))
     };
     let header = checks.first().map(|_| "<tr><th><th>check<th>measured<th>expected<th>least<th>most<th>source".into());
     section("Checks", "table", header.into_iter().chain(checks.iter().map(row)))
@@ -47,6 +43,7 @@ fn quality(Summary { solver, .. }: &Summary, series: &Series) -> String {
     let overlaps = series.in_order_of(&["max_overlap".into()]).map(|row| row[0]).fold(0.0, f64::max);
     let mut rows =
         vec![("Steps", solver.steps.to_string()), ("Largest overlap in a row, over the diameter", digits(overlaps, 3))];
+    rows.push(("Largest error in the energy, over that in play", digits(solver.energy_error, 3)));
     if solver.iterations > 0 {
         rows.extend([
             ("Iterations per step", digits(solver.iterations as f64 / solver.steps as f64, 3)),

@@ -18,7 +18,7 @@ const FORMAT: u32 = 1;
 pub enum Status {
     /// It has not ended, or it was killed.
     Running,
-    /// It reached its end, and every check passed.
+    /// It reached its end, and every check passed or missed as it is known to.
     Completed,
     /// It reached its end, but a check did not pass.
     ChecksFailed,
@@ -126,7 +126,7 @@ impl Summary {
         (self.status, self.checks) = match error {
             Some(_) => (Status::Failed, Vec::new()),
             None if !simulation.is_finished() => (Status::Interrupted, Vec::new()),
-            None if checks.iter().all(|check| check.passed) => (Status::Completed, checks),
+            None if !checks.iter().any(|check| check.verdict.fails()) => (Status::Completed, checks),
             None => (Status::ChecksFailed, checks),
         };
         self.warnings.extend(simulation.warnings());

@@ -636,6 +636,14 @@ pub(crate) struct Check {
     pub max: Option<f64>,
     #[serde(default)]
     pub source: String,
+    pub known_miss: Option<KnownMiss>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct KnownMiss {
+    pub reason: String,
+    pub worst: f64,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]

@@ -36,7 +36,8 @@ pub(super) fn explain(fault: Fault, stage: &Stage, time: f64) -> Error {
         ),
         (fault::IMPOSSIBLE, _) => (
             "has a contact whose normal, gap or point is impossible",
-            "this is a defect in Scree; please report it with the scene. Another `seed` or `time_step` may avoid it".into(),
+            "this is a defect in Scree; please report it with the scene. Another `seed` or `time_step` may avoid it"
+                .into(),
         ),
         (fault::ESCAPED, _) => (
             "has left the space that Scree can represent",

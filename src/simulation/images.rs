@@ -40,7 +40,8 @@ pub(super) fn are_needed(model: &Model) -> bool {
     let is_needed = |(surface, wall): (&Surface, usize)| {
         let Some((centre, half)) = surface.bounds_at(DAffine3::IDENTITY) else { return false };
         let reach = (centre - periods.low - periods.length / 2.0).abs() + half + model.sizes.widest_pair;
-        let is_at_face = reach.cmpgt(periods.length / 2.0) & Images::of(model, surface, DAffine3::IDENTITY, periods).axes;
+        let is_at_face =
+            reach.cmpgt(periods.length / 2.0) & Images::of(model, surface, DAffine3::IDENTITY, periods).axes;
         is_at_face.any() || super::walls::can_move(model, wall) || model.stages.iter().any(|stage| stage.stretches())
     };
     periods.any() && model.surfaces().zip(model.wall_of_surfaces()).any(is_needed)

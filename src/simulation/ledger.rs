@@ -119,7 +119,8 @@ impl Simulation {
         let is_leaving = |id: usize| leaving.binary_search_by_key(&id, |it| it.0.id).is_ok();
         let mut carried: f64 = leaving.iter().map(|it| self.energy_of(&it.0)).sum();
         if !leaving.is_empty() && self.stage.laws.iter().any(|law| law.normal_stiffness > 0.0) {
-            let parts = |it: &&Contact| is_leaving(it.grain) || matches!(it.partner, Partner::Grain(id) if is_leaving(id));
+            let parts =
+                |it: &&Contact| is_leaving(it.grain) || matches!(it.partner, Partner::Grain(id) if is_leaving(id));
             carried += self.contacts()?.iter().filter(parts).map(|it| it.elastic_energy).sum::<f64>();
         }
         leaving.iter().for_each(|it| self.course.ledger.closed += it.1);

@@ -5,10 +5,10 @@ mod exchange;
 mod faults;
 mod geometry;
 mod history;
-mod jams;
-mod ledger;
 mod images;
+mod jams;
 mod joints;
+mod ledger;
 mod looks;
 mod measures;
 mod memory;
@@ -179,7 +179,15 @@ impl Simulation {
         // A jam is the cause of the other two, and their remedies would not help.
         let symptoms = [self.convergence_warning(), self.energy_warning()].into_iter().flatten();
         let symptoms = symptoms.filter(|_| self.course.jams.is_empty());
-        self.course.warnings.iter().cloned().chain(lost).chain(blocked).chain(self.jam_warnings()).chain(symptoms).collect()
+        self.course
+            .warnings
+            .iter()
+            .cloned()
+            .chain(lost)
+            .chain(blocked)
+            .chain(self.jam_warnings())
+            .chain(symptoms)
+            .collect()
     }
 
     fn convergence_warning(&self) -> Option<String> {
@@ -413,7 +421,10 @@ fn start_solver(
     let store = &mut state.store;
     store.specialise(library);
     let (laws, material) = (upload::laws(stage, scales), upload::first_material(model));
-    store.write(solver::STAGE, &[solver::Stage { grain_law: laws[model::pair_index(material, material)], ..constants }])?;
+    store.write(
+        solver::STAGE,
+        &[solver::Stage { grain_law: laws[model::pair_index(material, material)], ..constants }],
+    )?;
     store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
     store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
     Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))

@@ -29,7 +29,8 @@ pub(super) fn at(
     let row = |(index, ((piece, wall), placement)): (usize, ((&Surface, usize), &Option<DAffine3>))| {
         let images = Images::of(model, piece, placement.unwrap_or_default(), &boundary.periods);
         let shift = images.turns * boundary.periods.length;
-        let (surface, motion) = convert(piece, placement.unwrap_or_default(), shift, &stage.motions[wall], scales, time);
+        let (surface, motion) =
+            convert(piece, placement.unwrap_or_default(), shift, &stage.motions[wall], scales, time);
         let [x_images, y_images, z_images] = images.codes();
         let surface = contact::Surface {
             kind: if placement.is_some() { surface.kind } else { surface::REMOVED },
@@ -65,7 +66,8 @@ fn convert(
     let steady = motion.velocity + motion.spin.cross(lever);
 
     let limit = DVec3::splat(ENDLESS * scales.quantum);
-    let [origin, half] = [origin + shift - scales.origin, half].map(|length| scales.quanta(length.clamp(-limit, limit)));
+    let [origin, half] =
+        [origin + shift - scales.origin, half].map(|length| scales.quanta(length.clamp(-limit, limit)));
     let axis = |index| (axes.col(index) * f64::from(1u32 << 30)).round().as_ivec3().into();
     let surface = contact::Surface {
         kind: match piece {

@@ -90,6 +90,8 @@ gpu_struct! {
         in_play: f32,
         /// What contacts have given back, and the loss of later steps is to cover.
         lent: f32,
+        /// The sum of the steps' errors in the energy.
+        drift: f32,
         /// The stage's first jam, as [`super::Jam`] decodes it, and its time.
         jam: u32,
         jam_time: f32,

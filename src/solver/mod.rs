@@ -168,7 +168,7 @@ pub(crate) struct Stepper {
 impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
     pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
-        let Clock { dither_state, input, loss, in_play, .. } = state.clock;
+        let Clock { dither_state, input, loss, in_play, drift, .. } = state.clock;
         state.clock = Clock {
             phase: phase::BEGIN,
             speed,
@@ -176,6 +176,7 @@ impl Stepper {
             input,
             loss,
             in_play,
+            drift,
             dither: 0.5,
             most_ticks: TICKS as f32,
             ..Clock::default()

@@ -154,7 +154,8 @@ impl Projected {
         plan.during(BUILD).run("projected/compact", "compact_candidates", entries)?;
         plan.during(BUILD | FLIGHT).sort(&by_body)?;
         plan.during(BUILD).run("projected/rows", "open_rows", EACH_CONTACT)?;
-        for (kernel, entries) in [("trace_grains", contacts.grain_entries()), ("trace_walls", contacts.wall_entries())] {
+        for (kernel, entries) in [("trace_grains", contacts.grain_entries()), ("trace_walls", contacts.wall_entries())]
+        {
             plan.run("projected/trace", kernel, entries.min(self.capacity))?;
         }
         plan.run("projected/rounds", "order_impacts", self.in_motion(grains))?;

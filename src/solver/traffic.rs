@@ -15,6 +15,9 @@ const SIX: u64 = 2 * VECTOR;
 const ENTRY: u64 = 2 * WORD;
 /// What the narrow phase writes for a pair of features.
 const RECORD: u64 = 4 * VECTOR;
+/// A sphere's path through a projected step, and the least notes of a contact.
+const PATH: u64 = 6 * VECTOR;
+const NOTES: u64 = 2 * VECTOR;
 /// A counting sort of one item: its key twice, a counter twice, and its place.
 const SORT: u64 = 7 * WORD;
 
@@ -72,8 +75,9 @@ impl Traffic {
         // Touch, select, scan, compact and verify each entry. Features are also foreseen.
         let entries = (self.plain + self.features) * (3 * ENTRY + 8 * WORD + 3 * VECTOR);
         let features = self.narrow_phase() + self.features * (ENTRY + 3 * RECORD);
-        let per_contact = 2 * SORT + 3 * (VECTOR + row) + 6 * self.history;
-        self.grains * (4 * GRAIN + 2 * POSE + 8 * SIX) + entries + features + contacts * per_contact
+        // The notes are written by the trace, and read for the roles, the ledger and the check.
+        let per_contact = 2 * SORT + 5 * (VECTOR + row) + 4 * NOTES + 7 * self.history + 2 * VECTOR;
+        self.grains * (6 * GRAIN + 2 * POSE + 3 * PATH + 10 * SIX) + entries + features + contacts * per_contact
     }
 
     /// `iterations` of the projected solver, which add up to `contact_iterations` over their contacts.

@@ -59,6 +59,28 @@ fn validate_counts_passes_and_failures() {
 }
 
 #[test]
+fn a_known_miss_is_listed_apart_and_fails_once_it_passes_or_gets_worse() {
+    let text = "materials.a.density = 1
+        shapes.s = { type = 'sphere', radius = 1 }
+        grains = [{ name = 'ball', shape = 's', material = 'a', position = [0, 0, 0], velocity = [3, 0, 0] }]
+        stages = [{ duration = 1 }]
+        checks = [{ measure = 'ball.x', min = 1, max = 2, known_miss = { reason = 'it is too fast', worst = 4 } }]";
+    let folder = folder_with(&[("miss.toml", text)]);
+    for (change, status, words) in [
+        ("grains.0.velocity.0=3", 0, "Known misses (1):\n  miss  miss: ball.x"),
+        ("grains.0.velocity.0=1.5", 1, "remove its `known_miss`"),
+        ("grains.0.velocity.0=5", 1, "worse than its known miss: it is too fast"),
+        ("grains.0.velocity.0=0.5", 1, "worse than its known miss"),
+        ("checks.0.known_miss.worst=1.5", 2, "does not pass the check"),
+        ("checks.0.known_miss.reason=''", 2, "has no reason"),
+    ] {
+        let reply = scree(folder.path(), &["validate", "miss.toml", "--set", change], &[]);
+        let said = reply.stdout + &reply.stderr;
+        assert!(reply.status == status && said.contains(words), "{change}: {said}");
+    }
+}
+
+#[test]
 fn bench_reports_each_case_with_its_kernels() {
     let reply = scree(
         folder_with(&[]).path(),

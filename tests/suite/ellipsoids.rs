@@ -6,8 +6,7 @@ use glam::DVec3;
 use scree::{Scene, Setup};
 
 use crate::bad_input::message;
-use crate::shapes::rotation;
-use crate::support::{GPU, METHODS, Run, assert_near, changed, folder_with, scene, vector};
+use crate::support::{GPU, METHODS, Run, assert_near, changed, folder_with, rotation, scene, vector};
 
 const OVALS: &str = "gravity = [0, 0, -10]
     materials.a = { density = 1, young = 1e6, friction = 0.5, restitution = 0.1 }

@@ -42,7 +42,8 @@ fn grain(shape: &str, position: &[f64], velocity: &[f64]) -> String {
 }
 
 fn with(head: &str, walls: &[String], grains: &[String]) -> String {
-    let walls = walls.iter().enumerate().map(|(index, keys)| format!("walls.w{index} = {{ material = 'a', {keys} }}\n"));
+    let walls =
+        walls.iter().enumerate().map(|(index, keys)| format!("walls.w{index} = {{ material = 'a', {keys} }}\n"));
     format!("{head}{}grains = [{}]", walls.collect::<String>(), grains.join(",\n"))
 }
 
@@ -120,7 +121,11 @@ fn a_floor_and_a_pipe_one_period_long_have_no_edge() {
             let y = 6.0 * grains.len() as f64;
             // A cube touches the pipe with its lower edges, which are rounded.
             let round: f64 = 0.01 * (6.0 / std::f64::consts::PI).cbrt();
-            let lift = if shape == "cube" { 2.0 - round - ((2.0 - round).powi(2) - (0.5 - round).powi(2)).sqrt() } else { 0.0 };
+            let lift = if shape == "cube" {
+                2.0 - round - ((2.0 - round).powi(2) - (0.5 - round).powi(2)).sqrt()
+            } else {
+                0.0
+            };
             walls.push(match kind {
                 0 => plate([-7.0, 0.0], y, ""),
                 1 => plate([14.0, 21.0], y, ", motion.velocity = [-9, 0, 0]"),
@@ -156,7 +161,8 @@ fn a_post_on_a_periodic_corner_is_hit_from_all_sides_and_feels_no_torque() {
     };
     let text = with(SOLIDS, &[post], &sides.iter().enumerate().map(throw).collect::<Vec<_>>());
     for method in METHODS {
-        let changes = [("solver.method", method), ("periodic", "{ x = [0, 10], y = [0, 10] }"), ("gravity", "[0, 0, 0]")];
+        let changes =
+            [("solver.method", method), ("periodic", "{ x = [0, 10], y = [0, 10] }"), ("gravity", "[0, 0, 0]")];
         let mut run = Run::new(&scene(&text, &[&changes[..], &[("materials.a.restitution", "0.5")]].concat()));
         for (grain, side) in run.finish().grains().iter().zip(sides) {
             assert!(vector(grain.velocity).distance(0.5 * side) < 0.005, "{method}: {grain:?}");
@@ -164,7 +170,8 @@ fn a_post_on_a_periodic_corner_is_hit_from_all_sides_and_feels_no_torque() {
 
         // A ball that leans on an image pushes through the axis of the post.
         let leaning = format!("[{}]", grain("ball", &[8.5, 8.0, 0.0], &[0.0; 3]));
-        let mut run = Run::new(&scene(&text, &[&changes[..], &[("gravity", "[6, 8, 0]"), ("grains", &leaning)]].concat()));
+        let mut run =
+            Run::new(&scene(&text, &[&changes[..], &[("gravity", "[6, 8, 0]"), ("grains", &leaning)]].concat()));
         assert_near(run.to(0.3).value("w0.fx"), 6.0 * run.value("mass"), 0.005);
         assert!(run.value("w0.tz").abs() < 1e-3, "{method}: {}", run.value("w0.tz"));
     }

@@ -9,9 +9,16 @@ use glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
 #[derive(Clone, Copy)]
 pub(crate) enum Part {
     /// With sides of no length, also a sphere or a capsule.
-    RoundedBox { centre: DVec3, half: DVec3, radius: f64 },
+    RoundedBox {
+        centre: DVec3,
+        half: DVec3,
+        radius: f64,
+    },
     /// Its corners are `reach` along each axis.
-    Octahedron { reach: f64, radius: f64 },
+    Octahedron {
+        reach: f64,
+        radius: f64,
+    },
     Ellipsoid(DVec3),
 }
 

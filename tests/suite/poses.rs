@@ -3,11 +3,10 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, TAU};
 
 use glam::{DAffine3, DQuat, DVec2, DVec3, dvec2, dvec3};
-use rand_pcg::Pcg64;
-use rand_pcg::rand_core::{Rng, SeedableRng};
 use scree::{Contact, Partner};
 
 use crate::oracle::{Part, Patch, gap};
+use crate::random_scenes::Dice;
 use crate::support::{METHODS, Run, scene, vector};
 
 /// Grains are about one across, and each is pressed this far into its wall, within a factor of two.
@@ -127,9 +126,11 @@ fn wall(name: &str) -> Wall {
             is_free: |it| it.y > 0.0 && it.length() < 2.5,
             keys: Box::new(|_, text| format!("type = 'plane', normal = {}", text(DVec3::Y))),
         },
-        "tube" => revolved("type = 'cylinder', radius = 1", &[[1.0, -3.0], [1.0, 3.0]], Layout::Along(DVec3::Z), |it| {
-            it.truncate().length() < 1.0 && it.z.abs() < 1.5
-        }),
+        "tube" => {
+            revolved("type = 'cylinder', radius = 1", &[[1.0, -3.0], [1.0, 3.0]], Layout::Along(DVec3::Z), |it| {
+                it.truncate().length() < 1.0 && it.z.abs() < 1.5
+            })
+        }
         "endless post" | "circle" => revolved(
             "type = 'cylinder', radius = 0.4, side = 'outside'",
             &[[0.4, -3.0], [0.4, 3.0]],
@@ -180,14 +181,14 @@ fn wall(name: &str) -> Wall {
     }
 }
 
-struct Dice {
-    random: Pcg64,
+struct Poser {
+    dice: Dice,
     is_planar: bool,
 }
 
-impl Dice {
+impl Poser {
     fn share(&mut self) -> f64 {
-        (self.random.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+        self.dice.share()
     }
 
     /// Half of these are an end of the range, where the rims and corners are.
@@ -196,9 +197,7 @@ impl Dice {
     }
 
     fn turn(&mut self) -> DQuat {
-        let [a, b, c] = [(); 3].map(|()| self.share());
-        let tilt = DQuat::from_rotation_y((2.0 * b - 1.0).acos()) * DQuat::from_rotation_z(TAU * c);
-        DQuat::from_rotation_z(TAU * a) * if self.is_planar { DQuat::IDENTITY } else { tilt }
+        if self.is_planar { DQuat::from_rotation_z(TAU * self.share()) } else { self.dice.turn() }
     }
 
     /// A grain is brought up to a point of the wall until it is pressed in. One in four is square to the wall's axes,
@@ -255,7 +254,7 @@ fn complaint(shape: &Shape, wall: &Wall, (placed, gap): (DAffine3, f64), contact
 
 fn hold_against_oracle(shape_names: &[&str], wall_names: &[&str], is_planar: bool) {
     let shapes: Vec<_> = shape_names.iter().map(|name| shape(name)).collect();
-    let mut dice = Dice { random: Pcg64::seed_from_u64(16), is_planar };
+    let mut poser = Poser { dice: Dice::new(16), is_planar };
     let text_of = |vector: DVec3| format!("{:?}", &vector.to_array()[..if is_planar { 2 } else { 3 }]);
     let mut complaints = Vec::new();
     for name in wall_names {
@@ -267,9 +266,9 @@ fn hold_against_oracle(shape_names: &[&str], wall_names: &[&str], is_planar: boo
         text.extend(shapes.iter().map(|shape| shape.text.clone() + "\n"));
         let (mut grains, mut poses) = (Vec::new(), Vec::new());
         for index in 0..POSES * shapes.len() {
-            let pose = dice.pose(&shapes[index / POSES], &wall, index % 4 == 0);
+            let pose = poser.pose(&shapes[index / POSES], &wall, index % 4 == 0);
             let frame = DAffine3::from_rotation_translation(
-                if wall.layout == Layout::Turned { dice.turn() } else { DQuat::IDENTITY },
+                if wall.layout == Layout::Turned { poser.turn() } else { DQuat::IDENTITY },
                 SPACING * index as f64 * if let Layout::Along(direction) = wall.layout { direction } else { DVec3::X },
             );
             if index == 0 || !matches!(wall.layout, Layout::Along(_)) {
@@ -281,7 +280,9 @@ fn hold_against_oracle(shape_names: &[&str], wall_names: &[&str], is_planar: boo
                 false => format!("{:?}", [turn.w, turn.x, turn.y, turn.z]),
             };
             let (shape, position) = (shape_names[index / POSES], text_of(position));
-            grains.push(format!("{{ shape = '{shape}', material = 'a', position = {position}, orientation = {orientation} }}"));
+            grains.push(format!(
+                "{{ shape = '{shape}', material = 'a', position = {position}, orientation = {orientation} }}"
+            ));
             poses.push((pose, frame.inverse()));
         }
         text += &format!("grains = [{}]", grains.join(",\n"));

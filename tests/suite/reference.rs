@@ -1,8 +1,8 @@
 //! The built-in scenes with their checks. The large ones run here at a small size.
 
-use scree::{RunOptions, Scene, Setup, Status};
+use scree::{Scene, Setup};
 
-use crate::support::{GPU, Run, changed};
+use crate::support::{Run, assert_passes, changed};
 
 const LARGE: [&str; 22] = [
     "bench_outlines",
@@ -28,18 +28,6 @@ const LARGE: [&str; 22] = [
     "resting_bed",
     "tetrapod_collapse",
 ];
-
-fn assert_passes(scene: &Scene) {
-    let setup = Setup::new(scene).unwrap_or_else(|error| panic!("{error}"));
-    let summary = scree::run(&setup, &GPU, &RunOptions::default(), |_| {}).unwrap_or_else(|error| panic!("{error}"));
-    assert!(
-        summary.status == Status::Completed && !summary.checks.is_empty(),
-        "{}: {:#?}",
-        scene.name(),
-        summary.checks
-    );
-    assert_eq!(summary.warnings, Vec::<String>::new(), "{}", scene.name());
-}
 
 #[test]
 fn small_scenes_pass_in_every_case() {

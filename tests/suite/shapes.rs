@@ -4,7 +4,7 @@ use glam::{DQuat, DVec3};
 use scree::{Grain, Scene};
 
 use crate::bad_input::message;
-use crate::support::{METHODS, Run, assert_near, changed, scene, vector};
+use crate::support::{METHODS, Run, assert_near, changed, rotation, scene, vector};
 
 const SHAPES: &str = "gravity = [0, 0, -10]
     solver.law = 'linear'
@@ -18,11 +18,6 @@ const SHAPES: &str = "gravity = [0, 0, -10]
     needle = { type = 'capsule', radius = 0.02, length = 1 }
     rod = { type = 'capsule', radius = 0.2, length = 1 }
     peanut = { type = 'clump', spheres = [[0, 0, 0, 0.3], [0.4, 0, 0, 0.25]] }";
-
-pub(crate) fn rotation(grain: &Grain) -> DQuat {
-    let [w, x, y, z] = grain.orientation;
-    DQuat::from_xyzw(x, y, z, w)
-}
 
 fn filled(shape: &str, count: usize, half: f64, top: f64) -> String {
     let region = format!("{{ type = 'box', min = [-{half}, -{half}, 0], max = [{half}, {half}, {top}] }}");

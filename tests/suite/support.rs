@@ -2,9 +2,9 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 use proptest::test_runner::{Config, RngSeed};
-use scree::{Gpu, Grain, Scene, Setup, Simulation};
+use scree::{Gpu, Grain, RunOptions, Scene, Setup, Simulation, Status};
 
 pub(crate) static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
 
@@ -66,6 +66,11 @@ pub(crate) fn vector(values: [f64; 3]) -> DVec3 {
     values.into()
 }
 
+pub(crate) fn rotation(grain: &Grain) -> DQuat {
+    let [w, x, y, z] = grain.orientation;
+    DQuat::from_xyzw(x, y, z, w)
+}
+
 #[track_caller]
 pub(crate) fn assert_near(measured: f64, expected: f64, tolerance: f64) {
     assert!(
@@ -92,4 +97,16 @@ pub(crate) fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     folder
+}
+
+pub(crate) fn assert_passes(scene: &Scene) {
+    let setup = Setup::new(scene).unwrap_or_else(|error| panic!("{error}"));
+    let summary = scree::run(&setup, &GPU, &RunOptions::default(), |_| {}).unwrap_or_else(|error| panic!("{error}"));
+    assert!(
+        summary.status == Status::Completed && !summary.checks.is_empty(),
+        "{}: {:#?}",
+        scene.name(),
+        summary.checks
+    );
+    assert_eq!(summary.warnings, Vec::<String>::new(), "{}", scene.name());
 }

@@ -88,8 +88,12 @@ fn caps_part_under_the_pull_off_force_of_two_spheres() {
     let pull_off = 3.0 * std::f64::consts::PI * 0.25;
     let load = |index, share: f64| format!("{{ grains = 'g{index}', force = [0, 0, {}], ramp = 2 }}", share * pull_off);
     let loads = format!("[{}, {}]", load(0, 0.93), load(1, 1.07));
-    let changes =
-        [("solver.method", "explicit"), ("materials.a.surface_energy", "1"), ("materials.a.restitution", "0.7"), ("loads", &loads)];
+    let changes = [
+        ("solver.method", "explicit"),
+        ("materials.a.surface_energy", "1"),
+        ("materials.a.restitution", "0.7"),
+        ("loads", &loads),
+    ];
     let mut run = Run::new(&scene(&text, &changes));
     let heights = ["g0.z", "g1.z"].map(|column| run.finish().value(column));
     assert!(heights[0] < 2.01 && heights[1] > 2.5, "{heights:?}");
