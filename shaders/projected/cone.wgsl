@@ -65,7 +65,7 @@ const DRIFTING = MOVING_WALLS || (SHAPED && !STATIC);
 const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
 // The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
 const ROW_LAW = ROW_DRIFT + u32(DRIFTING) + u32(MOVING_WALLS && ROLLING);
-// The tangential impulse that the contact's spring holds as the step starts, and the time in which it responds.
+// The tangential impulse that the contact's spring holds as the step starts, and `sinking`.
 const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
 const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
 
@@ -78,7 +78,7 @@ const NOTE_GAPS = 1u;
 const NOTE_DRIFT = 2u;
 // The spring's hardness, the clearance, and the mass that the bodies present.
 const NOTE_SPRING = NOTE_DRIFT + u32(MOVING_WALLS);
-// The base and the share of `Yielding`, the energy that the springs start with, and the overlap that they end with.
+// The base of `Yielding`, its share times its response, the springs' energy at the start, and their overlap at the end.
 const NOTE_STORED = NOTE_SPRING + u32(ELASTIC || SHEAR_COHESION);
 const NOTE_STRIDE = NOTE_STORED + u32(ELASTIC);
 
@@ -146,11 +146,19 @@ fn projected_of(iterate: Iterate) -> vec3f {
     return iterate.ahead - unpack_lead(iterate.lead);
 }
 
+// How far inside each of two spheres their contact is. Arms that did not meet there would change the angular momentum.
+fn sinking(contact: u32) -> f32 {
+    if ELASTIC {
+        return row(contact, ROW_SPRING).w;
+    }
+    return 0.0;
+}
+
 fn arms_of(contact: u32, normal: vec3f, radii: vec2f) -> mat2x3f {
     if SHAPED {
         return mat2x3f(row(contact, ROW_ARMS).xyz, row(contact, ROW_ARMS + 1u).xyz);
     }
-    return mat2x3f(-radii.x * normal, radii.y * normal);
+    return mat2x3f((sinking(contact) - radii.x) * normal, (radii.y - sinking(contact)) * normal);
 }
 
 fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {

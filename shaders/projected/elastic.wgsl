@@ -154,9 +154,9 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
         }
         set_row(contact, 0u, vec4f(normal, yielding.least));
         let held = f32(is_lasting) * clock.dt * tangential(kept.xyz, normal);
-        set_row(contact, ROW_SPRING, vec4f(held, yielding.response));
+        set_row(contact, ROW_SPRING, vec4f(held, sinking(contact)));
         let energy = stored_energy(spring, kept, normal);
-        set_note(contact, NOTE_STORED, vec4f(yielding.base, yielding.share, energy, kept.w));
+        set_note(contact, NOTE_STORED, vec4f(yielding.base, yielding.share * yielding.response, energy, kept.w));
     }
     set_row(contact, ROW_LAW, vec4f(compliances, cohesion));
 }

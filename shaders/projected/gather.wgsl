@@ -35,7 +35,11 @@ fn gather(body: u32, is_push: bool) {
         if SHAPED {
             moment += sign * cross(row(contact, ROW_ARMS + side % 2u).xyz, impulse);
         } else if !is_push {
-            angular += cross(impulse, row(contact, 0u).xyz);
+            let turning = cross(impulse, row(contact, 0u).xyz);
+            angular += turning;
+            if ELASTIC {
+                moment -= sinking(contact) * turning;
+            }
         }
         if ROLLING && !is_push {
             moment += sign * iterates[HISTORY_STRIDE * contact + 1u].ahead;

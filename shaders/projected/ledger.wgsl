@@ -49,7 +49,7 @@ fn work_of(contact: u32) -> vec4f {
         let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
         parting -= yielded;
         let noted = note(contact, NOTE_STORED);
-        var overlap = select(0.0, noted.x + noted.y * row(contact, ROW_SPRING).w * yielded, pressure > 0.0);
+        var overlap = select(0.0, noted.x + noted.y * yielded, pressure > 0.0);
         let spring = Spring(note(contact, NOTE_SPRING).x, spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
         if noted.y == 0.0 {
             overlap = max(noted.x - 0.5 * clock.dt * dot(after, normal), 0.0);

@@ -35,11 +35,16 @@ fn velocity_in(sample: Sample, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f)
     return a + cross(a_spin, sample.own_arm) - b - cross(b_spin, sample.other_arm) - sample.drift;
 }
 
+fn sinking_at(touch: Touch) -> f32 {
+    return select(0.0, 0.5 * max(-touch.gap, 0.0), ELASTIC);
+}
+
 fn sample_of(couple: Couple, record: Record, moved: Moved) -> Sample {
     var sample = Sample(record.touch, record.own_arm, record.other_arm, vec3f());
     if !SHAPED {
-        sample.own_arm = -couple.radii.x * record.touch.normal;
-        sample.other_arm = couple.radii.y * record.touch.normal;
+        let arms = couple.radii - sinking_at(record.touch);
+        sample.own_arm = -arms.x * record.touch.normal;
+        sample.other_arm = arms.y * record.touch.normal;
     }
     if couple.with_wall && MOVING_WALLS {
         let offset = rotate(moved.rotation, moved.bodies.own.centre + sample.own_arm - moved.bodies.other.centre);

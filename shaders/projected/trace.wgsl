@@ -76,6 +76,9 @@ fn write_row(contact: u32, it: Encounter, course: Course) -> u32 {
         set_row(contact, ROW_ARMS, vec4f(used.own_arm, 0.0));
         set_row(contact, ROW_ARMS + 1u, vec4f(used.other_arm, 0.0));
     }
+    if ELASTIC {
+        set_row(contact, ROW_SPRING, vec4f(vec3f(), sinking_at(used.touch)));
+    }
     if DRIFTING {
         set_row(contact, ROW_DRIFT, vec4f(used.drift + tangential(demand.bias, used.touch.normal), 0.0));
     }

@@ -11,7 +11,7 @@ use include_dir::{Dir, include_dir};
 
 use super::paging::{self, Paged};
 use super::plan::{FOLD, GATES, Gate, WORKGROUP};
-use super::{Declaration, Gpu, Kernel};
+use super::{Declaration, Gpu, Kernel, prune};
 use crate::{Error, Result};
 
 pub(super) static SHADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
@@ -77,7 +77,7 @@ impl Source {
                 self.bindings += 1;
             }
             let code = line.split("//").next().unwrap_or_default();
-            self.words.extend(code.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            self.words.extend(prune::words(code));
             self.text += code;
             self.text.push('\n');
             self.origins.push((path.into(), index + 1));
@@ -140,10 +140,12 @@ pub(super) fn defect(cause: impl Into<String>) -> Error {
 }
 
 impl Gpu {
-    /// Compiles a kernel, unless it has been compiled with the same values of the switches that it mentions.
+    /// Compiles a kernel, unless it has been compiled with the same values of the switches that it reaches.
     pub(super) fn pipeline(&self, kernel: Kernel, library: &Library, paged: &[Paged]) -> Result<Arc<Pipeline>> {
-        let source = Source::assemble(kernel.shader)?;
-        let switches: Vec<_> = library.switches.iter().filter(|it| source.mentions(it.0)).collect();
+        let mut source = Source::assemble(kernel.shader)?;
+        source.text = prune::reached_from(kernel.entry, &source.text);
+        let words: HashSet<_> = prune::words(&source.text).collect();
+        let switches: Vec<_> = library.switches.iter().filter(|it| words.contains(it.0)).collect();
         let key = format!("{kernel} {switches:?} {paged:?}");
         if let Some(pipeline) = self.pipelines().get(&key) {
             return Ok(Arc::clone(pipeline));

@@ -1,0 +1,54 @@
+//! Cuts a shader down to what one kernel needs. It then compiles sooner, and more scenes can share it.
+
+use std::collections::{HashMap, HashSet};
+
+pub(super) fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+/// The text's declarations, each with the attributes before it and the empty lines after it.
+fn declarations(text: &str) -> Vec<&str> {
+    let (mut starts, mut place, mut follows_attribute) = (vec![0], 0, false);
+    for line in text.split_inclusive('\n') {
+        if line.starts_with(|c: char| c.is_alphabetic() || c == '@') && !follows_attribute {
+            starts.push(place);
+        }
+        follows_attribute = line.starts_with('@') && !line.contains(';');
+        place += line.len();
+    }
+    starts.push(text.len());
+    starts.windows(2).map(|ends| &text[ends[0]..ends[1]]).collect()
+}
+
+fn name_of(declaration: &str) -> Option<&str> {
+    let mut words = words(declaration).skip_while(|word| !["fn", "const", "struct", "alias", "var"].contains(word));
+    match words.next()? {
+        "var" => declaration.split_once(':')?.0.split_whitespace().next_back(),
+        _ => words.next(),
+    }
+}
+
+/// Leaves only the declarations that `entry` reaches, each on the lines that it had. The text has no comments.
+pub(super) fn reached_from(entry: &str, text: &str) -> String {
+    let declarations = declarations(text);
+    let mut unreached: HashMap<_, _> = declarations.iter().filter_map(|it| Some((name_of(it)?, *it))).collect();
+    let mut reached: Vec<_> = unreached.remove(entry).into_iter().collect();
+    while let Some(declaration) = reached.pop() {
+        reached.extend(words(declaration).filter_map(|word| unreached.remove(word)));
+    }
+    let unreached: HashSet<_> = unreached.into_values().collect();
+    let kept = |it: &&str| if unreached.contains(it) { "\n".repeat(it.lines().count()) } else { it.to_string() };
+    declarations.iter().map(kept).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_what_a_kernel_reaches_stays_and_on_its_lines() {
+        let text = "const A = 1;\nconst B = A;\n@binding(0) var<storage, read> x: u32;\n\nvar<workgroup> y: u32;\n\
+            fn f(\n    a: u32,\n) {\n    x + B;\n}\n@compute\nfn one() {\n    y;\n}\n@compute\nfn two() {\n    f();\n}\n";
+        let expected = "const A = 1;\nconst B = A;\n@binding(0) var<storage, read> x: u32;\n\n\n\
+            fn f(\n    a: u32,\n) {\n    x + B;\n}\n\n\n\n\n@compute\nfn two() {\n    f();\n}\n";
+        assert_eq!(super::reached_from("two", text), expected);
+    }
+}
