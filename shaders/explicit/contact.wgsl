@@ -9,7 +9,13 @@
 var<uniform> clock: Clock;
 
 var<storage, read_write> partners: array<u32>;
-var<storage, read_write> history: array<vec3f>;
+struct Stored {
+    vector: vec3f,
+    // Only shaped grains use it, and only beside the stretch.
+    damping: f32,
+}
+
+var<storage, read_write> history: array<Stored>;
 
 struct Outcome {
     touch: Touch,
@@ -39,18 +45,25 @@ struct Source {
 fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
     var memory = Memory(
         source.flags,
-        select(vec3f(), history[HISTORY_STRIDE * source.entry], source.flags != 0u),
+        select(vec3f(), history[HISTORY_STRIDE * source.entry].vector, source.flags != 0u),
         vec3f(),
+        0.0,
     );
+    if SHAPED {
+        memory.damping = select(0.0, history[HISTORY_STRIDE * source.entry].damping, source.flags != 0u);
+    }
     if ROLLING {
-        memory.moment = select(vec3f(), history[HISTORY_STRIDE * source.entry + 1u], source.flags != 0u);
+        memory.moment = select(vec3f(), history[HISTORY_STRIDE * source.entry + 1u].vector, source.flags != 0u);
     }
     let response = respond(law, contact, memory, clock.slip);
     let touching = in_contact(law, contact.touch.gap, contact.radius, source.flags);
     if commit {
-        history[HISTORY_STRIDE * entry] = response.memory.stretch;
+        history[HISTORY_STRIDE * entry].vector = response.memory.stretch;
+        if SHAPED {
+            history[HISTORY_STRIDE * entry].damping = response.memory.damping;
+        }
         if ROLLING {
-            history[HISTORY_STRIDE * entry + 1u] = response.memory.moment;
+            history[HISTORY_STRIDE * entry + 1u].vector = response.memory.moment;
         }
         let flags = select(0u, response.memory.flags, touching);
         if flags != (word & FLAGS) {

@@ -23,6 +23,8 @@ struct Memory {
     // The stretch of the tangential spring, and along the normal the separation in the step before.
     stretch: vec3f,
     moment: vec3f,
+    // The force with which the dashpot pulled.
+    damping: f32,
 }
 
 struct Response {
@@ -171,7 +173,7 @@ fn resist_turning(
     (*response).memory.moment = rolling + twisting * normal;
     (*response).moment = clamp_length(rolling - dashpots.x * rolling_rate, limits.x)
         + clamp(twisting - dashpots.y * twisting_rate, -limits.y, limits.y) * normal;
-    let compliances = 0.5 / max(springs, vec2f(TINY));
+    let compliances = select(vec2f(), 0.5 / max(springs, vec2f(TINY)), springs > vec2f());
     let energy = dot(vec2f(square(rolling), twisting * twisting), compliances);
     (*response).energy += energy;
     let twisted = dot(stored, normal);
@@ -236,11 +238,15 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let stored = 0.5 * spring.shear_stiffness * (square(stretch) - earlier_share * square(held));
     let friction_loss = select(0.0, -dot(mean_shear, sliding) - stored / max(dt, TINY), dt > 0.0);
 
+    // Shaped grains take steps near the dashpots' limit, where the extrapolated speed would misjudge their work.
+    let damping = spring.force + spring.adhesion - load;
+    let damping_loss = select(damping * speed, 0.5 * (damping + memory.damping) * separation, SHAPED);
+
     var response = Response(
         (load - spring.adhesion) * normal + kept * trial,
         vec3f(),
         spring.energy + 0.5 * spring.shear_stiffness * square(stretch),
-        (spring.force + spring.adhesion - load) * speed + friction_loss,
+        damping_loss + friction_loss,
         vec2f(select(1.0, 100.0, in_barrier) * spring.normal_stiffness, spring.shear_stiffness),
         // The tangential dashpot is not extrapolated, so it is stable for twice as long a step.
         dashpot * vec2f(1.0, 0.5 * law.shear_damping),
@@ -248,10 +254,14 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
             HAS_HISTORY | select(0u, SLIDING, slips),
             stretch + stage.time_step * separation * normal,
             memory.moment,
+            damping,
         ),
     );
     if ROLLING {
-        let stiffnesses = spring.normal_stiffness * vec2f(1.0, earlier_share);
+        let distance = contact.touch.gap + contact.clearance;
+        let nearing = distance / max(distance - separation * dt, TINY);
+        let stiffnesses =
+            spring.normal_stiffness * vec2f(1.0, select(earlier_share, nearing * nearing * nearing, in_barrier));
         resist_turning(law, contact, stiffnesses, abs(load), share * dt, &response);
     }
     return response;

@@ -10,11 +10,15 @@ const SAME_PLACE = vec2f(0.2, 0.05);
 const FLANK = 1.5;
 // Twins are looked for up to this share of the clearance beyond the range of any force.
 const TWIN_GAP = 0.1;
+// Twins can differ in their curvature, and so in their force. Rounding must not choose between them, so the flatter
+// counts as nearer by this share of its radius.
+const PRECEDENCE = 2e-5;
 
 // An order of all entries, so that of those that hide each other one is left.
 fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
-    let gap = touches[record_at(sibling)].w;
-    return gap < record.touch.gap || (gap == record.touch.gap && sibling < entry);
+    let radii = vec2f(touches[record_at(sibling) + 2u].w, record.curvature_radius);
+    let gaps = vec2f(touches[record_at(sibling)].w, record.touch.gap) - PRECEDENCE * radii * f32(EDGED_GRAINS);
+    return gaps.x < gaps.y || (gaps.x == gaps.y && sibling < entry);
 }
 
 fn inherit(record: ptr<function, Record>, sibling: u32) {
@@ -54,7 +58,9 @@ fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
 // on a seam or a convex edge and two in a concave corner, and needs no knowledge of which facets are neighbours.
 fn merge_facets(entry: u32, word: u32, siblings: vec2u, step: f32, record: ptr<function, Record>) {
     for (var sibling = siblings.x; sibling < siblings.y && (*record).weight > 0.0; sibling++) {
-        if sibling != entry && height_over(word, *record, sibling) <= step {
+        let height = height_over(word, *record, sibling);
+        if sibling != entry && height <= step {
+            (*record).is_continued |= step > 0.0 && height > -2.0 * (step + rounding_of((*record).clearance));
             if is_nearer(sibling, entry, *record) {
                 (*record).weight = 0.0;
             } else {

@@ -21,6 +21,8 @@ struct Record {
     heritage: u32,
     inherited_flags: u32,
     end_gap: f32,
+    // Another wall goes on in its tangent plane.
+    is_continued: bool,
 }
 
 fn is_feature_entry(entry: u32) -> bool {
@@ -54,6 +56,7 @@ fn record_of(entry: u32) -> Record {
             heritage,
             u32(rest.z) << 30u,
             rest.w,
+            rest.z >= 4.0,
         );
     }
     return record;
@@ -70,7 +73,7 @@ fn write_outcome(entry: u32, record: Record) {
     touches[record_at(entry) + 3u] = vec4f(
         record.weight,
         heritage,
-        f32(record.inherited_flags >> 30u),
+        f32(record.inherited_flags >> 30u) + select(0.0, 4.0, record.is_continued),
         record.end_gap,
     );
 }

@@ -15,6 +15,9 @@ const STIFFENING = 12.0;
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
 const MOST_CALMING = 300u;
+// A residual that has risen this often is going in circles.
+const CIRCLING = 12u;
+const PLAIN_ITERATIONS = 300u;
 // The iterations in which exacting contacts must meet their laws. A spring that has not, needs a shorter step.
 const MOST_FOR_IMPACTS = 100u;
 const MOST_FOR_SPRINGS = 300u;
@@ -48,6 +51,17 @@ fn restart_iteration() {
     clock.iteration = 0u;
     clock.momentum = 0.0;
     clock.gain = 1.0;
+    clock.rises = 0u;
+    clock.calm_until = 0u;
+}
+
+// Friction far from a body's centre can make the momentum and the gain chase each other. Plain iterations end that.
+fn calm_if_circling(residual: f32) {
+    clock.rises += u32(clock.iteration >= clock.calm_until && residual > max(clock.residual, stage.tolerance));
+    if clock.rises >= CIRCLING {
+        clock.rises = 0u;
+        clock.calm_until = clock.iteration + PLAIN_ITERATIONS;
+    }
 }
 
 fn end_at_load_edges() {
@@ -171,9 +185,11 @@ fn judge_residual() {
         clock.contact_blocks += clock.contacts;
         // Small misses add up through a deep bed. Their work shows that: it is the share of the weight not carried.
         let shortfall = residual.z / max(residual.w, TINY);
-        clock.residual = max(sqrt(residual.x / max(residual.y, TINY)), abs(shortfall));
+        let latest = max(sqrt(residual.x / max(residual.y, TINY)), abs(shortfall));
+        calm_if_circling(latest);
+        clock.residual = latest;
         // Scaling all impulses keeps them in their cones, and makes up the shortfall at once.
-        clock.gain = 1.0 + clamp(shortfall, -0.1, 0.1);
+        clock.gain = 1.0 + select(clamp(shortfall, -0.1, 0.1), 0.0, clock.iteration < clock.calm_until);
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
         let spent = clock.earlier + clock.iteration;
         let stiff_enough = f32(spent) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
@@ -184,7 +200,10 @@ fn judge_residual() {
         let is_for_springs = inexact == INEXACT_SPRING;
         let is_exact = inexact == 0u || (inexact == INEXACT_SUM && abs(shortfall) <= SPRING_SHORTFALL);
         let exact_enough = is_exact || (!is_for_springs && clock.iteration >= MOST_FOR_IMPACTS);
-        let has_converged = clock.residual <= stage.tolerance && stiff_enough && calm_enough && exact_enough;
+        // The shortfall is the iteration's part of the error in the energy.
+        let room = clamp(1.0 - abs(clock.drift) / max(MOST_DRIFT * clock.in_play, TINY), 0.1, 1.0);
+        let is_paid = abs(shortfall) <= room * room * stage.tolerance || clock.iteration >= MOST_FOR_IMPACTS;
+        let has_converged = clock.residual <= stage.tolerance && stiff_enough && calm_enough && exact_enough && is_paid;
         let is_too_stiff = is_for_springs && clock.iteration >= MOST_FOR_SPRINGS && clock.ticks > SHORTEST_FOR_SPRINGS;
         let done = has_converged || is_too_stiff || clock.iteration >= stage.max_iterations;
         clock.is_cut_short = u32(done && !has_converged);

@@ -11,7 +11,7 @@
 var<uniform> clock: Clock;
 
 // The dashpot of a spring that the step does not resolve, over the root of its mass and stiffness.
-const STEADYING = 4.0;
+const STEADYING = 3.0;
 // A spring is drawn towards its true overlap by this many times the share that one iteration can answer.
 const FOLLOWING = 8.0;
 // No error of the iteration leaves an overlap of this many margins.
@@ -102,7 +102,8 @@ fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
     let overlap = -gaps.x - kick_time() * gaps.w;
     let stiffness = secant_stiffness(spring, last);
     let step = unpack_rough(links[contact].steps).x;
-    let lag = select(0.0, STEADYING * sqrt(step / max(stiffness, TINY)), stiffness > 0.0 && !STATIC);
+    let mass = note(contact, NOTE_SPRING).z;
+    let lag = select(0.0, STEADYING * sqrt(mass / max(stiffness, TINY)), stiffness > 0.0 && !STATIC);
     let response = clock.reach + lag;
     let softness = step / max(stiffness * clock.dt * response, TINY);
     let trust = min(max(FOLLOWING * softness, select(1e-3 / stage.tolerance, 0.5, STATIC)), 1.0);

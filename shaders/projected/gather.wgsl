@@ -65,7 +65,7 @@ fn finish_iteration(body: u32, is_push: bool) {
         let done = f32(clock.iteration + 1u);
         clock.iteration++;
         clock.gain = 1.0;
-        clock.momentum = min(done / (done + 3.0), MOST_MOMENTUM);
+        clock.momentum = select(min(done / (done + 3.0), MOST_MOMENTUM), 0.0, clock.iteration < clock.calm_until);
     }
 }
 

@@ -15,10 +15,10 @@ fn role_of(contact: u32) -> u32 {
     let link = links[contact];
     let partner = partner_index(link.b);
     let states = state_of(link.a) | state_of(partner);
+    let restitution = law_at(link.law & LAW_PLACE).restitution;
     // Plastic impacts give the same at once as in turn, so a crowd takes them as lasting contacts, which saves rounds.
-    let bounces = law_at(link.law & LAW_PLACE).restitution > 0.0;
     let is_alone = is_loose(states) && (states & CROWDED) == 0u;
-    if STATIC || is_last_round() || (link.law & RESOLVED) != 0u || !(bounces || is_alone) {
+    if STATIC || is_out_of_rounds(restitution) || (link.law & RESOLVED) != 0u || (restitution == 0.0 && !is_alone) {
         return 0u;
     }
     let first = min(first_impact_of(link.a), first_impact_of(partner));

@@ -102,6 +102,7 @@ fn features_at(couple: Couple, after: Bodies, is_exact: bool) -> Record {
     let has_passed = dot(found.touch.normal, flat.touch.normal) < -0.5 && found.touch.gap < -flat.touch.gap;
     var is_true = !has_passed && found.touch.gap < 0.5 * VOID_GAP && square(found.touch.normal) > 0.5;
     is_true &= found.weight > 0.0 || (is_exact && !is_curved(couple.feature.x));
+    is_true &= !(JOINTS && couple.record.is_continued && found.touch.gap > flat.touch.gap);
     if is_true && meets_facets(couple) && is_on_face(couple, couple.bodies, flat.touch.normal)
         && !is_on_face(couple, after, found.touch.normal) {
         is_true = is_exact && !surface_goes_on(couple, after);

@@ -46,8 +46,8 @@ fn demand_of(it: Encounter, course: Course, used: Sample, is_impact: bool) -> De
     var least = lasting_speed(speed, gap - hair, resting) + normal_bias;
     let is_missing = course.has_searched && !course.is_hit;
     let is_pressing = it.load > 0.0 || course.is_pressed || (!is_missing && !is_impact && unhindered < least);
-    let is_springy =
-        course.is_pressed || (it.spring.hardness > 0.0 && (course.start.touch.gap < -stage.slop || is_last_round()));
+    let is_springy = course.is_pressed
+        || (it.spring.hardness > 0.0 && (course.start.touch.gap < -stage.slop || is_out_of_rounds(restitution)));
     let is_lively = restitution > 0.0 && abs(speed) >= resting * min(1.0, SETTLING * (1.0 - restitution));
     if RECOVERING && it.spring.hardness == 0.0 {
         least += RELAXATION * max(-gap - stage.slop, 0.0) / clock.dt;

@@ -81,6 +81,9 @@ gpu_struct! {
         earlier_contacts: u32,
         /// Whether the iteration has ended at its limit.
         is_cut_short: u32,
+        /// How often the residual has risen in it, and the iteration up to which it goes without momentum.
+        rises: u32,
+        calm_until: u32,
         /// The energy put in and lost since the start of the run, the same for the earlier rounds of this step, and the
         /// most that has been in play.
         input: f32,

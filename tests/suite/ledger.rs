@@ -89,10 +89,10 @@ fn a_step_that_is_too_long_for_its_springs_draws_the_warning() {
 }
 
 #[test]
-fn a_theta_of_one_loses_energy_in_a_ring_and_the_ledger_says_so() {
-    let run = Run::new(&stored("ring", &[("solver", "{ theta = 1, time_step = 0.002 }")]));
-    let warnings = warnings_of(run);
-    assert!(warnings.contains("the energy is in error by") && warnings.contains("`solver.theta`"), "{warnings}");
+fn a_projected_step_that_is_too_long_for_a_buckling_bed_draws_the_warning() {
+    let changes = [("solver.time_step", "0.003"), ("materials.gel.friction", "0"), ("materials.wall.friction", "0")];
+    let warnings = warnings_of(Run::new(&stored("soft_bed_force", &changes)));
+    assert!(warnings.contains("the energy is in error by"), "{warnings}");
 }
 
 #[test]

@@ -21,7 +21,8 @@ fn check_coulomb(resistance: DVec3, limit: f64, motion: DVec3, (force_unit, spee
 proptest! {
     #![proptest_config(seeded(16))]
 
-    /// Touching grains with random velocities take one step, between a floor and a side wall.
+    /// Touching grains with random velocities take one step, between a floor and a side wall. With θ = 1 the contacts
+    /// have the geometry of its start, and under this gravity none is fast enough for an impact.
     #[test]
     fn forces_satisfy_the_contact_conditions(
         friction in 0.1..0.8f64,
@@ -34,8 +35,8 @@ proptest! {
         let root = 3f64.sqrt();
         let centres = [[1.0, 0.0, 1.0], [3.0, 0.0, 1.0], [2.0, root, 1.0], [2.0, root / 3.0, top], [4.0, root, 1.0]];
         let mut text = format!(
-            "gravity = [-30, 0, -100]\nstages = [{{ duration = {STEP} }}]\nshapes.s = {{ type = 'sphere', radius = 1 }}
-            solver = {{ time_step = {STEP}, tolerance = 1e-5, max_iterations = 20000 }}
+            "gravity = [-60, 0, -200]\nstages = [{{ duration = {STEP} }}]\nshapes.s = {{ type = 'sphere', radius = 1 }}
+            solver = {{ time_step = {STEP}, theta = 1, tolerance = 1e-5, max_iterations = 20000 }}
             walls.floor = {{ type = 'plane', normal = [0, 0, 1], material = 'a' }}
             walls.side = {{ type = 'plane', normal = [1, 0, 0], material = 'a' }}
             [materials.a]\ndensity = 1\nfriction = {friction}\nrolling_friction = {rolling}\ntwisting_friction = {twisting}\n"
@@ -58,7 +59,7 @@ proptest! {
             let apart = vector(centres[a]) - vector(centres[b]);
             partners.extend((apart.length() < 2.001).then_some((a, Partner::Grain(b), apart / 2.0)));
         }
-        let mut loads = [[mass * vector([-30.0, 0.0, -100.0]), DVec3::ZERO]; 5];
+        let mut loads = [[mass * vector([-60.0, 0.0, -200.0]), DVec3::ZERO]; 5];
         let mut loaded = 0;
         for (a, partner, normal) in partners {
             let contact = contacts.iter().find(|it| it.grain == a && it.partner == partner);

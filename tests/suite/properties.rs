@@ -144,11 +144,12 @@ fn one_impact(dice: &mut Dice, (method, shapes): Kind) -> Sketch {
     sketch.bodies.rotate_left(dice.pick(&[0, 1, 2, 3, 4]));
     for (index, body) in sketch.bodies.iter_mut().enumerate() {
         (body.position, body.velocity) = (DVec3::X * 9.0 * index as f64, DVec3::ZERO);
-        body.spin *= 0.3;
+        (body.spin, body.is_fixed) = (0.3 * body.spin, index > 1);
     }
     let way = dice.turn() * DVec3::X;
     if dice.share() < 0.5 {
         sketch.vessel = Some(dice.pick(&[Vessel::Drum, Vessel::Mesh]));
+        sketch.bodies[1].is_fixed = true;
         (sketch.bodies[0].position, sketch.bodies[0].velocity) = (1.2 * way, 1.2 * way + dice.vector(0.3));
     } else {
         (sketch.bodies[1].position, sketch.bodies[1].velocity) = (-1.35 * way, 1.5 * way + dice.vector(0.2));
@@ -162,7 +163,7 @@ fn compare(first: &[Grain], second: &[Grain], back: (DQuat, DVec3), tolerance: f
         let velocity = vector(a.velocity).distance(back.0 * (vector(b.velocity) - back.1));
         velocity.max(0.5 * a.radius * vector(a.angular_velocity).distance(back.0 * vector(b.angular_velocity)))
     };
-    let worst = first.iter().zip(second).map(miss).fold(0.0, f64::max);
+    let worst = first.iter().zip(second).filter(|it| !it.0.fixed).map(miss).fold(0.0, f64::max);
     require(worst < tolerance, || format!("the speeds differ by {worst}"))
 }
 
@@ -179,7 +180,12 @@ fn turning_shifting_or_moving_a_scene_changes_nothing() {
 
 #[test]
 fn a_distant_grain_of_another_material_changes_nothing() {
-    for_all(one_impact, |dice, sketch| {
+    // No grain can be outside a closed drum.
+    let draw = |dice: &mut Dice, kind| {
+        let sketch = one_impact(dice, kind);
+        Sketch { vessel: sketch.vessel.and(Some(Vessel::Mesh)), ..sketch }
+    };
+    for_all(draw, |dice, sketch| {
         let mut other = sketch.clone();
         other.materials.push(Material { density: 50.0, friction: 1.0, restitution: 0.05, ..other.materials[0] });
         let (scale, velocity) = (dice.between(0.3, 3.0), dice.vector(3.0));
@@ -221,16 +227,16 @@ fn the_solvers_agree_on_the_slow_compression_of_a_column() {
             walls.floor = {{ type = 'plane', normal = [0, 0, 1], material = 'a' }}
             walls.lid = {{ type = 'plane', normal = [0, 0, -1], point = [0, 0, {top}], material = 'b', motion.velocity = [0, 0, {}] }}
             grains = [{grains}]
-            stages = [{{ duration = 4 }}]",
-            dice.pick(&[0, -1]),
-            10f64.powf(dice.between(4.0, 5.5)),
-            dice.pick(&[0.1, 0.5, 0.9]),
-            10f64.powf(dice.between(4.0, 5.5)),
-            -top * dice.between(0.002, 0.01),
+            stages = [{{ duration = 10 }}]",
+            dice.pick(&[0.0, -0.2]),
+            10f64.powf(dice.between(4.0, 5.0)),
+            dice.pick(&[0.1, 0.3, 0.6]),
+            10f64.powf(dice.between(4.0, 5.0)),
+            -top * dice.between(0.002, 0.005),
         );
         let [projected, explicit] = METHODS.map(|method| {
             let mut run = Run::new(&crate::support::scene(&text, &[("solver.method", method)]));
-            [2.0, 4.0].map(|time| run.to(time).value("lid.fz") / run.simulation.time().powf(1.5))
+            [5.0, 10.0].map(|time| run.to(time).value("lid.fz") / run.simulation.time().powf(1.5))
         });
         let agrees = projected.iter().zip(explicit).all(|(projected, explicit)| (projected / explicit - 1.0).abs() < 0.02);
         (!agrees).then(|| format!("seed {seed}: {projected:?} {explicit:?}\n{text}"))

@@ -69,6 +69,7 @@ pub(crate) struct Body {
     pub orientation: DQuat,
     pub velocity: DVec3,
     pub spin: DVec3,
+    pub is_fixed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -122,7 +123,7 @@ impl Sketch {
             if bodies.iter().all(|it| it.position.distance(position) > 0.51 * (it.scale + scale)) {
                 let (shape, material) = (shapes[bodies.len() % shapes.len()], bodies.len() % 2);
                 let (orientation, velocity, spin) = (dice.turn(), dice.vector(2.0), dice.vector(PI));
-                bodies.push(Body { shape, material, scale, position, orientation, velocity, spin });
+                bodies.push(Body { shape, material, scale, position, orientation, velocity, spin, is_fixed: false });
             }
         }
         Self {
@@ -171,10 +172,11 @@ impl Sketch {
             }
         };
         let [velocity, spin, amplitude] = self.motion.map(|it| it.to_array());
+        let shaking = if amplitude == [0.0; 3] { String::new() } else { format!("amplitude = {amplitude:?}, frequency = 0.7, ") };
         let pivot = at(0.0, 0.0, 0.0);
         format!(
             "walls.vessel = {{ material = 'm0', {keys}, motion = {{ velocity = {velocity:?}, angular_velocity = \
-            {spin:?}, amplitude = {amplitude:?}, frequency = 0.7, pivot = {pivot:?} }} }}\n"
+            {spin:?}, {shaking}pivot = {pivot:?} }} }}\n"
         )
     }
 
@@ -198,11 +200,15 @@ impl Sketch {
             .unwrap();
         }
         text.extend(self.vessel.map(|vessel| self.wall(vessel)));
-        let body = |Body { shape, material, scale, position, orientation: turn, velocity, spin }: &Body| {
+        let body = |Body { shape, material, scale, position, orientation: turn, velocity, spin, is_fixed }: &Body| {
             let [position, velocity, spin] = [position, velocity, spin].map(|it| it.to_array());
+            let motion = match is_fixed {
+                true => "fixed = true".into(),
+                false => format!("velocity = {velocity:?}, angular_velocity = {spin:?}"),
+            };
             format!(
                 "  {{ shape = '{shape}', material = 'm{material}', scale = {scale}, position = {position:?}, \
-                orientation = {:?}, velocity = {velocity:?}, angular_velocity = {spin:?} }},\n",
+                orientation = {:?}, {motion} }},\n",
                 [turn.w, turn.x, turn.y, turn.z]
             )
         };

@@ -69,10 +69,10 @@ fn aligned_faces_and_parallel_edges_stack_without_jitter() {
     let grains = format!("[{}]", grains.join(", "));
     for method in METHODS {
         let mut run =
-            Run::new(&scene(SHAPES, &[("solver.method", method), ("grains", &grains), ("stages.0.duration", "2.5")]));
+            Run::new(&scene(SHAPES, &[("solver.method", method), ("grains", &grains), ("stages.0.duration", "4.5")]));
         let start = run.grains();
-        // The overhang sets a tower of springs swaying. That dies away by a factor e in 0.65 s; jitter would not.
-        for row in 21..=25 {
+        // The overhang sets a tower of springs swaying. That dies away by a factor e in 1.3 s; jitter would not.
+        for row in 41..=45 {
             for (grain, start) in run.to(0.1 * f64::from(row)).grains().iter().zip(&start) {
                 assert!(vector(grain.velocity).length() < 1e-3, "{method}: {grain:?}");
                 assert!(vector(grain.position).distance(vector(start.position)) < 3e-3, "{method}: {grain:?}");

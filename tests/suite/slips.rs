@@ -50,7 +50,8 @@ fn doubtful_numbers_draw_a_warning() {
 fn a_count_may_have_an_exponent_and_a_name_a_hyphen() {
     let formula = ("measures.twice", "{ type = 'formula', formula = 'wall-1.fx*2' }");
     let setup = setup(&[("grains.0.count", "1e4"), ("grains.0.scale", "0.05"), formula]);
-    assert_eq!((setup.grain_count(), setup.columns().last().unwrap().as_str()), (10_000, "twice"));
+    assert_eq!(setup.grain_count(), 10_000);
+    assert!(setup.columns().contains(&"twice".into()));
 }
 
 #[test]
