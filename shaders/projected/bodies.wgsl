@@ -104,7 +104,7 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let path = path_of(index);
     let rest = clock.dt - path.kick;
     // Gravity acts at mid-step, which is exact in flight. It must act with lasting contacts for them to balance it.
-    let is_flying = side_starts[index] == side_starts[index + 1u] || path.since > 0.0 || (path.state & ON_TIME) != 0u;
+    let is_flying = side_starts[index] == side_starts[index + 1u] || is_timed(path);
     let fall = select(0.0, path.kick - 0.5 * clock.dt, is_flying && !STATIC) * clock.dt * path.acceleration;
     let shift = path.origin + path.kick * path.entry + rest * end.linear.xyz + fall;
     let pose = poses[index];

@@ -129,8 +129,10 @@ fn begin_step() {
         clock.phase = PHASE_BEGIN;
     }
     if clock.phase == PHASE_ROUND {
-        clock.impact_input += select(0.0, contact_work.x, clock.contacts > 0u);
-        clock.impact_loss += select(0.0, contact_work.y, clock.contacts > 0u);
+        // Springs are booked in the last round alone, and so is all of a static step.
+        let work = select(vec4f(), contact_work, clock.contacts > 0u && !STATIC);
+        clock.impact_input += work.x;
+        clock.impact_loss += work.y + work.w;
         // Impacts cannot be put in order among contacts that do not converge.
         clock.impact_round = max(clock.impact_round + 1u, clock.is_cut_short * MOST_IMPACT_ROUNDS);
         clock.earlier_contacts = clock.contacts;
@@ -200,10 +202,7 @@ fn judge_residual() {
         let is_for_springs = inexact == INEXACT_SPRING;
         let is_exact = inexact == 0u || (inexact == INEXACT_SUM && abs(shortfall) <= SPRING_SHORTFALL);
         let exact_enough = is_exact || (!is_for_springs && clock.iteration >= MOST_FOR_IMPACTS);
-        // The shortfall is the iteration's part of the error in the energy.
-        let room = clamp(1.0 - abs(clock.drift) / max(MOST_DRIFT * clock.in_play, TINY), 0.1, 1.0);
-        let is_paid = abs(shortfall) <= room * room * stage.tolerance || clock.iteration >= MOST_FOR_IMPACTS;
-        let has_converged = clock.residual <= stage.tolerance && stiff_enough && calm_enough && exact_enough && is_paid;
+        let has_converged = clock.residual <= stage.tolerance && stiff_enough && calm_enough && exact_enough;
         let is_too_stiff = is_for_springs && clock.iteration >= MOST_FOR_SPRINGS && clock.ticks > SHORTEST_FOR_SPRINGS;
         let done = has_converged || is_too_stiff || clock.iteration >= stage.max_iterations;
         clock.is_cut_short = u32(done && !has_converged);
@@ -248,7 +247,7 @@ struct Entries {
 }
 
 fn ledger_of_step() -> Entries {
-    let sums = grain_work + select(vec4f(), contact_work, clock.contacts > 0u);
+    let sums = grain_work + select(vec4f(), vec4f(contact_work.xyz, 0.0), clock.contacts > 0u);
     let input = sums.x + clock.impact_input;
     // No law gives energy back. Contacts that do so in sum are in error, beyond a little that later steps may return.
     let asked = sums.y + clock.impact_loss - clock.lent;

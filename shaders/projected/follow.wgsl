@@ -142,10 +142,12 @@ fn judge_at_kick(it: Encounter, before: Course) -> Course {
     let approach = max(abs(speed), abs(dot(latest, middle.touch.normal))) + course.resting + 0.1 * clock.speed;
     let deepest = deepest_overlap(it.spring, 1.0 / course.mobility, -gap, approach);
     course.is_resolved = ELASTIC && resolves(it.spring, 1.0 / course.mobility, deepest, it.room, clock.dt);
-    // A pair that would be struck again before it has parted is being squeezed. A lively one may rattle free first.
+    // A pair that would be struck again before it has parted is being squeezed. Where no wall drives it, a lively one
+    // may rattle free first.
+    let rattling = 0.5 * it.law.restitution * it.law.restitution * rounds_for(it.law.restitution);
     let is_caught = it.was_struck && speed < 0.0 && gap < select(deepest, stage.slop, deepest == 0.0)
         && (deepest > 0.0 || it.law.restitution < 1.0)
-        && f32(clock.impact_round) >= 0.5 * it.law.restitution * it.law.restitution * rounds_for(it.law.restitution);
+        && (MOVING_WALLS || PLATENS_MOVE || f32(clock.impact_round) >= rattling);
     course.is_pressed = is_caught || (it.spring.hardness > 0.0 && it.load > 0.0 && gap < -stage.slop);
     course.has_searched = pace > course.resting && !course.is_resolved && !course.is_pressed
         && (it.load == 0.0 || speed < -course.resting);

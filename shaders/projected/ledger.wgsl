@@ -3,6 +3,7 @@
 // whatever the iteration, the push or the step's geometry get wrong is left over as an error.
 #include "common/threads"
 #include "projected/cone"
+#include "projected/history"
 #include "projected/path"
 
 var<uniform> clock: Clock;
@@ -20,27 +21,40 @@ fn mean_of(before: vec3f, after: vec3f) -> vec3f {
     return select(0.5 * (before + after), after, STATIC);
 }
 
+// The velocity that the last round left. Its mean with that at the end of the step is the velocity at the kick.
+fn before_round(body: u32) -> Velocity {
+    let path = path_of(body);
+    let fallen = later_acceleration(path) - path.acceleration;
+    let late = select(0.0, 2.0 * path.kick - clock.dt, is_timed(path));
+    let linear = path.velocity + clock.dt * fallen + late * path.acceleration;
+    return Velocity(vec4f(linear, path.bulk), vec4f(path.spin, 0.0));
+}
+
+// Each round books what it adds to the impulses. The fourth term is what the springs have taken up of the loss.
 fn work_of(contact: u32) -> vec4f {
     let link = links[contact];
     let partner = partner_index(link.b);
-    let is_impact = (link.law & IMPACT) != 0u;
     let first = row(contact, 0u);
     let normal = first.xyz;
     let impulse = iterates[HISTORY_STRIDE * contact].ahead;
     let pressure = dot(impulse, normal);
     let a = solved[link.a];
     let b = solved[partner];
+    let booked = f32(!STATIC) * first_guess(contact, candidates[contact], Kept());
+    let added = impulse - booked[0];
 
     // The boundary moves by a wall's own motion, by a platen, or by the stretching of a period.
     var carried = wall_drift(contact);
+    var before = relative_velocity(contact, normal, before_round(link.a), before_round(partner)) - carried;
     var after = relative_velocity(contact, normal, a, b) - carried;
     if PLATENS_MOVE {
         let outer = select(image_body(link.b), partner, partner >= list.grain_count);
-        let path = path_of(outer);
-        carried += mean_of(select(path.entry, path.velocity, is_impact), solved[outer].linear.xyz);
+        let earlier_velocity = path_of(outer).velocity;
+        carried += mean_of(earlier_velocity, solved[outer].linear.xyz);
+        before -= select(earlier_velocity, vec3f(), outer == partner);
         after -= select(solved[outer].linear.xyz, vec3f(), outer == partner);
     }
-    var input = dot(impulse, carried);
+    var input = dot(added, carried);
 
     var parting = first.w;
     var stored = 0.0;
@@ -60,37 +74,28 @@ fn work_of(contact: u32) -> vec4f {
         stored = stored_energy(spring, vec4f(impulse / clock.dt, overlap), normal) - noted.z;
         set_note(contact, NOTE_STORED, vec4f(noted.xyz, overlap));
     }
-    let lawful = tangential(after, normal) + select(0.0, parting, pressure > 0.0) * normal;
-    var loss = -dot(impulse, mean_of(note(contact, NOTE_ENTRY).xyz, lawful)) - (stored - unpaid);
+    let lawful = tangential(after, normal) + select(dot(after, normal), parting, pressure > 0.0) * normal;
+    var loss = -dot(added, mean_of(before, lawful)) - (stored - unpaid);
     if ROLLING {
-        let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead;
+        let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead - booked[1];
         var wall_spin = vec3f();
         if MOVING_WALLS {
             wall_spin = row(contact, ROW_DRIFT + 1u).xyz;
         }
-        let before = spin_of(link.a, is_impact) - spin_of(partner, is_impact);
+        let turning = spin_of(link.a, true) - spin_of(partner, true);
         input += dot(moment, wall_spin);
-        loss -= dot(moment, mean_of(before, a.angular.xyz - b.angular.xyz) - wall_spin);
+        loss -= dot(moment, mean_of(turning, a.angular.xyz - b.angular.xyz) - wall_spin);
     }
-    return vec4f(input, loss, stored, 0.0);
+    return vec4f(input, loss, stored, stored - unpaid);
 }
 
-// A thread is a place for a contact, here and in the next kernel.
+// A thread is a place for a contact.
 @compute @workgroup_size(WORKGROUP)
 fn tally_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
     if contact < clock.contacts {
         works[contact] = work_of(contact);
     } else if contact < clock.capacity {
-        works[contact] = vec4f();
-    }
-}
-
-// Where another round follows, only the impacts are final.
-@compute @workgroup_size(WORKGROUP)
-fn drop_lasting_work(@builtin(global_invocation_id) invocation: vec3u) {
-    let contact = thread_index(invocation);
-    if contact < clock.contacts && (links[contact].law & IMPACT) == 0u {
         works[contact] = vec4f();
     }
 }

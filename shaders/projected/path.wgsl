@@ -137,6 +137,11 @@ fn later_acceleration(path: Path) -> vec3f {
     return select(path.acceleration, vec3f(), (path.state & BORNE) != 0u);
 }
 
+// Whether it has left the common kick, so that gravity acts on it exactly as in flight.
+fn is_timed(path: Path) -> bool {
+    return path.since > 0.0 || (path.state & ON_TIME) != 0u;
+}
+
 // Where the body would be without its present kick.
 fn flight_shift(path: Path, time: f32) -> vec3f {
     return path.origin + time * (path.entry + 0.5 * time * path.acceleration);

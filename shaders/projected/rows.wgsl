@@ -6,6 +6,7 @@
 
 var<uniform> clock: Clock;
 var<storage, read> owners: array<u32>;
+var<storage, read> free: array<Velocity>;
 
 // Hands `trace` what it has no buffers for, in the link: the partner word, the entry, and the load that it bears.
 // HAS_HISTORY tells there that the pair has had an impact in this step.
@@ -27,6 +28,17 @@ fn open_rows(@builtin(global_invocation_id) invocation: vec3u) {
         record.end_gap = SOLVED_FOR;
         write_outcome(entry, record);
     }
+}
+
+// The speed of approach that the pair has without its lasting contacts. A rebound from what their springs add to it
+// within the step would create energy.
+fn unsprung_approach(contact: u32, link: Link, pull: vec3f) -> f32 {
+    let normal = row(contact, 0u).xyz;
+    var velocity = contact_velocity(contact, normal, free[link.a], free[partner_index(link.b)]) - clock.dt * pull;
+    if STRETCHING {
+        velocity -= free[image_body(link.b)].linear.xyz;
+    }
+    return max(-dot(velocity, normal), 0.0);
 }
 
 // Gives each row its role, and an impact Newton's law.
@@ -63,7 +75,10 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
         let falling = -dot(pull, normal) * rest * (rest + clock.dt) / (2.0 * rest + clock.dt);
         let hop = clamp(falling, 0.0, max(approach, 0.0));
         let restitution = select(1.0, law_at(link.law & LAW_PLACE).restitution, approach > 0.0);
-        let rebound = select(restitution * approach, max(restitution * approach, hop), approach > 0.0);
+        var rebound = select(restitution * approach, max(restitution * approach, hop), approach > 0.0);
+        if ELASTIC && ((a.state | b.state) & BORNE) != 0u {
+            rebound = min(rebound, restitution * unsprung_approach(contact, link, a.acceleration - b.acceleration));
+        }
         set_row(contact, 0u, vec4f(normal, rebound + rest * dot(pull, normal)));
         set_note(contact, NOTE_ENTRY, vec4f(before + (time - rest) * pull, max(approach - rebound, 0.0)));
         role |= select(0u, EXACTING, ((a.state | b.state) & PACKED) == 0u);

@@ -30,7 +30,7 @@ pub(super) fn estimate(model: &Model) -> u64 {
         Method::Explicit => 232.0 + ENTRIES[0] * 2.0 * (8.0 + history),
         Method::Projected => {
             let springs = if stage.laws.iter().any(|law| law.normal_stiffness > 0.0) { SPRING_ROWS } else { 0.0 };
-            490.0 + FLOWING_ENTRIES * (40.0 + 2.0 * history) + CANDIDATES * (36.0 + ROWS + 2.0 * history + springs)
+            490.0 + FLOWING_ENTRIES * (40.0 + 2.0 * history) + CANDIDATES * (52.0 + ROWS + 2.0 * history + springs)
         }
     };
     let of_grains = model.sizes.count as f64 * (features + model.stages.iter().map(per_grain).fold(0.0, f64::max));

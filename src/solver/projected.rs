@@ -52,8 +52,7 @@ const VELOCITIES: [Array<Pair>; 2] = [Array::new("free"), Array::new("solved")];
 const PATHS: Array<[f32; 4]> = Array::new("paths");
 const MOVES: Array<[f32; 4]> = Array::new("moves");
 const EARLIER: Array<[f32; 4]> = Array::new("earlier");
-/// The last round's impulses have been taken up by the time of the tally, so their array serves.
-const CONTACT_WORKS: Array<[f32; 4]> = EARLIER;
+const CONTACT_WORKS: Array<[f32; 4]> = Array::new("contact_works");
 const GRAIN_WORKS: Array<[f32; 4]> = Array::new("grain_works");
 const CONTACT_WORK: Array<[f32; 4]> = Array::new("contact_work");
 const GRAIN_WORK: Array<[f32; 4]> = Array::new("grain_work");
@@ -210,8 +209,7 @@ impl Projected {
         plan.run("projected/verify", "verify_candidates", EACH_CONTACT)?;
         plan.control("projected/control", "judge_step")?;
 
-        plan.during(ROUND).run_with("projected/ledger", "drop_lasting_work", EACH_CONTACT, &works(CONTACT_WORKS))?;
-        plan.reduce(CONTACT_WORKS, CONTACT_WORK, capacity)?.run("projected/keep", "keep_round", EACH_CONTACT)?;
+        plan.during(ROUND).run("projected/keep", "keep_round", EACH_CONTACT)?;
         plan.run("projected/rounds", "settle_impacts", self.in_motion(grains))?;
         plan.run("projected/platens", "settle_platens", self.in_motion(contacts.platen_threads()))?;
 
@@ -239,6 +237,7 @@ impl Projected {
         store.reserve(SIDE_BODIES, 2 * self.capacity)?;
         store.reserve(SIDE_COUNT, 1)?;
         store.reserve(GRAIN_WORKS, grains)?;
+        store.reserve(CONTACT_WORKS, self.capacity)?;
         store.reserve(CONTACT_WORK, 1)?;
         store.reserve(PATHS, self.strides.path * (grains + OUTER_BODIES))?;
         store.reserve(MOVES, self.strides.moves * (grains + OUTER_BODIES))?;
@@ -285,6 +284,7 @@ impl Solver for Projected {
             PATHS.name,
             MOVES.name,
             GRAIN_WORKS.name,
+            CONTACT_WORKS.name,
         ])?;
         store.release(&VELOCITIES.map(|it| it.name))
     }
