@@ -86,7 +86,11 @@ fn work_of(contact: u32) -> vec4f {
         input += dot(moment, wall_spin);
         loss -= dot(moment, mean_of(turning, a.angular.xyz - b.angular.xyz) - wall_spin);
     }
-    return vec4f(input, loss, stored, stored - unpaid);
+    // Whatever a contact loses whose law has no loss is an error.
+    let law = law_at(link.law & LAW_PLACE);
+    let resistance = law.friction + law.rolling_friction + law.twisting_friction + law.shear_cohesion;
+    let can_lose = f32(STATIC || law.restitution < 1.0 || resistance > 0.0);
+    return vec4f(input, can_lose * loss, stored, can_lose * (stored - unpaid));
 }
 
 // A thread is a place for a contact.

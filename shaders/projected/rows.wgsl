@@ -41,6 +41,16 @@ fn unsprung_approach(contact: u32, link: Link, pull: vec3f) -> f32 {
     return max(-dot(velocity, normal), 0.0);
 }
 
+// An impulse that is not given at the time of its touch needs arms that meet at the kick, or it would change the
+// angular momentum.
+fn join_arms(contact: u32, link: Link) {
+    let a = path_of(link.a);
+    let b = path_of(partner_index(link.b));
+    let parted = (max(a.kick, b.kick) - note(contact, NOTE_GAPS).z) * (a.velocity - b.velocity);
+    set_row(contact, ROW_ARMS, row(contact, ROW_ARMS) - vec4f(0.5 * parted, 0.0));
+    set_row(contact, ROW_ARMS + 1u, row(contact, ROW_ARMS + 1u) + vec4f(0.5 * parted, 0.0));
+}
+
 // Gives each row its role, and an impact Newton's law.
 @compute @workgroup_size(WORKGROUP)
 fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
@@ -51,6 +61,9 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
     let link = links[contact];
     var role = role_of(contact);
     let normal = row(contact, 0u).xyz;
+    if SHAPED && !STRETCHING && (link.law & HITS) != 0u && (role & TIMED) == 0u && contact < clock.grain_contacts {
+        join_arms(contact, link);
+    }
     if (role & IDLE) != 0u {
         set_row(contact, 0u, vec4f(normal, UNBOUNDED));
         raise(SIGNAL_DEFERRED, role & DEFERRED);

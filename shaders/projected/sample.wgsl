@@ -95,6 +95,12 @@ fn surface_goes_on(couple: Couple, after: Bodies) -> bool {
 fn features_at(couple: Couple, after: Bodies, is_exact: bool) -> Record {
     var flat = couple.record;
     flat.touch.gap += dot(contact_shift(couple.bodies, after, flat), flat.touch.normal);
+    if !couple.with_wall {
+        // The two arms must meet, or the impulse would change the angular momentum.
+        let parted = after.own.centre + flat.own_arm - after.other.centre - flat.other_arm;
+        flat.own_arm -= 0.5 * parted;
+        flat.other_arm += 0.5 * parted;
+    }
     if couple.record.weight == FORESEEN {
         return flat;
     }
