@@ -41,6 +41,7 @@ const SLIVER = 4.0;
 // The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
 const MOST_ROUNDS = 4u;
 const MOST_HOLDS = 100u;
+const FINEST_SHARE = 0.25;
 const SCATTER = 14.0;
 const HELD_ABOVE = 3.0;
 const PLATEN_TOLERANCE = 2e-3;
@@ -225,7 +226,11 @@ fn judge_balance() {
         clock.unbalanced = residual.z / max(f32(list.grain_count) * mean_impulse, max(residual.z, TINY));
         clock.phase = PHASE_ITERATE;
         let is_solved = clock.residual <= stage.tolerance && clock.iteration >= stage.round_iterations;
-        if is_solved || clock.iteration >= stage.max_iterations {
+        // A shorter static step is no more exact, so here it is the tolerance that answers to the ledger.
+        let room = (MOST_DRIFT - abs(clock.drift) / max(clock.in_play, TINY)) / (MOST_DRIFT - HARMLESS_DRIFT);
+        let is_exact = clock.residual <= clamp(room, FINEST_SHARE, 1.0) * stage.tolerance
+            || 2u * clock.iteration >= stage.max_iterations;
+        if (is_solved && is_exact) || clock.iteration >= stage.max_iterations {
             clock.round++;
             clock.is_cut_short = u32(!is_solved);
             let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;

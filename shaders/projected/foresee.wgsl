@@ -1,6 +1,6 @@
 // Works out each pair of features again where the proposed step leaves it; a thread is an entry. Over a large step
-// grains turn and contacts move to other features, so the straight line from the start does not tell. A candidate is
-// taken at the end of the step, and any other pair at the look-ahead, by when it must have become one.
+// grains turn and contacts move to other features, so the straight line from the start does not tell. Each is taken
+// at the end of the step. One that is no candidate is also taken at the look-ahead, by when it must have become one.
 #include "projected/horizon"
 #include "projected/moved"
 
@@ -37,15 +37,14 @@ fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
     return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < core;
 }
 
-fn foresee(entry: u32, with_wall: bool) {
+// Returns whether the pair is clear at that time.
+fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -> bool {
     let owner = owners[entry];
     let word = partners[entry];
     let feature = features[entry - list.first_feature].xyz;
     var record = record_of(entry);
-
-    let is_candidate = record.end_gap == SOLVED_FOR;
-    let time = select(look_ahead(), clock.dt, is_candidate);
-    let part = select(2u, 0u, is_candidate);
+    let time = select(clock.dt, look_ahead(), is_later);
+    let part = select(0u, 2u, is_later);
 
     // Most pairs are further apart than they can move.
     var carried = moves[MOVE_STRIDE * select(partner_index(word), list.grain_count, with_wall) + part];
@@ -58,7 +57,7 @@ fn foresee(entry: u32, with_wall: bool) {
     record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
     if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
         write_outcome(entry, record);
-        return;
+        return true;
     }
 
     let before = bodies_of(owner, word, with_wall);
@@ -98,8 +97,18 @@ fn foresee(entry: u32, with_wall: bool) {
             record.other_arm = end.other_arm;
         }
         write_record(entry, record);
-    } else {
-        write_outcome(entry, record);
+        return false;
+    }
+    write_outcome(entry, record);
+    return record.weight == 0.0 || record.end_gap > -margin_for(record.clearance);
+}
+
+// A pair can be at its nearest as the step ends, and have passed by the look-ahead.
+fn foresee(entry: u32, with_wall: bool) {
+    let is_candidate = record_of(entry).end_gap == SOLVED_FOR;
+    var goes_on = true;
+    for (var look = 0u; look < select(2u, 1u, is_candidate) && goes_on; look++) {
+        goes_on = foresee_at(entry, with_wall, is_candidate, look == 1u);
     }
 }
 

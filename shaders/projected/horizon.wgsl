@@ -5,9 +5,9 @@
 // After this many rounds all that is left of a step's impacts is plastic.
 const MOST_IMPACT_ROUNDS = 24u;
 // A chain of this many impacts over 1 − e has lost most of its energy. Rounds beyond that are taken only while they
-// are cheap: up to this many grains in all of them together.
-const LOSING_CHAIN = 2.0;
-const CHEAP_ROUNDS = 4800.0;
+// are cheap: up to this many entries in all of them together.
+const LOSING_CHAIN = 1.4;
+const CHEAP_ROUNDS = 15000.0;
 
 // `moves` holds each body's displacement over the step with the sweep of its turning, and its orientation at the end.
 // The same two follow for the look-ahead.
@@ -35,8 +35,8 @@ fn look_ahead() -> f32 {
 
 // The rounds in which a pair can have an impact.
 fn rounds_for(restitution: f32) -> f32 {
-    let needed = LOSING_CHAIN / max(1.0 - restitution, 0.01);
-    return min(max(needed, CHEAP_ROUNDS / f32(list.grain_count)), f32(MOST_IMPACT_ROUNDS));
+    let needed = round(LOSING_CHAIN / max(1.0 - restitution, 0.01));
+    return min(max(needed, floor(CHEAP_ROUNDS / f32(list.entry_count))), f32(MOST_IMPACT_ROUNDS));
 }
 
 fn is_out_of_rounds(restitution: f32) -> bool {
