@@ -12,6 +12,10 @@ use crate::shape::{Periods, Surface, near_pairs};
 
 /// An overlap of this share of the smaller radius draws a warning.
 const DEEP: f64 = 0.1;
+/// Two spheres that overlap by this many of the smaller radius have no normal to part along.
+const COINCIDING: f64 = 1.9;
+/// This many pairs that overlap beyond a centre come of a wrong unit.
+const MANY_BURIED: usize = 5;
 
 /// Shaped grains must start with this share of the clearance between their skeletons.
 const LEAST_CLEARANCE: f64 = 0.1;
@@ -115,7 +119,7 @@ impl Builder<'_> {
     fn check_pairs(&mut self, placed: &Placed, periods: &Periods) -> Result<f64> {
         let seeds = &placed.seeds;
         let spheres: Vec<_> = seeds.iter().map(|seed| (seed.position, seed.radius)).collect();
-        let (mut deepest, mut worst) = (0.0, (0.0, 0, 0));
+        let (mut deepest, mut worst, mut buried) = (0.0, (0.0, 0, 0), 0);
         near_pairs(&spheres, 0.0, periods, |a, b| {
             if seeds[a].fixed && seeds[b].fixed {
                 return true;
@@ -129,15 +133,16 @@ impl Builder<'_> {
                 let overlap = seeds[a].radius + seeds[b].radius - distance;
                 deepest = overlap.max(deepest);
                 let share = overlap / seeds[a].radius.min(seeds[b].radius);
+                buried += usize::from(share > 1.0);
                 if share > worst.0 {
                     worst = (share, a.min(b), a.max(b));
                 }
             }
-            worst.0 <= 1.0
+            worst.0 < COINCIDING && buried < MANY_BURIED
         });
         let (share, a, b) = worst;
         let pair = || format!("grains {a} (from {}) and {b}", self.origin_of(placed, a).name);
-        if share > 1.0 {
+        if share >= COINCIDING || buried >= MANY_BURIED {
             let how = match share {
                 f64::INFINITY => "cut into each other",
                 1.999.. => "coincide",

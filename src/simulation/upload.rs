@@ -19,6 +19,8 @@ const KEPT_MOTION: f32 = 0.8;
 const ROUND_ITERATIONS: f64 = 5.0;
 /// No contact of a bed bears this many times the mean of its layer.
 const FORCE_CHAIN: f64 = 10.0;
+/// Among a few grains it is no more than this many times all that there is to bear.
+const WEDGING: f64 = 2.0;
 
 pub(super) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
@@ -171,8 +173,9 @@ pub(super) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> sol
     solver::Stage {
         is_automatic: stage.has_automatic_step.into(),
         pressing: ((stage.acceleration + stage.confinement / sizes.mass) / scales.acceleration()) as f32,
-        bed_load: (FORCE_CHAIN * (burden.column * stage.acceleration + stage.confinement) / scales.force()) as f32,
-        bed_mass: (FORCE_CHAIN * burden.column / scales.mass) as f32,
+        bed_load: ((FORCE_CHAIN * (burden.column * stage.acceleration + stage.confinement)).min(WEDGING * burden.load)
+            / scales.force()) as f32,
+        bed_mass: ((FORCE_CHAIN * burden.column).min(WEDGING * burden.mass) / scales.mass) as f32,
         total_mass: (burden.mass / scales.mass) as f32,
         total_load: (burden.load / scales.force()) as f32,
         least_energy: (burden.least_energy / scales.energy()) as f32,

@@ -172,7 +172,8 @@ impl Sketch {
             }
         };
         let [velocity, spin, amplitude] = self.motion.map(|it| it.to_array());
-        let shaking = if amplitude == [0.0; 3] { String::new() } else { format!("amplitude = {amplitude:?}, frequency = 0.7, ") };
+        let shaking =
+            if amplitude == [0.0; 3] { String::new() } else { format!("amplitude = {amplitude:?}, frequency = 0.7, ") };
         let pivot = at(0.0, 0.0, 0.0);
         format!(
             "walls.vessel = {{ material = 'm0', {keys}, motion = {{ velocity = {velocity:?}, angular_velocity = \

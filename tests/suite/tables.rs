@@ -64,6 +64,15 @@ fn other_programs_give_the_same_grain() {
 }
 
 #[test]
+fn a_few_buried_spheres_load_with_a_warning_and_many_are_refused() {
+    let row = |index: usize| format!("{}\t0\t0\t2\n", 10 * (index / 2) + index % 2);
+    let table = |pairs: usize| "x\ty\tz\tradius\n".to_string() + &(0..2 * pairs).map(row).collect::<String>();
+    assert!(setup(&table(2), &[]).warnings()[0].contains("overlap of 150%"));
+    let error = with_table(&table(9), &[], |scene| Setup::new(&scene).err().unwrap().to_string());
+    assert!(error.contains("nearly coincide") && error.contains("same unit"), "{error}");
+}
+
+#[test]
 fn ellipsoids_bring_their_axes_their_turn_and_their_angular_momentum() {
     // A quarter turn about z lays the longest axis along y. The mass is 8π, and the moment about that axis is 8π.
     let (turn, momentum) = ("0.70710678 0 0 0.70710678", 16.0 * std::f64::consts::PI);
