@@ -38,6 +38,15 @@ struct Source {
     flags: u32,
 }
 
+// Shaped grains take steps of changing lengths near the dashpots' limit, where an extrapolated speed would misjudge the
+// work of a kick. So this books a guess for the coming one, and puts right the guess for the last.
+fn work_of_dashpot(contact: Contact, memory: Memory, damping: f32) -> f32 {
+    let speed = dot(contact.velocity, contact.touch.normal);
+    let earlier = dot(memory.stretch, contact.touch.normal) / stage.time_step;
+    let correction = memory.damping * (clock.slip * earlier + clock.last_kick * (speed - earlier));
+    return 0.5 * (clock.slip * damping * speed + correction);
+}
+
 // History changes only if `commit` is set.
 //
 // The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
@@ -57,7 +66,8 @@ fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, 
     }
     let response = respond(law, contact, memory, clock.slip);
     let touching = in_contact(law, contact.touch.gap, contact.radius, source.flags);
-    if commit {
+    // The history of a pair of features that has parted stays, because another may be taking it over.
+    if commit && (touching || !SHAPED) {
         history[HISTORY_STRIDE * entry].vector = response.memory.stretch;
         if SHAPED {
             history[HISTORY_STRIDE * entry].damping = response.memory.damping;
@@ -65,12 +75,15 @@ fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, 
         if ROLLING {
             history[HISTORY_STRIDE * entry + 1u].vector = response.memory.moment;
         }
-        let flags = select(0u, response.memory.flags, touching);
-        if flags != (word & FLAGS) {
-            partners[entry] = (word & ~FLAGS) | flags;
-        }
+    }
+    let flags = select(0u, response.memory.flags, touching);
+    if commit && flags != (word & FLAGS) {
+        partners[entry] = (word & ~FLAGS) | flags;
     }
     var loss = select(0.0, response.loss, touching);
+    if SHAPED && clock.slip > 0.0 {
+        loss += work_of_dashpot(contact, memory, select(0.0, response.memory.damping, touching)) / clock.slip;
+    }
     if JKR && law.adhesion > 0.0 && clock.slip > 0.0 && touching != (source.flags != 0u) {
         // A bond forms and breaks with a jump in its energy.
         loss += select(response.energy, -response.energy, touching) / clock.slip;

@@ -32,6 +32,7 @@ fn begin_step() {
 @compute @workgroup_size(1)
 fn begin_shaped_step() {
     if clock.phase == PHASE_COMMIT {
+        clock.last_kick = clock.kick;
         finish_step();
         clock.phase = PHASE_BEGIN;
     }

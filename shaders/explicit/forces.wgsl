@@ -33,7 +33,7 @@ fn write_sides(entry: u32, listed: Listed) {
 fn push_listed(index: u32, commit: bool) {
     let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + index;
     if entry < list.entry_count {
-        write_sides(entry, evaluate_listed(entry, record_of(entry), true, commit));
+        write_sides(entry, evaluate_stored(entry, commit));
     }
 }
 
@@ -43,7 +43,7 @@ fn push_ellipsoids(entry: u32, commit: bool) {
         let bodies = bodies_of(owners[entry], partners[entry], false);
         var record = meet_ellipsoids(bodies, vec3u(0u, 0u, features[entry].z));
         record.heritage = entry;
-        write_sides(entry, evaluate_listed(entry, record, false, commit));
+        write_sides(entry, evaluate_listed(entry, record, 0.0, commit));
         if commit {
             features[entry].z = kept_normal(0u, record);
         }

@@ -27,7 +27,8 @@ fn load_in_kick(grain: Grain, orientation: vec4f) -> Wrench {
 // What a kick puts in and loses: `powers` of the contacts, the work of the load, and that of local damping.
 // `mobility` holds the inverse moments of inertia about the axes of `orientation`.
 fn work_of_kick(before: Grain, after: Grain, load: Wrench, total: Side, orientation: vec4f, mobility: vec3f) -> vec2f {
-    var powers = total.powers;
+    // The loss of shaped grains' contacts is that of the last step.
+    var powers = total.powers * vec2f(1.0, select(1.0, clock.slip / max(clock.kick, TINY), SHAPED));
     let velocity = 0.5 * (before.velocity.xyz + after.velocity.xyz);
     let spin = 0.5 * (before.spin.xyz + after.spin.xyz);
     if LOADED {

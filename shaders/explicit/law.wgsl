@@ -238,9 +238,9 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     let stored = 0.5 * spring.shear_stiffness * (square(stretch) - earlier_share * square(held));
     let friction_loss = select(0.0, -dot(mean_shear, sliding) - stored / max(dt, TINY), dt > 0.0);
 
-    // Shaped grains take steps near the dashpots' limit, where the extrapolated speed would misjudge their work.
+    // That of shaped grains is left to `work_of_dashpot`.
     let damping = spring.force + spring.adhesion - load;
-    let damping_loss = select(damping * speed, 0.5 * (damping + memory.damping) * separation, SHAPED);
+    let damping_loss = select(damping * speed, 0.0, SHAPED);
 
     var response = Response(
         (load - spring.adhesion) * normal + kept * trial,

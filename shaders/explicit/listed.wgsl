@@ -38,8 +38,12 @@ fn lever_of(record: Record) -> Lever {
     return Lever(record.touch.normal, record.own_arm, record.other_arm);
 }
 
-// The entries of two bodies follow each other. All walls count as one body.
-fn mass_at(entry: u32, record: Record, own: PatchBody, other: PatchBody) -> f32 {
+// An entry's share of the mass, or zero if it is not pressed. The entries of two bodies follow each other, and all
+// walls count as one body.
+fn mass_at(entry: u32, record: Record) -> f32 {
+    if !SHAPED || pressing_of(record) == 0.0 {
+        return 0.0;
+    }
     let with_wall = is_wall_entry(entry);
     let section = select(vec2u(0u, list.grain_entries), vec2u(list.grain_entries, list.entry_count), with_wall);
     let owner = owners[entry];
@@ -56,17 +60,23 @@ fn mass_at(entry: u32, record: Record, own: PatchBody, other: PatchBody) -> f32 
             }
         }
     }
-    return mass_in_patch(all, lever_of(record), pressing_of(record), own, other);
+    var other = PatchBody(0.0, vec4f(0.0, 0.0, 0.0, 1.0), vec3f());
+    if !with_wall {
+        other = patch_body(partner_index(word), grains[partner_index(word)]);
+    }
+    // The entry's forces are scaled by its weight, and its mass must not be twice.
+    let own = patch_body(owner, grains[owner]);
+    return mass_in_patch(all, lever_of(record), pressing_of(record), own, other) / record.weight;
 }
 
-// `is_stored` tells that the records of the entries beside it can be read.
-fn evaluate_listed(entry: u32, record: Record, is_stored: bool, commit: bool) -> Listed {
+// `shared_mass` is zero for a contact that is alone.
+fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -> Listed {
     let word = partners[entry];
     let normal = record.touch.normal;
     var listed = Listed();
     listed.outcome.touch = Touch(normal, select(record.touch.gap, VOID_GAP, record.weight == 0.0));
     listed.outcome.arm = record.own_arm;
-    if record.weight == 0.0 || record.touch.gap > list.range {
+    if record.weight == 0.0 || (record.touch.gap > list.range && !(SHAPED && (word & FLAGS) != 0u)) {
         // Its history stays as it is, because another entry may be taking it over.
         if commit && (word & FLAGS) != 0u {
             partners[entry] = word & ~FLAGS;
@@ -95,10 +105,7 @@ fn evaluate_listed(entry: u32, record: Record, is_stored: bool, commit: bool) ->
     let other_mobility = mobility_at(other_body, record.other_arm, normal);
     var mass = 1.0 / (own_mobility.x + other_mobility.x);
     let law = law_between(material_of(own), material);
-    if SHAPED && is_stored && law.damping_ratio + law.damping_rate > 0.0 && pressing_of(record) > 0.0 {
-        // The entry's forces are scaled by its weight below, and its mass must not be twice.
-        mass = mass_at(entry, record, own_body, other_body) / record.weight;
-    }
+    mass = select(mass, shared_mass, shared_mass > 0.0 && law.damping_ratio + law.damping_rate > 0.0);
     let own_velocity = own.velocity.xyz + cross(own.spin.xyz, record.own_arm);
     let other_velocity = other.velocity.xyz + cross(other.spin.xyz, record.other_arm) + record.drift;
     let contact = Contact(
@@ -141,11 +148,16 @@ fn evaluate_listed(entry: u32, record: Record, is_stored: bool, commit: bool) ->
     );
 }
 
+fn evaluate_stored(entry: u32, commit: bool) -> Listed {
+    let record = record_of(entry);
+    return evaluate_listed(entry, record, mass_at(entry, record), commit);
+}
+
 // Any entry's present force, with its history left as it is.
 fn peek_entry(entry: u32) -> Outcome {
     let owner = owners[entry];
     if is_feature_entry(entry) {
-        return evaluate_listed(entry, record_of(entry), true, false).outcome;
+        return evaluate_stored(entry, false).outcome;
     }
     if is_wall_entry(entry) {
         return evaluate_surface(entry, grains[owner], poses[owner], false);

@@ -8,6 +8,10 @@ const SAME_PLACE = vec2f(0.2, 0.05);
 // On the flank of a rounded corner, a contact is about the clearance times the turn of its normal from the nearest.
 // This leaves room for edges that cross obliquely.
 const FLANK = 1.5;
+// A contact that came or went while it is pressed would make the energy jump. So one touch stays one over this many
+// times the root of its clearance and overlap, and two stay two down to this share of the same place.
+const PATCH = 3.0;
+const APART = 0.1;
 // Twins are looked for up to this share of the clearance beyond the range of any force.
 const TWIN_GAP = 0.1;
 // Twins can differ in their curvature, and so in their force. Rounding must not choose between them, so the flatter
@@ -88,8 +92,10 @@ fn is_twin_of(near: u32, far: u32, step: f32) -> bool {
     let far_touch = touches[record_at(far)];
     let apart = touches[record_at(far) + 1u].xyz - place.xyz;
     let clearance = abs(place.w);
-    let is_close =
-        length(apart) < width_of_place(clearance, place.xyz) + FLANK * clearance * distance(touch.xyz, far_touch.xyz);
+    let pressed = width_of_place(clearance, place.xyz) + PATCH * sqrt(clearance * max(-far_touch.w, 0.0));
+    let are_two = (partners[near] & partners[far] & HAS_HISTORY) != 0u;
+    let width = select(pressed, APART * width_of_place(clearance, place.xyz), are_two);
+    let is_close = length(apart) < width + FLANK * clearance * distance(touch.xyz, far_touch.xyz);
     // Each body's surface is half of the gap from the contact's point.
     let opening = 0.5 * (far_touch.w * dot(far_touch.xyz, touch.xyz) - touch.w);
     return is_close && abs(dot(apart, touch.xyz)) - opening <= rounding_of(clearance) + step;

@@ -1,14 +1,11 @@
 // The decisions of a projected step, each taken by one thread. Each kernel acts only in its own phase, and then
 // opens the gates of the phase that follows. src/solver/projected.rs lists what runs in each phase.
 #include "common/clock"
-#include "common/motion"
+#include "projected/account"
 #include "projected/horizon"
 
 var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
-// The step's terms of the ledger: what is put in, what is lost, the change of the energy, and the kinetic energy.
-var<storage, read> contact_work: vec4f;
-var<storage, read> grain_work: vec4f;
 var<storage, read_write> side_count: u32;
 
 const STIFFENING = 12.0;
@@ -24,16 +21,6 @@ const MOST_FOR_SPRINGS = 300u;
 // Springs hold far more energy than a step moves, so the work of their misses must be this small a share.
 const SPRING_SHORTFALL = 1e-4;
 const SHORTEST_FOR_SPRINGS = TICKS / 1024u;
-// A step is taken again, shorter, if it gets this share of the energy in play wrong.
-const STEP_ERROR = 2e-3;
-// Smaller errors add up. Once their sum is beyond the first of these shares, steps shorten while it would reach the
-// second within so many of them.
-const HARMLESS_DRIFT = 4e-3;
-const MOST_DRIFT = 1.5e-2;
-const DRIFT_STEPS = 60.0;
-// On a curved wall the work of a lasting contact swings about zero, by less than this share of the energy in play.
-const MOST_LENT = 2e-3;
-const SHORTEST_FOR_ENERGY = TICKS / 16u;
 // A step may be this much longer than what the speeds allowed in the last, which has looked so far ahead.
 const STEP_GROWTH = 1.15;
 // A step ends where a load starts or ends, unless that is fewer ticks away than this.
@@ -130,10 +117,7 @@ fn begin_step() {
         clock.phase = PHASE_BEGIN;
     }
     if clock.phase == PHASE_ROUND {
-        // Springs are booked in the last round alone, and so is all of a static step.
-        let work = select(vec4f(), contact_work, clock.contacts > 0u && !STATIC);
-        clock.impact_input += work.x;
-        clock.impact_loss += work.y + work.w;
+        book_round();
         // Impacts cannot be put in order among contacts that do not converge.
         clock.impact_round = max(clock.impact_round + 1u, clock.is_cut_short * MOST_IMPACT_ROUNDS);
         clock.earlier_contacts = clock.contacts;
@@ -227,8 +211,7 @@ fn judge_balance() {
         clock.phase = PHASE_ITERATE;
         let is_solved = clock.residual <= stage.tolerance && clock.iteration >= stage.round_iterations;
         // A shorter static step is no more exact, so here it is the tolerance that answers to the ledger.
-        let room = (MOST_DRIFT - abs(clock.drift) / max(clock.in_play, TINY)) / (MOST_DRIFT - HARMLESS_DRIFT);
-        let is_exact = clock.residual <= clamp(room, FINEST_SHARE, 1.0) * stage.tolerance
+        let is_exact = clock.residual <= clamp(room_for_error(), FINEST_SHARE, 1.0) * stage.tolerance
             || 2u * clock.iteration >= stage.max_iterations;
         if (is_solved && is_exact) || clock.iteration >= stage.max_iterations {
             clock.round++;
@@ -243,48 +226,14 @@ fn judge_balance() {
     open_phase();
 }
 
-struct Entries {
-    input: f32,
-    loss: f32,
-    lent: f32,
-    error: f32,
-    in_play: f32,
-}
-
-fn ledger_of_step() -> Entries {
-    let sums = grain_work + select(vec4f(), vec4f(contact_work.xyz, 0.0), clock.contacts > 0u);
-    let input = sums.x + clock.impact_input;
-    // No law gives energy back. Contacts that do so in sum are in error, beyond a little that later steps may return.
-    let asked = sums.y + clock.impact_loss - clock.lent;
-    let loss = max(asked, 0.0);
-    let lent = min(loss - asked, MOST_LENT * clock.in_play);
-    let moving = max(sums.w, sums.w - sums.z);
-    let in_play = max(clock.in_play, max(moving + clock.loss + loss, abs(clock.input + input)));
-    return Entries(input, loss, lent, sums.z + loss - input - lent + clock.lent, max(in_play, stage.least_energy));
-}
-
-fn may_shorten() -> bool {
-    return stage.is_automatic != 0u && !STATIC && clock.ticks > SHORTEST_FOR_ENERGY && clock.is_cut_short == 0u;
-}
-
 fn accept_step(entries: Entries) {
     clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
-    clock.drift += entries.error;
-    let drift = abs(clock.drift) / entries.in_play;
-    let rise = sign(clock.drift) * entries.error / entries.in_play;
-    if may_shorten() && drift > HARMLESS_DRIFT && DRIFT_STEPS * rise > max(MOST_DRIFT - drift, HARMLESS_DRIFT) {
-        clock.most_ticks = 0.7 * f32(clock.ticks);
-    }
+    book_step(entries);
     clock.foreseen_ticks = clock.next_ticks;
     if clock.contacts > 0u {
         clock.unconverged += clock.is_cut_short;
         clock.worst_residual = max(clock.worst_residual, clock.residual);
     }
-    let sums = accumulate(vec3f(clock.input, clock.loss, 0.0), vec3f(entries.input, entries.loss, 0.0), clock.dither);
-    clock.input = sums.x;
-    clock.loss = sums.y;
-    clock.lent = entries.lent;
-    clock.in_play = entries.in_play;
     restart_iteration();
 }
 
@@ -299,7 +248,7 @@ fn judge_step() {
         let too_long = take_signal(SIGNAL_EXCESS) != 0u;
         let jam = take_signal(SIGNAL_JAM);
         let entries = ledger_of_step();
-        let is_wrong = may_shorten() && abs(entries.error) > STEP_ERROR * entries.in_play;
+        let is_wrong = is_too_wrong(entries);
         halt_on_fault();
         if jam / JAM_BY_TOOL > clock.jam / JAM_BY_TOOL || (jam != 0u && clock.jam == 0u) {
             clock.jam = jam;

@@ -138,7 +138,10 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
         var yielding = Yielding(row(contact, 0u).w, clock.dt, 0.0, 1.0);
         if is_lasting && spring.hardness > 0.0 {
             let bed_load = stage.bed_load + stage.bed_mass * clock.speed / clock.dt;
-            let is_strained = (kept.w * secant_stiffness(spring, kept.w) > bed_load || kept.w > DEEP * stage.margin)
+            // A stiff spring's overlap can be far below the errors of the gap.
+            let is_true = kept.w > stage.slop || abs(gap + kept.w) < 0.5 * kept.w;
+            let is_loaded = is_true && kept.w * secant_stiffness(spring, kept.w) > bed_load;
+            let is_strained = (is_loaded || kept.w > DEEP * stage.margin)
                 && clock.dt * abs(note(contact, NOTE_GAPS).w) < 2.0 * kept.w;
             let overlap = min(-gap, 4.0 * kept.w + stage.slop);
             if (role & RESOLVED) != 0u {

@@ -75,8 +75,9 @@ struct Encounter {
     spring: Spring,
     // The clearance, or the radius of the smaller sphere.
     room: f32,
-    // The impulse that it has borne so far, and whether it has had an impact in this step.
+    // The impulse that it has borne so far, whether the last step left it one, and whether it has had an impact in this.
     load: f32,
+    was_loaded: bool,
     was_struck: bool,
     // A pair that bounces goes by what the last round left. Any other keeps its row from round to round.
     is_outgoing: bool,

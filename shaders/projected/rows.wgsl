@@ -9,7 +9,7 @@ var<storage, read> owners: array<u32>;
 var<storage, read> free: array<Velocity>;
 
 // Hands `trace` what it has no buffers for, in the link: the partner word, the entry, and the load that it bears.
-// HAS_HISTORY tells there that the pair has had an impact in this step.
+// The load is negated if the last step left none. HAS_HISTORY tells there of an impact in this step.
 @compute @workgroup_size(WORKGROUP)
 fn open_rows(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
@@ -22,7 +22,7 @@ fn open_rows(@builtin(global_invocation_id) invocation: vec3u) {
     let load = max(last, length(first_guess(contact, entry, kept)[0]));
     let was_struck = (partners[entry] & FLAGS) != 0u && history[HISTORY_STRIDE * entry].w < 0.0;
     let word = (partners[entry] & ~FLAGS) | (kept.flags & SLIDING) | select(0u, HAS_HISTORY, was_struck);
-    links[contact] = Link(owners[entry], word, entry, bitcast<u32>(load));
+    links[contact] = Link(owners[entry], word, entry, bitcast<u32>(select(-load, load, last > 0.0)));
     if is_feature_entry(entry) {
         var record = record_of(entry);
         record.end_gap = SOLVED_FOR;

@@ -42,7 +42,7 @@ fn demand_of(it: Encounter, course: Course, used: Sample, is_impact: bool) -> De
         gap = select(gap, course.middle.touch.gap, it.is_outgoing);
     }
     // A loaded contact counts as closed across a tiny gap. Closing that would shake a bed that is at rest.
-    let hair = select(0.0, hair_for(it.couple.record.clearance), it.load > 0.0);
+    let hair = select(0.0, hair_for(it.couple.record.clearance), it.was_loaded);
     var least = lasting_speed(speed, gap - hair, resting) + normal_bias;
     let is_missing = course.has_searched && !course.is_hit;
     let is_pressing = it.load > 0.0 || course.is_pressed || (!is_missing && !is_impact && unhindered < least);
@@ -125,7 +125,8 @@ fn trace(contact: u32, with_wall: bool) {
         law,
         spring_of(law, sizes.x),
         sizes.y,
-        load,
+        abs(load),
+        load > 0.0,
         (opened.b & HAS_HISTORY) != 0u,
         law.restitution > 0.0 && load == 0.0 && clock.impact_round > 0u,
     );

@@ -25,7 +25,7 @@ const FORMAT: u32 = 2;
 
 /// The arrays whose elements gained words at their end in format 2, with their lengths in both formats.
 const GROWN_SINCE_1: [(&str, usize, usize); 4] =
-    [("poses", 16, 20), ("platen_states", 6, 7), ("clock", 37, 56), ("signals", 17, 20)];
+    [("poses", 16, 20), ("platen_states", 6, 7), ("clock", 37, 57), ("signals", 17, 20)];
 /// The words of a platen's state that hold its speed, and since format 2 that of the last step.
 const PLATEN_SPEEDS: [usize; 2] = [1, 6];
 

@@ -98,6 +98,8 @@ gpu_struct! {
         /// The stage's first jam, as [`super::Jam`] decodes it, and its time.
         jam: u32,
         jam_time: f32,
+        /// Explicit: the `kick` of the last step.
+        last_kick: f32,
     }
 }
 
