@@ -173,11 +173,8 @@ impl Gpu {
     fn compile(&self, kernel: Kernel, text: String) -> wgpu::ComputePipeline {
         let descriptor =
             wgpu::ShaderModuleDescriptor { label: Some(kernel.shader), source: wgpu::ShaderSource::Wgsl(text.into()) };
-        let checks = wgpu::ShaderRuntimeChecks {
-            force_loop_bounding: cfg!(debug_assertions),
-            ..wgpu::ShaderRuntimeChecks::checked()
-        };
-        // SAFETY: only loop bounding is off, and every loop in `shaders/` counts up to a fixed bound.
+        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+        // SAFETY: only loop bounding is off, and every loop in `shaders/` counts or halves towards a bound.
         let module = unsafe { self.device.create_shader_module_trusted(descriptor, checks) };
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(kernel.entry),

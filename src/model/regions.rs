@@ -67,8 +67,8 @@ impl Builder<'_> {
         let is_solid = region.volume() > 0.0 && region.volume() >= LEAST_FULLNESS * region.hull.volume();
         // A cone this flat has lost its inside to rounding.
         let is_resolved = region.hull.half.x.min(region.hull.half.z) > 1e-12 * region.hull.centre.length();
-        if !matches!(region.interior, Interior::Whole) && !(is_solid && is_resolved && region.hull.volume().is_finite())
-        {
+        let has_volume = || is_solid && is_resolved && region.hull.volume().is_finite();
+        if !matches!(region.interior, Interior::Whole) && !has_volume() {
             return refuse("this region is too thin, too small or too large", "check its sizes");
         }
         Ok(region.in_periods(&self.periods))

@@ -107,7 +107,9 @@ impl Simulation {
         }
         leaving.sort_unstable_by_key(|it| it.0.id);
         self.book_leaving(&leaving)?;
-        leaving.iter().for_each(|it| drop(self.added.remove(&(it.0.id as u32))));
+        for (grain, _) in &leaving {
+            self.added.remove(&(grain.id as u32));
+        }
         let new = feed(self, &staying, &boundary);
         if new.is_empty() && staying.len() == stored.len() {
             return Ok(());

@@ -35,8 +35,14 @@ fn threads_and_output_intervals_change_no_bit() {
         let results = [("0", "0.01"), ("2", "0.0037"), ("5", "1")].map(|(threads, every)| {
             let (method, every) = (format!("solver.method={method}"), format!("output.every={every}"));
             // Enough grains for several workgroups.
-            let changes =
-                [&method, &every, "grains.0.count=600", "grains.0.scale=[0.5,0.55]", "stages.1.duration=0.02"];
+            let changes = [
+                &method,
+                &every,
+                "grains.0.count=600",
+                "grains.0.scale=[0.5,0.55]",
+                "stages.1.duration=0.02",
+                "output.report=false",
+            ];
             let mut arguments = vec!["run", "pile.toml", "--out", "out", "--overwrite"];
             arguments.extend(changes.iter().flat_map(|change| ["--set", change]));
             let reply = scree(folder.path(), &arguments, &[("LP_NUM_THREADS", threads)]);

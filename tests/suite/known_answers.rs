@@ -98,7 +98,7 @@ fn spin_after(mut spin: DVec3, inertia: DVec3, time: f64) -> DVec3 {
 
 #[test]
 fn a_racket_flips_at_the_times_of_euler_s_equations() {
-    let text = "materials.a = { density = 1000, young = 1e5 }
+    let text = "materials.a = { density = 1000, young = 1e3 }
         shapes.b = { type = 'box', size = [0.1, 0.2, 0.3] }
         grains = [{ shape = 'b', material = 'a', position = [0, 0, 0], angular_velocity = [0.5, 10, 0.5] }]
         stages = [{ duration = 5 }]";

@@ -67,13 +67,16 @@ enum Layout {
     Along(DVec3),
 }
 
+/// Writes a wall's keys, given its place and a way to write a vector.
+type Keys = dyn Fn(DAffine3, &dyn Fn(DVec3) -> String) -> String;
+
 struct Wall {
     patches: Vec<Patch>,
     layout: Layout,
     /// Whether a grain may start at this point.
     is_free: fn(DVec3) -> bool,
     /// Its keys, once it is placed. They have as many coordinates as the second argument gives a vector.
-    keys: Box<dyn Fn(DAffine3, &dyn Fn(DVec3) -> String) -> String>,
+    keys: Box<Keys>,
 }
 
 /// `profile` is turned about z.

@@ -198,8 +198,10 @@ fn a_checkpoint_of_format_1_resumes() {
 
 /// Each of these scenes has checks of its own.
 #[test]
-fn stopped_runs_of_format_1_resume_with_each_solver_and_family_of_shapes() {
-    let runs = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/stopped_v1")).unwrap();
-    let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).checks.len()).collect();
-    assert_eq!(checks, [1; 12]);
+fn stopped_runs_of_each_format_resume() {
+    for (folder, count) in [("stopped_v1", 12), ("stopped_v2", 2)] {
+        let runs = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(folder)).unwrap();
+        let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).checks.len()).collect();
+        assert_eq!(checks, vec![1; count]);
+    }
 }
