@@ -112,6 +112,7 @@ fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
         // The push may have no room to remove it.
         pressed = min(overlap, 2.0 * last + stage.slop);
     }
+    pressed = min(pressed, SPRING_TRAVEL * note(contact, NOTE_SPRING).y);
     let share = clock.reach / response;
     let excess = select(0.0, max(overlap - 2.0 * last - stage.slop, 0.0), RECOVERING);
     let least = row(contact, 0u).w + (pressed + RELAXATION * excess) / response;
@@ -143,7 +144,8 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
             let is_loaded = is_true && kept.w * secant_stiffness(spring, kept.w) > bed_load;
             let is_strained = (is_loaded || kept.w > DEEP * stage.margin)
                 && clock.dt * abs(note(contact, NOTE_GAPS).w) < 2.0 * kept.w;
-            let overlap = min(-gap, 4.0 * kept.w + stage.slop);
+            // What is beyond the spring's stop is for the push. As a speed it would grow as the step shrinks.
+            let overlap = min(min(-gap, SPRING_TRAVEL * noted.y), 4.0 * kept.w + stage.slop);
             if (role & RESOLVED) != 0u {
                 yielding = resolved(contact, spring, law.damping_ratio, overlap);
             } else if !STATIC && is_strained {

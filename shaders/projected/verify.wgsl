@@ -64,6 +64,12 @@ fn closes_unheld(contact: u32, link: Link, gaps: vec4f) -> bool {
     return is_sunk || is_late;
 }
 
+// The gap to a plane or a tube has a sign, so nothing can get through it.
+fn is_signed(gaps: vec4f) -> bool {
+    let kind = surfaces[max(u32(gaps.w), 1u) - 1u].kind;
+    return gaps.w > 0.0 && (kind == SURFACE_PLANE || kind == SURFACE_TUBE);
+}
+
 // Signals one more than the surface, and above that whether it moves, so that a tool is named first.
 fn watch_for_jam(contact: u32, gaps: vec4f) {
     let pressure = dot(iterates[HISTORY_STRIDE * contact].ahead, row(contact, 0u).xyz);
@@ -97,7 +103,7 @@ fn verify_candidates(@builtin(global_invocation_id) invocation: vec3u) {
     raise(SIGNAL_OVERLAP, u32(gaps.y < -2.0 * stage.slop - tolerated_overlap(contact)));
     // Skeletons that come this near, although the contact was solved for, need a shorter step.
     let distances = gaps.xy + gaps.z;
-    if gaps.z > 0.0 && distances.y < min(0.3 * gaps.z, 0.8 * distances.x) {
+    if gaps.z > 0.0 && !is_signed(gaps) && distances.y < min(0.3 * gaps.z, 0.8 * distances.x) {
         raise(SIGNAL_EXCESS, 1u);
         if clock.ticks == 1u {
             raise_fault(FAULT_CROSSING, poses[link.a].id);
