@@ -58,12 +58,10 @@ fn work_of(contact: u32) -> vec4f {
 
     var parting = first.w;
     var stored = 0.0;
-    var is_rigid = true;
     var unpaid = 0.0;
     if ELASTIC {
         let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
         parting -= yielded;
-        is_rigid = row(contact, ROW_LAW).x == 0.0;
         let noted = note(contact, NOTE_STORED);
         var overlap = select(0.0, noted.x + noted.y * yielded, pressure > 0.0);
         let spring = Spring(note(contact, NOTE_SPRING).x, spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
@@ -76,8 +74,6 @@ fn work_of(contact: u32) -> vec4f {
         stored = stored_energy(spring, vec4f(impulse / clock.dt, overlap), normal) - noted.z;
         set_note(contact, NOTE_STORED, vec4f(noted.xyz, overlap));
     }
-    // In balance a rigid contact does no work along its normal, whatever gap or overlap the step removes.
-    parting = select(parting, 0.0, STATIC && is_rigid);
     // A compaction seeks only its end. Its way there is a damped one, with no law to hold it to.
     let is_held = pressure > 0.0 && !(STATIC && stage.is_settling != 0u);
     let lawful = tangential(after, normal) + select(dot(after, normal), parting, is_held) * normal;

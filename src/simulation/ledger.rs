@@ -139,7 +139,7 @@ impl Simulation {
         (share > WARNING_ERROR).then(|| {
             format!(
                 "the energy is in error by {:.1}% of that in play; see `energy_error` in the series for when, and give a \
-                 shorter `solver.time_step`, or for the projected solver a lower `solver.tolerance`",
+                 shorter `solver.time_step` or a test's `strain_step`, or for the projected solver a lower `solver.tolerance`",
                 100.0 * share
             )
         })
