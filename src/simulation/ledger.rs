@@ -138,8 +138,9 @@ impl Simulation {
         let share = self.state.statistics.energy_error;
         (share > WARNING_ERROR).then(|| {
             format!(
-                "the energy is in error by {:.1}% of that in play; see `energy_error` in the series for when, and give a \
-                 shorter `solver.time_step` or a test's `strain_step`, or for the projected solver a lower `solver.tolerance`",
+                "the energy is in error by {:.1}% of that in play; see `energy_error` in the series for when, and give \
+                 a shorter `solver.time_step` or a test's `strain_step`, or for the projected solver a lower \
+                 `solver.tolerance`",
                 100.0 * share
             )
         })

@@ -103,7 +103,13 @@ fn a_heap_on_soft_springs_converges_in_every_step() {
 
 #[test]
 fn soft_curves_slide_from_piece_to_piece_without_a_false_crossing() {
-    let changes = [("parameters.grains", "40"), ("parameters.stiffness", "3e4"), ("stages.shear.test.strain", "0.1")];
+    // So few grains can buckle as a whole, which the first seed does.
+    let changes = [
+        ("seed", "2"),
+        ("parameters.grains", "40"),
+        ("parameters.stiffness", "3e4"),
+        ("stages.shear.test.strain", "0.1"),
+    ];
     let mut run = Run::new(&changed(Scene::built_in("biaxial").unwrap(), &changes));
     assert_near(run.finish().value("sample.axial_strain"), 0.1, 0.01);
     // The springs must be pressed further than the margin within which a pair may be missed.
