@@ -8,7 +8,8 @@ var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
 var<storage, read_write> side_count: u32;
 
-const STIFFENING = 12.0;
+// The push cannot move a platen, so under one the overlaps that soft steps leave would stay, and keep the bed stirring.
+const STIFFENING = select(12.0, 36.0, PLATENS_MOVE);
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
 const MOST_CALMING = 300u;
