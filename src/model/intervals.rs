@@ -8,6 +8,8 @@ const MOST_ROWS: f64 = 1e7;
 const MOST_FRAMES: f64 = 1e6;
 /// An interval below this share of a step is more than a wish for output after each step.
 const DOUBTFUL_SHARE: f64 = 0.01;
+/// So few rows do no harm, whatever was meant.
+const FEW_ROWS: f64 = 1e3;
 
 impl Builder<'_> {
     pub(super) fn check_output_intervals(&mut self, stages: &[Stage]) -> Result<()> {
@@ -31,8 +33,10 @@ impl Builder<'_> {
                 let remedy = format!("it is a simulated time; lengthen it, so that there are at most {most:e}");
                 return Err(self.scene.at(key).error(cause, remedy));
             }
-            if things == "rows" && stages.iter().all(|stage| interval < DOUBTFUL_SHARE * stage.time_step()) {
-                let count = digits(stages.iter().map(count).sum(), 2);
+            let possible: f64 = stages.iter().map(count).sum();
+            let is_doubtful = stages.iter().all(|stage| interval < DOUBTFUL_SHARE * stage.time_step());
+            if things == "rows" && is_doubtful && possible > FEW_ROWS {
+                let count = digits(possible, 2);
                 self.warn(
                     &key,
                     format!("this interval is far shorter than a step, so each of {count} steps writes output"),
