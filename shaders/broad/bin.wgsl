@@ -133,7 +133,7 @@ fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
         var pose = poses[index];
         let pace = min((speed_of(grain, pose) + TINY) / (grid.top_speed + TINY), 1.0);
         pose.swept = 0.0;
-        pose.anchor.w = u32(0.5 * list.skin * mix(list.resting_share, 1.0, pace) / list.quantum);
+        pose.anchor.w = u32(0.5 * list.cutoff * mix(list.resting_share, 1.0, pace) / list.quantum);
         next_grains[place] = grain;
         next_poses[place] = pose;
         let reach = i32(((grain.position.w + pose.anchor.w) >> list.coarse_bits) + 1u);

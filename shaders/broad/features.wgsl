@@ -1,4 +1,4 @@
-// The second level below bodies. A query walks the other body's tree of facets or ridges, and each one within reach
+// The second level below bodies. A query walks the other body's tree of facets or edges, and each one within reach
 // becomes an entry of the contact list. `features` holds an entry's feature word, what it meets, and the range of
 // the entries of its query. An entry that keeps its normal has that in place of the range's start.
 #include "broad/finds"
@@ -14,15 +14,15 @@ var<storage, read_write> starts: array<u32>;
 var<storage, read_write> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
-// Lists the contacts that a probe or an ellipsoid can have with an analytic surface, and returns their number.
+// Lists the contacts that a vertex or an ellipsoid can have with an analytic surface, and returns their number.
 fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
-    let probe = stored(feature & PLACE_MASK);
-    let touch = probe_on_surface(bodies, to_world(bodies.own, probe.xyz), probe.w * bodies.own.scale);
+    let vertex = stored(feature & PLACE_MASK);
+    let touch = vertex_on_surface(bodies, to_world(bodies.own, vertex.xyz), vertex.w * bodies.own.scale);
     var gap = touch.gap;
     var count = 1u;
     if is_curved(feature) {
         let end = to_world(bodies.own, stored((feature & PLACE_MASK) + 1u).xyz);
-        gap = min(gap, probe_on_surface(bodies, end, probe.w * bodies.own.scale).gap);
+        gap = min(gap, vertex_on_surface(bodies, end, vertex.w * bodies.own.scale).gap);
     }
     if ELLIPSOIDS && (feature & OVAL) != 0u {
         let is_flat = bodies.surface.kind == SURFACE_PLANE;
@@ -39,19 +39,19 @@ fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
 // The least distance that the query's skeleton can have from the feature at `place`, in the other body's frame.
 fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within: f32) -> f32 {
     let start = stored(place);
-    if is_lathe(bodies) && (feature & REVERSED) == 0u {
+    if is_revolved(bodies) && (feature & REVERSED) == 0u {
         var band = Segment(start.xyz, stored(place + 1u).xyz, 0.0);
-        if (feature & (OVAL | OF_RIDGES)) != 0u {
+        if (feature & (OVAL | OF_EDGES)) != 0u {
             band = unmirrored(band);
         }
         let middle = 0.5 * (segment.start + segment.end);
         return length(away_from_band(band, middle)) - distance(middle, segment.end);
     }
-    if (feature & (OF_RIDGES | ON_CURVE)) != 0u {
+    if (feature & (OF_EDGES | ON_CURVE)) != 0u {
         let crossing = cross_segments(segment.start, segment.end, start.xyz, stored(place + 1u).xyz);
         let radius = select(start.w, stored(place + 3u).x, PLANAR && (feature & ON_CURVE) == 0u);
         let gap = distance(crossing.first, crossing.second) - radius;
-        // What closing the gap leaves of the leeway can go into turning.
+        // What closing the gap leaves of the envelope can go into turning.
         let slack = min((within - gap) * bodies.other.scale, bodies.reach) / min(bodies.own.scale, bodies.other.scale);
         return select(gap, within, CURVES && !are_facing(bodies, vec2u(feature, place), slack));
     }
@@ -62,7 +62,7 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
         let height = length(frames[0].semi_axes * (frames[1].axes * direction_or(away, vec3f()) * frames[0].axes));
         return length(away) - facet.radius + segment.radius - height / frames[1].scale;
     }
-    // On a fine, smooth wall, this leaves the few facets that the probe can come to be straight above.
+    // On a fine, smooth wall, this leaves the few facets that the vertex can come to be straight above.
     let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
     let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
     // A facet that is seen edge on may hold the history of a contact that has just left that edge.
@@ -85,7 +85,7 @@ fn search_query(index: u32, with_wall: bool) {
     let segment = query_segment(frames, feature);
     let within = segment.radius + bodies.reach / frames[1].scale;
     let facets = select(bodies.other_shape.facets, bodies.own_shape.facets, (feature & REVERSED) != 0u);
-    let tree = select(facets, bodies.other_shape.ridges, !PLANAR && (feature & OF_RIDGES) != 0u);
+    let tree = select(facets, bodies.other_shape.edges, !PLANAR && (feature & OF_EDGES) != 0u);
     var walk = Walk(tree.x, tree.y, 0u);
     var count = 0u;
     for (var place = next_leaf(&walk, segment.start, segment.end, within); place != NONE;) {
@@ -149,8 +149,8 @@ fn name_features(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
     let entry = list.grain_entries + index;
     if entry < list.entry_count {
-        let probe = geometry[shape_of(grains[owners[entry]]).probes.x + 1u].w;
-        features[index] = vec4u(ANALYTIC | SOLITARY | probe, 0u, entry, entry + 1u);
+        let vertex = geometry[shape_of(grains[owners[entry]]).vertices.x + 1u].w;
+        features[index] = vec4u(ANALYTIC | SOLITARY | vertex, 0u, entry, entry + 1u);
     }
 }
 

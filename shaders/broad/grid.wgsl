@@ -2,7 +2,7 @@
 // across the box around all grains, and wrapped onto a table whose size follows the number of grains. So memory does
 // not depend on the domain, and a bucket may hold grains of distant cells.
 //
-// The broad phase works on sites: a position, and a radius with the leeway added, in coarse units. A fixed grain has
+// The broad phase works on sites: a position, and a radius with the envelope added, in coarse units. A fixed grain has
 // its radius negated.
 #include "common/grain"
 

@@ -21,22 +21,22 @@ fn signal_sizes() {
 }
 
 // Where an old entry's history belongs. The row is NONE if it has none, or if its owner is gone.
-struct Heir {
+struct Destination {
     row: u32,
     partner: u32,
     flags: u32,
 }
 
-fn heir_of(old: u32) -> Heir {
+fn destination_of(old: u32) -> Destination {
     if old >= list.old_entry_count {
-        return Heir(NONE, 0u, 0u);
+        return Destination(NONE, 0u, 0u);
     }
     let word = old_partners[old];
     let row = select(NONE, grain_places[old_owners[old]], (word & HAS_HISTORY) != 0u);
     if old < list.old_grain_entries {
-        return Heir(row, grain_places[partner_index(word)], word & FLAGS);
+        return Destination(row, grain_places[partner_index(word)], word & FLAGS);
     }
-    return Heir(select(row + list.grain_count, NONE, row == NONE), partner_index(word), word & FLAGS);
+    return Destination(select(row + list.grain_count, NONE, row == NONE), partner_index(word), word & FLAGS);
 }
 
 fn copy_history(old: u32, entry: u32) {
@@ -49,21 +49,21 @@ fn copy_history(old: u32, entry: u32) {
 @compute @workgroup_size(WORKGROUP)
 fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
-    let heir = heir_of(old);
-    if heir.row == NONE {
+    let destination = destination_of(old);
+    if destination.row == NONE {
         return;
     }
-    let end = starts[heir.row + 1u];
-    var entry = starts[heir.row];
+    let end = starts[destination.row + 1u];
+    var entry = starts[destination.row];
     var word = 0u;
     for (; entry < end; entry++) {
         word = partners[entry];
-        if partner_index(word) == heir.partner {
+        if partner_index(word) == destination.partner {
             break;
         }
     }
     if entry < end {
-        partners[entry] = word | heir.flags;
+        partners[entry] = word | destination.flags;
         copy_history(old, entry);
     }
 }
@@ -72,17 +72,17 @@ fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);
-    let heir = heir_of(old);
+    let destination = destination_of(old);
     var found = NONE;
-    if heir.row != NONE {
+    if destination.row != NONE {
         let is_plain = !SHAPED && old < list.old_grain_entries;
         let wanted = old_features[select(old - select(list.old_grain_entries, 0u, SHAPED), 0u, is_plain)].xy;
         // A grain can be near two images of one wall, but not of one grain.
         let image = select(0u, ~FLAGS - partner_index(NONE), WALL_IMAGES && old >= list.old_grain_entries);
         let telling = partner_index(NONE) | image;
-        let partner = heir.partner | (old_partners[old] & image);
-        let end = starts[heir.row + 1u];
-        for (var entry = starts[heir.row]; entry < end && found == NONE;) {
+        let partner = destination.partner | (old_partners[old] & image);
+        let end = starts[destination.row + 1u];
+        for (var entry = starts[destination.row]; entry < end && found == NONE;) {
             let feature = features[select(entry - list.first_feature, 0u, is_plain)];
             let is_its_query = (partners[entry] & telling) == partner && (is_plain || feature.x == wanted.x);
             found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));

@@ -56,7 +56,7 @@ fn consider(search: ptr<function, Search>, other: u32, site: vec4i, centre: vec3
 fn search_level(search: ptr<function, Search>, index: u32, image: vec3i) {
     let level = levels[index];
     let centre = (*search).site.xyz - image * list.coarse_period;
-    let widest = level.largest_radius + 0.5 * list.skin / (list.quantum * f32(1u << list.coarse_bits));
+    let widest = level.largest_radius + 0.5 * list.cutoff / (list.quantum * f32(1u << list.coarse_bits));
     var reach = abs((*search).site.w) + i32(widest) + i32(list.coarse_range) + 2;
     reach += reach / 2048;
     let low = max(centre - grid.corner - reach, vec3i());

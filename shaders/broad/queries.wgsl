@@ -1,4 +1,4 @@
-// The first level below bodies; a thread is a pair of bodies. It lists the probes and ridges of either body that are
+// The first level below bodies; a thread is a pair of bodies. It lists the vertices and edges of either body that are
 // within reach of the other's bounding sphere. Each becomes a query: owner, partner word and feature word.
 #include "broad/finds"
 #include "narrow/pair"
@@ -14,27 +14,27 @@ fn search_pair(pair: u32, with_wall: bool) {
     let owner = pair_owners[pair];
     let word = pair_partners[pair];
     let bodies = bodies_of(owner, word, with_wall);
-    let analytic = with_wall && bodies.surface.kind != SURFACE_MESH && !is_lathe(bodies);
+    let analytic = with_wall && bodies.surface.kind != SURFACE_MESH && !is_revolved(bodies);
     let families = vec2u(bodies.own_shape.family, bodies.other_shape.family);
     let curved = families == vec2u(FAMILY_CURVE);
     let edged = (families == vec2u(FAMILY_EDGED)) | curved;
     let oval = families == vec2u(FAMILY_ELLIPSOID);
-    // An ellipsoid is always the query. A set of spheres is found by its own probes, unless the other body is one too.
+    // An ellipsoid is always the query. A set of spheres is found by its own vertices, unless the other is one too.
     let is_reversed = oval.y && !oval.x;
     let wanted = vec3(
         (analytic || edged.y || !edged.x) && !is_reversed,
         (edged.x && !analytic) || is_reversed,
         all(edged) || (curved.x && analytic),
     );
-    let probe_kinds = select(vec2u(), vec2u(OVAL), oval)
+    let vertex_kinds = select(vec2u(), vec2u(OVAL), oval)
         | select(vec2u(SOLITARY), vec2u(), edged.yx | (oval & vec2(analytic)))
         | select(vec2u(), vec2u(ON_CURVE), curved.yx);
-    // The pieces of a curve are its ridges, and the only ones in a plane.
-    let ridges_reversed = curved.y && !curved.x;
-    let ridge_kind = OF_RIDGES | select(0u, REVERSED, ridges_reversed) | select(0u, ON_CURVE, all(curved));
-    let ridges = select(bodies.own_shape.ridges, bodies.other_shape.ridges, ridges_reversed);
-    let trees = array(bodies.own_shape.probes, bodies.other_shape.probes, ridges);
-    let kinds = vec3u(probe_kinds.x, REVERSED | probe_kinds.y, ridge_kind) | vec3u(select(0u, ANALYTIC, analytic));
+    // The pieces of a curve are its edges, and the only ones in a plane.
+    let edges_reversed = curved.y && !curved.x;
+    let edge_kind = OF_EDGES | select(0u, REVERSED, edges_reversed) | select(0u, ON_CURVE, all(curved));
+    let edges = select(bodies.own_shape.edges, bodies.other_shape.edges, edges_reversed);
+    let trees = array(bodies.own_shape.vertices, bodies.other_shape.vertices, edges);
+    let kinds = vec3u(vertex_kinds.x, REVERSED | vertex_kinds.y, edge_kind) | vec3u(select(0u, ANALYTIC, analytic));
 
     var count = 0u;
     var walk = Walk();

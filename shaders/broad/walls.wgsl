@@ -1,7 +1,7 @@
 // Lists the wall surfaces within reach of each grain; a thread is a grain.
 #include "common/threads"
 #include "narrow/images"
-#include "narrow/lathe"
+#include "narrow/revolved"
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
@@ -16,8 +16,8 @@ var<storage, read_write> partners: array<u32>;
 
 fn is_near(grain: Grain, centre: array<Wide, 3>, own_reach: f32, index: u32, surface: Surface) -> bool {
     let frame = surface_frame(surface, centre);
-    let reach = own_reach + wall_leeway(surface, -frame.centre, radius_of(grain));
-    if LATHES && surface.kind == SURFACE_LATHE {
+    let reach = own_reach + wall_envelope(surface, -frame.centre, radius_of(grain));
+    if REVOLVED_WALLS && surface.kind == SURFACE_REVOLVED {
         // Its bands are few, and their boxes hold all that is inside it.
         let within = radius_of(grain) + reach;
         return distance_to_facets(shapes[SHAPES + index].facets, true, to_frame(frame, vec3f()), within) < within;

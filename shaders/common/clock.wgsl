@@ -47,7 +47,7 @@ fn time_since_list() -> f32 {
         + (f32(clock.tick) - f32(clock.listed_tick)) * tick_length();
 }
 
-// Whether moving walls would use up their leeway within this time.
+// Whether moving walls would use up their envelope within this time.
 fn outlasts_list(dt: f32) -> bool {
     return MOVING_WALLS && time_since_list() + dt > list.wall_horizon;
 }

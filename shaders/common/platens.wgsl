@@ -4,7 +4,7 @@
 #include "common/entry"
 #include "common/motion"
 
-// The share of the skin that platens may use up.
+// The share of the cutoff that platens may use up.
 const PLATEN_SHARE = f32(PLATEN_PERCENT) / 100.0;
 
 // `Surface.platen` counts from one. The sample's low walls count from here, and move against their platens.

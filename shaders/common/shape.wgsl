@@ -8,7 +8,7 @@ fn shape_of(grain: Grain) -> Shape {
 }
 
 // The radius of a sphere of the grain's volume.
-fn bulk_of(grain: Grain) -> f32 {
+fn equivalent_radius_of(grain: Grain) -> f32 {
     if SHAPED {
         return radius_of(grain) * shape_of(grain).fullness;
     }

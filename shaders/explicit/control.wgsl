@@ -3,7 +3,7 @@
 
 // Halts if the next step may not run.
 fn check_progress() {
-    let platens_left = PLATENS_MOVE && platen_travel(0.0) > PLATEN_SHARE * list.skin;
+    let platens_left = PLATENS_MOVE && platen_travel(0.0) > PLATEN_SHARE * list.cutoff;
     if take_signal(SIGNAL_EXPIRED) != 0u || platens_left
         || (clock.step < clock.goal && outlasts_list(stage.time_step)) {
         clock.halt = HALT_EXPIRED;

@@ -8,7 +8,7 @@ var<storage, read_write> features: array<vec4u>;
 var<storage, read> side_places: array<vec2u>;
 
 // A sphere on a still, analytic wall needs no record, which saves a dispatch.
-fn push_from_wall(index: u32, commit: bool) {
+fn load_from_wall(index: u32, commit: bool) {
     let entry = list.grain_entries + index;
     if entry < list.entry_count {
         let owner = owners[entry];
@@ -30,7 +30,7 @@ fn write_sides(entry: u32, listed: Listed) {
     }
 }
 
-fn push_listed(index: u32, commit: bool) {
+fn load_listed(index: u32, commit: bool) {
     let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + index;
     if entry < list.entry_count {
         write_sides(entry, evaluate_stored(entry, commit));
@@ -38,11 +38,11 @@ fn push_listed(index: u32, commit: bool) {
 }
 
 // Two ellipsoids have one contact and no seams to merge, so its record need not be stored.
-fn push_ellipsoids(entry: u32, commit: bool) {
+fn load_ellipsoids(entry: u32, commit: bool) {
     if entry < list.grain_entries {
         let bodies = bodies_of(owners[entry], partners[entry], false);
         var record = meet_ellipsoids(bodies, vec3u(0u, 0u, features[entry].z));
-        record.heritage = entry;
+        record.history_source = entry;
         write_sides(entry, evaluate_listed(entry, record, 0.0, commit));
         if commit {
             features[entry].z = kept_normal(0u, record);
@@ -52,30 +52,30 @@ fn push_ellipsoids(entry: u32, commit: bool) {
 
 @compute @workgroup_size(WORKGROUP)
 fn step_walls(@builtin(global_invocation_id) invocation: vec3u) {
-    push_from_wall(thread_index(invocation), true);
+    load_from_wall(thread_index(invocation), true);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn peek_walls(@builtin(global_invocation_id) invocation: vec3u) {
-    push_from_wall(thread_index(invocation), false);
+    load_from_wall(thread_index(invocation), false);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn step_listed(@builtin(global_invocation_id) invocation: vec3u) {
-    push_listed(thread_index(invocation), true);
+    load_listed(thread_index(invocation), true);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn peek_listed(@builtin(global_invocation_id) invocation: vec3u) {
-    push_listed(thread_index(invocation), false);
+    load_listed(thread_index(invocation), false);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn step_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
-    push_ellipsoids(thread_index(invocation), true);
+    load_ellipsoids(thread_index(invocation), true);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn peek_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
-    push_ellipsoids(thread_index(invocation), false);
+    load_ellipsoids(thread_index(invocation), false);
 }

@@ -89,7 +89,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
     var other = Grain();
     var other_body = PatchBody(0.0, vec4f(0.0, 0.0, 0.0, 1.0), vec3f());
     var material: u32;
-    var smaller = bulk_of(own);
+    var smaller = equivalent_radius_of(own);
     var other_spin: vec3f;
     if is_wall_entry(entry) {
         material = surfaces[partner_index(word)].material;
@@ -98,7 +98,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
         other = grain_in_image(grains[partner_index(word)], word);
         other_body = patch_body(partner_index(word), other);
         material = material_of(other);
-        smaller = min(smaller, bulk_of(other));
+        smaller = min(smaller, equivalent_radius_of(other));
         other_spin = other.spin.xyz;
     }
     let own_mobility = mobility_at(own_body, record.own_arm, normal);
@@ -107,7 +107,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
     let law = law_between(material_of(own), material);
     mass = select(mass, shared_mass, shared_mass > 0.0 && law.damping_ratio + law.damping_rate > 0.0);
     let own_velocity = own.velocity.xyz + cross(own.spin.xyz, record.own_arm);
-    let other_velocity = other.velocity.xyz + cross(other.spin.xyz, record.other_arm) + record.drift;
+    let other_velocity = other.velocity.xyz + cross(other.spin.xyz, record.other_arm) + record.wall_velocity;
     let contact = Contact(
         record.touch,
         record.curvature_radius,
@@ -120,7 +120,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
     );
     let inherits = (word & FLAGS) == 0u;
     let source = Source(
-        select(entry, record.heritage, inherits),
+        select(entry, record.history_source, inherits),
         select(word & FLAGS, record.inherited_flags, inherits),
     );
     var outcome = apply_law(entry, word, source, law, contact, record.own_arm, commit);
@@ -129,7 +129,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
     outcome.energy *= record.weight;
     outcome.powers *= record.weight;
     if BOUNDARY_WORKS {
-        let of_wall = dot(outcome.force, record.drift) + dot(outcome.moment, other_spin);
+        let of_wall = dot(outcome.force, record.wall_velocity) + dot(outcome.moment, other_spin);
         let of_image = select(0.0, dot(outcome.force, image_velocity(word)), STRETCHING);
         outcome.powers.x = select(of_image, of_wall, is_wall_entry(entry));
     }

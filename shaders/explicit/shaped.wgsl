@@ -101,7 +101,7 @@ fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let record = record_of(entry);
     if record.touch.gap < 0.0 && record.weight > 0.0 {
-        var velocity = velocity_at(owners[entry], record.own_arm) - record.drift;
+        var velocity = velocity_at(owners[entry], record.own_arm) - record.wall_velocity;
         if !is_wall_entry(entry) {
             velocity -= velocity_at(partner_index(partners[entry]), record.other_arm);
         }

@@ -78,7 +78,7 @@ struct Projection {
 
 fn project_on_master(bodies: Bodies, master: Frame, feature: vec2u, slave: vec3f) -> Projection {
     if bodies.with_wall && (feature.x & ANALYTIC) != 0u {
-        let touch = probe_on_surface(bodies, slave, 0.0);
+        let touch = vertex_on_surface(bodies, slave, 0.0);
         return Projection(touch.normal, touch.gap, 0.0, true, VOID_GAP);
     }
     let point = to_frame(master, slave);
@@ -110,7 +110,7 @@ fn project_on_master(bodies: Bodies, master: Frame, feature: vec2u, slave: vec3f
 
 // The normal test: two pieces can hold a contact only if they face each other, within an angle of `slack`.
 fn are_facing(bodies: Bodies, feature: vec2u, slack: f32) -> bool {
-    if (feature.x & (OF_RIDGES | ON_CURVE)) != (OF_RIDGES | ON_CURVE) {
+    if (feature.x & (OF_EDGES | ON_CURVE)) != (OF_EDGES | ON_CURVE) {
         return true;
     }
     let own = stored((feature.x & PLACE_MASK) + 3u);
@@ -138,7 +138,7 @@ fn meet_curve(bodies: Bodies, feature: vec2u) -> Record {
     }
     let frames = query_frames(bodies, feature.x);
     let place = feature.x & PLACE_MASK;
-    let slides = (feature.x & OF_RIDGES) != 0u;
+    let slides = (feature.x & OF_EDGES) != 0u;
     var hunt = Hunt();
     var best = Projection(vec3f(), VOID_GAP, 0.0, false, 0.0);
     var centre = vec3f();

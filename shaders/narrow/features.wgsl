@@ -9,7 +9,7 @@ fn touch(entry: u32, with_wall: bool) {
     let feature = feature_of(entry).xyz;
     let bodies = bodies_of(owners[entry], partners[entry], with_wall);
     var record = meet(bodies, feature);
-    record.heritage = entry;
+    record.history_source = entry;
     if !is_possible(record, bodies) {
         record.weight = 0.0;
         if is_step != 0u {

@@ -1,4 +1,4 @@
-// The periodic images of walls; src/simulation/images.rs chooses which walls have them.
+// The periodic images of walls; src/simulation/boundaries/images.rs chooses which walls have them.
 //
 // A wall's partner word counts the periods from the wall to the image, along each axis and modulo three. The host moves
 // a travelling wall back by whole periods, and the count stays as it is, so the entry keeps its history.

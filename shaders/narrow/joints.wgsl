@@ -12,10 +12,10 @@ const SOUNDING_SPREAD = 4.0;
 
 // The distance from a point, seen from the owner, to the pair's wall. Beyond `within` it may be VOID_GAP.
 fn distance_to_wall(bodies: Bodies, point: vec3f, within: f32) -> f32 {
-    if bodies.surface.kind != SURFACE_MESH && !is_lathe(bodies) {
-        return probe_on_surface(bodies, point, 0.0).gap;
+    if bodies.surface.kind != SURFACE_MESH && !is_revolved(bodies) {
+        return vertex_on_surface(bodies, point, 0.0).gap;
     }
-    return distance_to_facets(bodies.other_shape.facets, is_lathe(bodies), to_frame(bodies.other, point), within);
+    return distance_to_facets(bodies.other_shape.facets, is_revolved(bodies), to_frame(bodies.other, point), within);
 }
 
 // The same for the nearest of the walls that these entries have, without the partner `skipped`.
@@ -34,7 +34,7 @@ fn distance_to_walls(kin: vec2u, skipped: u32, point: vec3f, within: f32) -> f32
 
 // Whether a contact is with an edge or a corner of a wall, and not with whatever is nearest to a part of the grain.
 fn is_on_wall_feature(word: u32) -> bool {
-    return (word & REVERSED) != 0u || (!PLANAR && (word & OF_RIDGES) != 0u);
+    return (word & REVERSED) != 0u || (!PLANAR && (word & OF_EDGES) != 0u);
 }
 
 // Whether a contact with an edge or a corner of a wall lies in a joint, where the grain cannot touch it first.

@@ -2,7 +2,7 @@
 #include "narrow/curve"
 #include "narrow/oval"
 
-// A ridge takes part while the normal leans over one of its faces by less than this.
+// An edge takes part while the normal leans over one of its faces by less than this.
 const LEANING = 0.05;
 
 // In the frame of the body that is searched.
@@ -15,14 +15,14 @@ struct Meeting {
     weight: f32,
 }
 
-fn meet_facet(probe: Segment, outward: vec3f, facet: Facet) -> Meeting {
-    let away = away_from_facet(facet, probe.start);
+fn meet_facet(vertex: Segment, outward: vec3f, facet: Facet) -> Meeting {
+    let away = away_from_facet(facet, vertex.start);
     // A mesh wall has no radius, and its vertices touch only on the side that they point to.
-    let is_hidden = probe.radius == 0.0 && dot(outward, away) > 1e-3 * length(away);
-    let on_round = probe.radius * facet.radius / max(probe.radius + facet.radius, TINY);
-    let on_face = select(probe.radius, facet.radius, probe.radius == 0.0);
+    let is_hidden = vertex.radius == 0.0 && dot(outward, away) > 1e-3 * length(away);
+    let on_round = vertex.radius * facet.radius / max(vertex.radius + facet.radius, TINY);
+    let on_face = select(vertex.radius, facet.radius, vertex.radius == 0.0);
     let curvature_radius = select(on_round, on_face, square(facet.normal) > 0.0 || on_round == 0.0);
-    return Meeting(probe.start, away, vec2f(probe.radius, facet.radius), curvature_radius, f32(!is_hidden));
+    return Meeting(vertex.start, away, vec2f(vertex.radius, facet.radius), curvature_radius, f32(!is_hidden));
 }
 
 // Whether a direction points out of the wedge between two wings.
@@ -31,10 +31,10 @@ fn leaves_wedge(direction: vec3f, first: vec3f, second: vec3f) -> bool {
     return max(leanings.x, leanings.y) <= LEANING && (leanings.x + leanings.y <= 0.0 || dot(first, second) > -0.99);
 }
 
-fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
+fn meet_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     let start = stored(place);
     let end = stored(place + 1u).xyz;
-    let crossing = cross_segments(ridge.start, ridge.end, start.xyz, end);
+    let crossing = cross_segments(edge.start, edge.end, start.xyz, end);
     let away = crossing.first - crossing.second;
     let normal = direction_or(away, vec3f());
     let counts = crossing.is_inner
@@ -42,33 +42,33 @@ fn meet_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
         && leaves_wedge(normal, stored(place + 2u).xyz, stored(place + 3u).xyz);
 
     let at_own_ends = nearer(
-        ridge.start - on_segment(start.xyz, end, ridge.start),
-        ridge.end - on_segment(start.xyz, end, ridge.end),
+        edge.start - on_segment(start.xyz, end, edge.start),
+        edge.end - on_segment(start.xyz, end, edge.end),
     );
     let at_other_ends = nearer(
-        start.xyz - on_segment(ridge.start, ridge.end, start.xyz),
-        end - on_segment(ridge.start, ridge.end, end),
+        start.xyz - on_segment(edge.start, edge.end, start.xyz),
+        end - on_segment(edge.start, edge.end, end),
     );
-    let radii = vec2f(ridge.radius, start.w);
+    let radii = vec2f(edge.radius, start.w);
     let at_ends = length(nearer(at_own_ends, at_other_ends));
     let weight = select(0.0, share_beside_ends(radii.x + radii.y, length(away), at_ends), counts);
     return Meeting(crossing.first, away, radii, select(sqrt(radii.x * radii.y), radii.x, radii.y == 0.0), weight);
 }
 
-fn meet_band(probe: Segment, place: u32) -> Meeting {
+fn meet_band(vertex: Segment, place: u32) -> Meeting {
     let band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
-    let away = section_through(probe.start) * away_from_band(band, probe.start);
-    return Meeting(probe.start, away, vec2f(probe.radius, 0.0), probe.radius, 1.0);
+    let away = section_through(vertex.start) * away_from_band(band, vertex.start);
+    return Meeting(vertex.start, away, vec2f(vertex.radius, 0.0), vertex.radius, 1.0);
 }
 
 // An edge meets a rim, which is a band of no length, or the outside of a band between its rims.
-fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
+fn meet_revolved_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     let either = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
-    let passage = edge_past_band(ridge, either);
+    let passage = edge_past_band(edge, either);
     let band = unmirrored(either);
     let flat = away_from_band(band, passage.point);
     let away = section_through(passage.point) * flat;
-    var at_ends = nearer(away_from_band(band, ridge.start), away_from_band(band, ridge.end));
+    var at_ends = nearer(away_from_band(band, edge.start), away_from_band(band, edge.end));
     var is_exposed = leaves_wedge(direction_or(flat, vec3f()), stored(place + 2u).xyz, stored(place + 3u).xyz);
     if any(band.start != band.end) {
         let to_rims = mat2x3f(in_section(passage.point) - band.start, in_section(passage.point) - band.end);
@@ -80,9 +80,9 @@ fn meet_revolved_ridge(ridge: Segment, wings: mat2x3f, place: u32) -> Meeting {
     return Meeting(
         passage.point,
         away,
-        vec2f(ridge.radius, 0.0),
-        ridge.radius,
-        select(0.0, share_beside_ends(ridge.radius, length(away), length(at_ends)), counts),
+        vec2f(edge.radius, 0.0),
+        edge.radius,
+        select(0.0, share_beside_ends(edge.radius, length(away), length(at_ends)), counts),
     );
 }
 
@@ -100,11 +100,11 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
     var record = Record();
     var point: vec3f;
     if bodies.with_wall && (feature.x & ANALYTIC) != 0u {
-        let probe = stored(place);
-        let centre = to_world(bodies.own, probe.xyz);
-        record.clearance = probe.w * bodies.own.scale;
+        let vertex = stored(place);
+        let centre = to_world(bodies.own, vertex.xyz);
+        record.clearance = vertex.w * bodies.own.scale;
         record.curvature_radius = record.clearance;
-        record.touch = probe_on_surface(bodies, centre, record.clearance);
+        record.touch = vertex_on_surface(bodies, centre, record.clearance);
         record.weight = 1.0;
         point = centre - (record.clearance + 0.5 * record.touch.gap) * record.touch.normal;
     } else {
@@ -112,21 +112,21 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
         let segment = query_segment(frames, feature.x);
         let turn = transpose(frames[1].axes) * frames[0].axes;
         var meeting: Meeting;
-        if !PLANAR && (feature.x & OF_RIDGES) != 0u {
+        if !PLANAR && (feature.x & OF_EDGES) != 0u {
             let wings = mat2x3f(turn * stored(place + 2u).xyz, turn * stored(place + 3u).xyz);
-            if is_lathe(bodies) {
-                meeting = meet_revolved_ridge(segment, wings, feature.y);
+            if is_revolved(bodies) {
+                meeting = meet_revolved_edge(segment, wings, feature.y);
             } else {
-                meeting = meet_ridge(segment, wings, feature.y);
+                meeting = meet_edge(segment, wings, feature.y);
             }
-        } else if is_lathe(bodies) && (feature.x & REVERSED) == 0u {
+        } else if is_revolved(bodies) && (feature.x & REVERSED) == 0u {
             meeting = meet_band(segment, feature.y);
         } else {
             let facet = facet_at(feature.y);
             meeting = meet_facet(segment, turn * stored(place + 1u).xyz, facet);
             // The points on a rim stand in for it only against faces, which include the seams between their facets.
             let is_on_face = length(tangential(meeting.away, facet.normal)) < LEANING * length(meeting.away);
-            meeting.weight *= f32(!is_lathe(bodies) || is_on_face);
+            meeting.weight *= f32(!is_revolved(bodies) || is_on_face);
         }
 
         let scale = frames[1].scale;
@@ -138,11 +138,11 @@ fn meet(bodies: Bodies, feature: vec3u) -> Record {
             scale * length(meeting.away) - record.clearance,
         );
         record.weight = meeting.weight;
-        // A probe's own place is exact, where the way through a large wall's frame is not.
+        // A vertex's own place is exact, where the way through a large wall's frame is not.
         let centre = select(
             to_world(frames[0], stored(place).xyz),
             to_world(frames[1], meeting.point),
-            (feature.x & OF_RIDGES) != 0u,
+            (feature.x & OF_EDGES) != 0u,
         );
         point = centre - (scale * meeting.radii.x + 0.5 * record.touch.gap) * normal;
     }

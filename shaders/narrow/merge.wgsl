@@ -27,7 +27,7 @@ fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
 
 fn inherit(record: ptr<function, Record>, sibling: u32) {
     if (partners[sibling] & HAS_HISTORY) != 0u {
-        (*record).heritage = sibling;
+        (*record).history_source = sibling;
         (*record).inherited_flags = partners[sibling] & FLAGS;
     }
 }
@@ -39,7 +39,7 @@ fn width_of_place(clearance: f32, arm: vec3f) -> f32 {
 // A contact at the joint of two pieces is found on both, and one that has slid off a piece passes its history on.
 fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
     // All pieces of a sliding slave are siblings.
-    let telling = select(0xffffffffu, ~PLACE_MASK, (word & OF_RIDGES) != 0u) & ~ANALYTIC;
+    let telling = select(0xffffffffu, ~PLACE_MASK, (word & OF_EDGES) != 0u) & ~ANALYTIC;
     let kin = kin_of(entry);
     let arm = (*record).own_arm;
     for (var sibling = kin.x; sibling < kin.y; sibling++) {
@@ -57,7 +57,7 @@ fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
     }
 }
 
-// A probe meets every facet near it, but is in contact only where the surface as a whole is nearest. A facet's
+// A vertex meets every facet near it, but is in contact only where the surface as a whole is nearest. A facet's
 // nearest point is no such place if it lies on or behind the tangent plane of a nearer one. That leaves one contact
 // on a seam or a convex edge and two in a concave corner, and needs no knowledge of which facets are neighbours.
 fn merge_facets(entry: u32, word: u32, siblings: vec2u, step: f32, record: ptr<function, Record>) {
@@ -74,7 +74,7 @@ fn merge_facets(entry: u32, word: u32, siblings: vec2u, step: f32, record: ptr<f
     }
 }
 
-// The same for a probe of the grain, and all that it meets of other walls.
+// The same for a vertex of the grain, and all that it meets of other walls.
 fn merge_walls(entry: u32, word: u32, record: ptr<function, Record>) {
     let kin = kin_of(entry);
     for (var query = kin.x; query < kin.y; query = query_after(query)) {
@@ -105,12 +105,12 @@ fn is_twin_of(near: u32, far: u32, step: f32) -> bool {
 fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
     let kin = kin_of(entry);
     let with_wall = is_wall_entry(entry);
-    // Two probes of one grain are two contacts, however close.
-    let is_grain_probe = (word & OF_RIDGES) == 0u && !(with_wall && (word & REVERSED) != 0u);
+    // Two vertices of one grain are two contacts, however close.
+    let is_grain_vertex = (word & OF_EDGES) == 0u && !(with_wall && (word & REVERSED) != 0u);
     let step = select(0.0, joint_step((*record).clearance), JOINTS && with_wall);
     for (var sibling = kin.x; sibling < kin.y && (*record).weight > 0.0;) {
         let other = feature_of(sibling).x;
-        if is_grain_probe && ((other ^ word) & (REVERSED | OF_RIDGES)) == 0u {
+        if is_grain_vertex && ((other ^ word) & (REVERSED | OF_EDGES)) == 0u {
             sibling = query_after(sibling);
             continue;
         }
@@ -121,7 +121,7 @@ fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
             } else {
                 inherit(record, sibling);
                 // An end that is no contact of its own takes no share; see `share_beside_ends`.
-                (*record).weight = select((*record).weight, 1.0, (other & OF_RIDGES) == 0u);
+                (*record).weight = select((*record).weight, 1.0, (other & OF_EDGES) == 0u);
             }
         }
         sibling++;
@@ -137,7 +137,7 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     let feature = feature_of(entry);
     let word = feature.x;
     let is_joined = JOINTS && is_wall_entry(entry);
-    let has_seams = (word & (OF_RIDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
+    let has_seams = (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
     let has_twins = EDGED_GRAINS && (word & OVAL) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
     if !(has_seams || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
         return;
@@ -149,7 +149,7 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     } else if has_seams {
         merge_facets(entry, word, feature.zw, 0.0, &record);
     }
-    if is_joined && (word & (OF_RIDGES | REVERSED)) == 0u && record.weight > 0.0 {
+    if is_joined && (word & (OF_EDGES | REVERSED)) == 0u && record.weight > 0.0 {
         merge_walls(entry, word, &record);
     }
     if has_twins && record.weight > 0.0 && record.touch.gap < list.range + TWIN_GAP * record.clearance {

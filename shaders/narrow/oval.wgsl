@@ -1,5 +1,5 @@
 // The contact of an ellipsoid with a feature of another body. The ellipsoid is the query's own body.
-#include "narrow/lathe"
+#include "narrow/revolved"
 #include "narrow/pair"
 
 fn ellipsoid_of(frame: Frame) -> Ellipsoid {
@@ -43,7 +43,7 @@ fn revolved_against(bodies: Bodies, place: u32) -> Nearest {
     let beside = vec3f(select(half, -half, place == 1u), 0.0, centre.z);
     let reach = vec3f(0.0, 0.0, 2.0 * bodies.own.scale);
     var band = Segment(beside - reach, beside + reach, 0.0);
-    if is_lathe(bodies) {
+    if is_revolved(bodies) {
         band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
     }
     let body = Ellipsoid(transpose(bodies.other.axes) * bodies.own.axes, bodies.own.semi_axes);
@@ -98,7 +98,7 @@ fn meet_oval(bodies: Bodies, feature: vec3u) -> Record {
     var layer = 0.0;
     if bodies.with_wall && bodies.surface.kind == SURFACE_PLANE {
         nearest = flat_against(body, -bodies.other.axes[2], vec3f());
-        nearest.gap = probe_on_surface(bodies, bodies.own.centre + nearest.point, 0.0).gap;
+        nearest.gap = vertex_on_surface(bodies, bodies.own.centre + nearest.point, 0.0).gap;
     } else if !ONLY_PLANES && bodies.with_wall && bodies.surface.kind != SURFACE_MESH {
         nearest = revolved_against(bodies, feature.y);
     } else if !bodies.with_wall && keeps_normal(feature.x) {

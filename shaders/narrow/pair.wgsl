@@ -26,8 +26,8 @@ fn frame_of(centre: vec3f, grain: Grain, pose: Pose) -> Frame {
         select(vec3f(), pose.semi_axes, is_ellipsoid(grain)));
 }
 
-fn is_lathe(bodies: Bodies) -> bool {
-    return LATHES && bodies.with_wall && bodies.surface.kind == SURFACE_LATHE;
+fn is_revolved(bodies: Bodies) -> bool {
+    return REVOLVED_WALLS && bodies.with_wall && bodies.surface.kind == SURFACE_REVOLVED;
 }
 
 fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
@@ -43,7 +43,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
         bodies.surface = surface_of(word);
         bodies.other = surface_frame(bodies.surface, bodies.position);
         bodies.other_shape = shapes[SHAPES + partner_index(word)];
-        bodies.reach += wall_leeway(bodies.surface, -bodies.other.centre, bodies.own.scale);
+        bodies.reach += wall_envelope(bodies.surface, -bodies.other.centre, bodies.own.scale);
     } else if SHAPED {
         let partner = partner_index(word);
         let other = grains[partner];
@@ -56,7 +56,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
 }
 
 // A sphere at `centre`, seen from the owner, on the pair's analytic surface.
-fn probe_on_surface(bodies: Bodies, centre: vec3f, radius: f32) -> Touch {
+fn vertex_on_surface(bodies: Bodies, centre: vec3f, radius: f32) -> Touch {
     let quanta = vec4i(round(vec4f(centre, radius) / list.quantum));
     let position = array(
         wide_add(bodies.position[0], widen(quanta.x)),
@@ -74,10 +74,10 @@ fn query_frames(bodies: Bodies, feature: u32) -> array<Frame, 2> {
     return array(bodies.own, bodies.other);
 }
 
-// A probe or ridge as a segment with a radius, in the frame of the other body.
+// A vertex or edge as a segment with a radius, in the frame of the other body.
 fn query_segment(frames: array<Frame, 2>, feature: u32) -> Segment {
     let start = stored(feature & PLACE_MASK);
-    let end = stored((feature & PLACE_MASK) + u32((feature & OF_RIDGES) != 0u));
+    let end = stored((feature & PLACE_MASK) + u32((feature & OF_EDGES) != 0u));
     return Segment(
         to_frame(frames[1], to_world(frames[0], start.xyz)),
         to_frame(frames[1], to_world(frames[0], end.xyz)),
@@ -90,15 +90,15 @@ fn with_arms(touched: Record, bodies: Bodies, point: vec3f) -> Record {
     var record = touched;
     record.own_arm = point - bodies.own.centre;
     if bodies.with_wall {
-        record.drift = surface_velocity(bodies.surface, point - bodies.other.centre, record.touch.normal);
+        record.wall_velocity = surface_velocity(bodies.surface, point - bodies.other.centre, record.touch.normal);
     } else {
         record.other_arm = point - bodies.other.centre;
     }
     return record;
 }
 
-// The ends of two ridges are contacts of their own. Leaving their overlap to them lets the contact between the
-// ridges come and go without a jump in force.
+// The ends of two edges are contacts of their own. Leaving their overlap to them lets the contact between the
+// edges come and go without a jump in force.
 fn share_beside_ends(clearance: f32, distance: f32, at_ends: f32) -> f32 {
     let overlaps = max(clearance - vec2f(distance, at_ends), vec2f());
     return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
@@ -114,7 +114,7 @@ fn joint_step(clearance: f32) -> f32 {
     return min(6e-5, 0.01 * clearance);
 }
 
-// Of two entries of one probe: how far the point of the further is in front of the tangent plane of the nearer, beyond
+// Of two entries of one vertex: how far the point of the further is in front of the tangent plane of the nearer, beyond
 // what rounding can do.
 fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
     let touch = touches[record_at(sibling)];
@@ -125,7 +125,7 @@ fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
         let height = select(dot(between, record.touch.normal), -dot(between, touch.xyz), touch.w < record.touch.gap);
         return height - rounding_of(record.clearance);
     }
-    // A probe that has got behind an analytic surface hides nothing that faces another way.
+    // A vertex that has got behind an analytic surface hides nothing that faces another way.
     let distances = abs(vec2f(record.touch.gap, touch.w) + record.clearance);
     let near = min(distances.x, distances.y);
     return near - max(distances.x, distances.y) * dot(touch.xyz, record.touch.normal) - rounding_of(near);

@@ -11,14 +11,14 @@ struct Record {
     // From each centre to the contact. A wall has no arm, but a velocity at the contact.
     own_arm: vec3f,
     other_arm: vec3f,
-    drift: vec3f,
+    wall_velocity: vec3f,
     // The distance between the two skeletons at a gap of zero.
     clearance: f32,
     curvature_radius: f32,
     // The share of its force that the contact carries; zero if another entry stands for it.
     weight: f32,
     // The entry whose history it takes over if it has none, and that entry's flags.
-    heritage: u32,
+    history_source: u32,
     inherited_flags: u32,
     end_gap: f32,
     // Another wall goes on in its tangent plane.
@@ -43,17 +43,17 @@ fn record_of(entry: u32) -> Record {
         let own = touches[record_at(entry) + 1u];
         let other = touches[record_at(entry) + 2u];
         let rest = touches[record_at(entry) + 3u];
-        let drift = select(vec3f(), other.xyz, is_wall_entry(entry));
-        let heritage = u32(i32(entry) + i32(rest.y));
+        let wall_velocity = select(vec3f(), other.xyz, is_wall_entry(entry));
+        let history_source = u32(i32(entry) + i32(rest.y));
         record = Record(
             record.touch,
             own.xyz,
-            other.xyz - drift,
-            drift,
+            other.xyz - wall_velocity,
+            wall_velocity,
             abs(own.w),
             other.w,
             rest.x,
-            heritage,
+            history_source,
             u32(rest.z) << 30u,
             rest.w,
             rest.z >= 4.0,
@@ -69,10 +69,10 @@ fn was_offered(entry: u32) -> bool {
 }
 
 fn write_outcome(entry: u32, record: Record) {
-    let heritage = f32(i32(record.heritage) - i32(entry));
+    let history_source = f32(i32(record.history_source) - i32(entry));
     touches[record_at(entry) + 3u] = vec4f(
         record.weight,
-        heritage,
+        history_source,
         f32(record.inherited_flags >> 30u) + select(0.0, 4.0, record.is_continued),
         record.end_gap,
     );
@@ -81,6 +81,6 @@ fn write_outcome(entry: u32, record: Record) {
 fn write_record(entry: u32, record: Record) {
     touches[record_at(entry)] = vec4f(record.touch.normal, record.touch.gap);
     touches[record_at(entry) + 1u] = vec4f(record.own_arm, select(-1.0, 1.0, record.weight > 0.0) * record.clearance);
-    touches[record_at(entry) + 2u] = vec4f(record.other_arm + record.drift, record.curvature_radius);
+    touches[record_at(entry) + 2u] = vec4f(record.other_arm + record.wall_velocity, record.curvature_radius);
     write_outcome(entry, record);
 }

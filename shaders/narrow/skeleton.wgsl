@@ -1,4 +1,4 @@
-// Skeletons, as src/simulation/geometry.rs lays them out, and the closest points of their features.
+// Skeletons, as src/simulation/uploading/geometry.rs lays them out, and the closest points of their features.
 //
 // A feature is known by its place in `geometry`. A grain's skeleton has a bounding radius of one.
 #include "common/threads"
@@ -9,16 +9,16 @@ var<storage, read> geometry: array<vec4u>;
 
 // A feature word holds a place, and what kind of query it is.
 const PLACE_MASK = (1u << 26u) - 1u;
-// The probe is the partner's, and the facets are the owner's.
+// The vertex is the partner's, and the facets are the owner's.
 const REVERSED = 1u << 31u;
-const OF_RIDGES = 1u << 30u;
+const OF_EDGES = 1u << 30u;
 // The partner is an analytic surface, and there is no facet.
 const ANALYTIC = 1u << 29u;
 // The facets are separate spheres, each of which is a contact of its own.
 const SOLITARY = 1u << 28u;
-// The probe is a whole ellipsoid.
+// The vertex is a whole ellipsoid.
 const OVAL = 1u << 27u;
-// What the query meets is a piece of a curve. In a plane, a ridge is such a piece too, and meets facets.
+// What the query meets is a piece of a curve. In a plane, an edge is such a piece too, and meets facets.
 const ON_CURVE = 1u << 26u;
 
 // Further than anything that a search can find. No record has such a gap.
@@ -30,7 +30,7 @@ fn keeps_normal(word: u32) -> bool {
 }
 
 fn is_curved(word: u32) -> bool {
-    return CURVES && (word & (ON_CURVE | OF_RIDGES)) != 0u;
+    return CURVES && (word & (ON_CURVE | OF_EDGES)) != 0u;
 }
 
 struct Segment {

@@ -37,9 +37,9 @@ fn surface_velocity(surface: Surface, offset: vec3f, normal: vec3f) -> vec3f {
 }
 
 // How far a wall can move, near a grain of this radius at `offset`, before the list must be rebuilt.
-fn wall_leeway(surface: Surface, offset: vec3f, radius: f32) -> f32 {
+fn wall_envelope(surface: Surface, offset: vec3f, radius: f32) -> f32 {
     if MOVING_WALLS {
-        let turning = length(cross(surface.spin, offset)) + length(surface.spin) * (radius + 2.0 * list.skin);
+        let turning = length(cross(surface.spin, offset)) + length(surface.spin) * (radius + 2.0 * list.cutoff);
         return select(list.wall_horizon * (surface.top_speed + turning), 0.0, surface.is_belt != 0u);
     }
     return 0.0;

@@ -1,6 +1,6 @@
 // Closest-point queries on their own, for the benchmark and the tests; a thread is a query.
 #include "narrow/curve"
-#include "narrow/lathe"
+#include "narrow/revolved"
 
 var<uniform> item_count: u32;
 var<storage, read> trials: array<Trial>;

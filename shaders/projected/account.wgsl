@@ -10,9 +10,9 @@ var<storage, read> grain_work: vec4f;
 const STEP_ERROR = 2e-3;
 // Smaller errors add up. Once their sum is beyond the first of these shares, steps shorten while it would reach the
 // second within so many of them.
-const HARMLESS_DRIFT = 4e-3;
-const MOST_DRIFT = 1.5e-2;
-const DRIFT_STEPS = 60.0;
+const HARMLESS_ERROR = 4e-3;
+const MOST_ERROR = 1.5e-2;
+const ERROR_STEPS = 60.0;
 // With less than this share of the least energy in motion, the error is the iteration's. A shorter step would only
 // shake the bed.
 const LIVELY = 1e-2;
@@ -54,7 +54,7 @@ fn is_too_wrong(entries: Entries) -> bool {
 
 // One where the error so far is harmless, and zero where it may grow no more.
 fn room_for_error() -> f32 {
-    return (MOST_DRIFT - abs(clock.drift) / max(clock.in_play, TINY)) / (MOST_DRIFT - HARMLESS_DRIFT);
+    return (MOST_ERROR - abs(clock.error) / max(clock.in_play, TINY)) / (MOST_ERROR - HARMLESS_ERROR);
 }
 
 fn book_round() {
@@ -70,10 +70,10 @@ fn book_step(entries: Entries) {
     clock.loss = sums.y;
     clock.lent = entries.lent;
     clock.in_play = entries.in_play;
-    clock.drift += entries.error;
-    let drift = abs(clock.drift) / entries.in_play;
-    let rise = sign(clock.drift) * entries.error / entries.in_play;
-    let is_running_out = drift > HARMLESS_DRIFT && DRIFT_STEPS * rise > max(MOST_DRIFT - drift, HARMLESS_DRIFT);
+    clock.error += entries.error;
+    let share = abs(clock.error) / entries.in_play;
+    let rise = sign(clock.error) * entries.error / entries.in_play;
+    let is_running_out = share > HARMLESS_ERROR && ERROR_STEPS * rise > max(MOST_ERROR - share, HARMLESS_ERROR);
     if may_shorten(entries) && is_running_out {
         clock.most_ticks = 0.7 * f32(clock.ticks);
     }

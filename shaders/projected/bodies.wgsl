@@ -20,7 +20,7 @@ fn set_free(index: u32, velocity: vec3f, spin: vec3f) {
     let grain = grains[index];
     let pose = poses[index];
     var path = straight_path(kick_time(), velocity, velocity);
-    path.bulk = bulk_of(grain);
+    path.equivalent_radius = equivalent_radius_of(grain);
     path.inverse_mass = stage.mobility * grain.velocity.w;
     path.spin = spin;
     if SHAPED {
@@ -34,7 +34,7 @@ fn set_free(index: u32, velocity: vec3f, spin: vec3f) {
     path.acceleration = stage.mobility * gravity_on(grain) + path.inverse_mass * load.force;
     set_path(index, path);
 
-    let mobility = ROUND_MOBILITY * path.inverse_mass / (path.bulk * path.bulk);
+    let mobility = ROUND_MOBILITY * path.inverse_mass / (path.equivalent_radius * path.equivalent_radius);
     var spin_rate = mobility * load.torque;
     if SHAPED {
         spin_rate = spin_from(load.torque, path.orientation, path.mobility);
@@ -82,7 +82,7 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
             spin *= kept;
         }
         set_free(index, velocity, spin);
-        solved[index].linear.w = bulk_of(grain);
+        solved[index].linear.w = equivalent_radius_of(grain);
     } else if index == list.grain_count {
         free[index] = Velocity();
         solved[index] = Velocity();
@@ -132,8 +132,8 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let speed = max(length(end.linear.xyz) + rates.y, (length(shift) + sweep) / clock.dt);
     raise_float(SIGNAL_SPEED, speed);
     let travel = length(offset_between(pose.anchor.xyz, grain.position.xyz) + shift) + pose.swept + sweep;
-    // Scaled as if the grain had the leeway of the fastest.
-    raise_float(SIGNAL_TRAVEL, travel * 0.5 * list.skin / (f32(pose.anchor.w) * list.quantum));
+    // Scaled as if the grain had the envelope of the fastest.
+    raise_float(SIGNAL_TRAVEL, travel * 0.5 * list.cutoff / (f32(pose.anchor.w) * list.quantum));
     if exceeds(speed, stage.longest_move * f32(TICKS) / stage.time_step) {
         raise_fault(FAULT_TOO_FAST, poses[index].id);
     }
@@ -148,22 +148,22 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = grains[index];
     let step = moves[MOVE_STRIDE * index];
     var orientation = moves[MOVE_STRIDE * index + 1u];
-    let pushing = select(0.0, clock.dt, clock.phase == PHASE_PUSH);
-    let push = pushing * solved[index].linear.xyz;
-    let push_turn = pushing * solved[index].angular.xyz;
-    let push_sweep = sweep_of(grain, poses[index].semi_axes, orientation, push_turn);
-    // The push is not verified, so it must stay within the list, and well within the clearance.
-    var furthest = (1.0 - 2.0 * stage.skin_share) * f32(poses[index].anchor.w) * list.quantum;
+    let correcting = select(0.0, clock.dt, clock.phase == PHASE_CORRECT);
+    let correction = correcting * solved[index].linear.xyz;
+    let correction_turn = correcting * solved[index].angular.xyz;
+    let correction_sweep = sweep_of(grain, poses[index].semi_axes, orientation, correction_turn);
+    // The correction is not verified, so it must stay within the list, and well within the clearance.
+    var furthest = (1.0 - 2.0 * stage.cutoff_share) * f32(poses[index].anchor.w) * list.quantum;
     if SHAPED {
         furthest = min(furthest, 0.2 * clearance_of(grain, poses[index].semi_axes));
     }
-    let share = min(1.0, furthest / max(length(push) + push_sweep, TINY));
+    let share = min(1.0, furthest / max(length(correction) + correction_sweep, TINY));
     if SHAPED {
-        orientation = turn(orientation, share * push_turn, clock.dither);
-        poses[index].swept += step.w + share * push_sweep;
+        orientation = turn(orientation, share * correction_turn, clock.dither);
+        poses[index].swept += step.w + share * correction_sweep;
     }
     grains[index] = Grain(
-        displace(grain.position, step.xyz + share * push, clock.dither),
+        displace(grain.position, step.xyz + share * correction, clock.dither),
         next_grains[index].velocity,
         next_grains[index].spin,
     );

@@ -37,7 +37,7 @@ const UNBOUNDED = -1e15;
 // The share of an overlap that one step removes. Skeletons have less room to spare.
 const RELAXATION = select(0.2, 0.5, SHAPED);
 
-// The fourth components are the inverse mass and inertia in `free`. The first in `solved` is `bulk_of` the grain.
+// The fourth components are the inverse mass and inertia in `free`. The first in `solved` is the equivalent radius.
 struct Velocity {
     linear: vec4f,
     angular: vec4f,
@@ -50,8 +50,8 @@ struct Iterate {
 }
 
 // How far a contact is from its conditions.
-struct Miss {
-    // The square of the velocity by which it misses them, and the work of its spring.
+struct Violation {
+    // The square of the velocity by which it violates them, and the work of its spring.
     sizes: u32,
     // The work of its impulse on that velocity.
     work: f32,
@@ -61,10 +61,10 @@ struct Miss {
 // The lever arms of the two bodies.
 const ROW_ARMS = 1u;
 // The velocity at which the contact sticks, and if rolling is resisted a wall's spin.
-const DRIFTING = MOVING_WALLS || (SHAPED && !STATIC);
-const ROW_DRIFT = ROW_ARMS + 2u * u32(SHAPED);
+const STICKS_IN_MOTION = MOVING_WALLS || (SHAPED && !STATIC);
+const ROW_STICKING = ROW_ARMS + 2u * u32(SHAPED);
 // The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
-const ROW_LAW = ROW_DRIFT + u32(DRIFTING) + u32(MOVING_WALLS && ROLLING);
+const ROW_LAW = ROW_STICKING + u32(STICKS_IN_MOTION) + u32(MOVING_WALLS && ROLLING);
 // The tangential impulse that the contact's spring holds as the step starts, and `sinking`.
 const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
 const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
@@ -75,9 +75,9 @@ const NOTE_ENTRY = 0u;
 // is known, the last two are the clearance and one more than the surface.
 const NOTE_GAPS = 1u;
 // A wall's velocity.
-const NOTE_DRIFT = 2u;
+const NOTE_WALL_VELOCITY = 2u;
 // The spring's hardness, the clearance, and the mass that the bodies present.
-const NOTE_SPRING = NOTE_DRIFT + u32(MOVING_WALLS);
+const NOTE_SPRING = NOTE_WALL_VELOCITY + u32(MOVING_WALLS);
 // The base of `Yielding`, its share times its response, the springs' energy at the start, and their overlap at the end.
 const NOTE_STORED = NOTE_SPRING + u32(ELASTIC || SHEAR_COHESION);
 const NOTE_STRIDE = NOTE_STORED + u32(ELASTIC);
@@ -103,9 +103,9 @@ fn set_note(contact: u32, part: u32, value: vec4f) {
     rows[ROW_STRIDE * clock.capacity + NOTE_STRIDE * contact + part] = value;
 }
 
-fn wall_drift(contact: u32) -> vec3f {
+fn wall_velocity_of(contact: u32) -> vec3f {
     if MOVING_WALLS {
-        return note(contact, NOTE_DRIFT).xyz;
+        return note(contact, NOTE_WALL_VELOCITY).xyz;
     }
     return vec3f();
 }
@@ -168,8 +168,8 @@ fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> v
 
 fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
     var velocity = relative_velocity(contact, normal, a, b);
-    if DRIFTING {
-        velocity -= row(contact, ROW_DRIFT).xyz;
+    if STICKS_IN_MOTION {
+        velocity -= row(contact, ROW_STICKING).xyz;
     }
     return velocity;
 }
@@ -182,6 +182,6 @@ fn restart_from(contact: u32, impulse: vec3f, moment: vec3f) {
 }
 
 // The speed at which a contact must close over the step for its spring to give this normal impulse.
-fn yielding_speed(law: vec4f, pressure: f32) -> f32 {
-    return min(law.x * select(pow(max(pressure, TINY), 2.0 / 3.0), pressure, LINEAR), law.y);
+fn yielding_speed(law: vec4f, normal_impulse: f32) -> f32 {
+    return min(law.x * select(pow(max(normal_impulse, TINY), 2.0 / 3.0), normal_impulse, LINEAR), law.y);
 }

@@ -8,7 +8,7 @@ var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
 var<storage, read_write> side_count: u32;
 
-// The push cannot move a platen, so under one the overlaps that soft steps leave would stay, and keep the bed stirring.
+// The correction cannot move a platen, so under one the overlaps of soft steps would stay, and keep the bed stirring.
 const STIFFENING = select(12.0, 36.0, PLATENS_MOVE);
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
@@ -19,7 +19,7 @@ const PLAIN_ITERATIONS = 300u;
 // The iterations in which exacting contacts must meet their laws. A spring that has not, needs a shorter step.
 const MOST_FOR_IMPACTS = 100u;
 const MOST_FOR_SPRINGS = 300u;
-// Springs hold far more energy than a step moves, so the work of their misses must be this small a share.
+// Springs hold far more energy than a step moves, so the work of their violations must be this small a share.
 const SPRING_SHORTFALL = 1e-4;
 const SHORTEST_FOR_SPRINGS = TICKS / 1024u;
 // A step may be this much longer than what the speeds allowed in the last, which has looked so far ahead.
@@ -110,7 +110,7 @@ fn hold_if_unbalanced() {
 
 @compute @workgroup_size(1)
 fn begin_step() {
-    if (clock.phase & (PHASE_PUSH | PHASE_COMMIT)) != 0u {
+    if (clock.phase & (PHASE_CORRECT | PHASE_COMMIT)) != 0u {
         finish_step();
         if STATIC {
             hold_if_unbalanced();
@@ -132,7 +132,7 @@ fn begin_step() {
             clock.halt = HALT_FAULT;
         } else if clock.step == clock.goal && clock.holds == 0u {
             clock.halt = HALT_REACHED;
-        } else if clock.travel + 1.1 * clock.stride > stage.skin_share * list.skin || outlasts_list(clock.dt) {
+        } else if clock.travel + 1.1 * clock.stride > stage.cutoff_share * list.cutoff || outlasts_list(clock.dt) {
             clock.halt = HALT_EXPIRED;
         } else {
             clock.phase = PHASE_SELECT;
@@ -171,7 +171,7 @@ fn judge_residual() {
     if (clock.phase & (PHASE_BUILD | PHASE_ITERATE)) != 0u {
         clock.blocks++;
         clock.contact_blocks += clock.contacts;
-        // Small misses add up through a deep bed. Their work shows that: it is the share of the weight not carried.
+        // Small violations add up through a deep bed. Their work shows that: it is the share of the weight not carried.
         let shortfall = residual.z / max(residual.w, TINY);
         let latest = max(sqrt(residual.x / max(residual.y, TINY)), abs(shortfall));
         calm_if_circling(latest);
@@ -181,7 +181,7 @@ fn judge_residual() {
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
         let spent = clock.earlier + clock.iteration;
         let stiff_enough = f32(spent) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
-        // A stack of flat faces rocks on those springs for ever, unless the misses are small beside its motion too.
+        // A stack of flat faces rocks on those springs for ever, unless the violations are small beside its motion too.
         let is_steady = sqrt(residual.x / f32(clock.contacts)) <= STEADY * clock.speed || clock.residual <= ROUNDING;
         let calm_enough = !SHAPED || is_steady || spent >= MOST_CALMING;
         let inexact = take_signal(SIGNAL_INEXACT);
@@ -204,7 +204,7 @@ fn judge_balance() {
     if (clock.phase & (PHASE_BUILD | PHASE_CENTRE | PHASE_ITERATE)) != 0u {
         clock.blocks++;
         clock.contact_blocks += clock.contacts;
-        // Misses that scatter do little harm. Those that do work make the sample seem soft.
+        // Violations that scatter do little harm. Those that do work make the sample seem soft.
         let bias = 2.0 * abs(residual.y) / max(residual.w, TINY);
         clock.residual = max(sqrt(residual.x / f32(clock.contacts)) / SCATTER, bias) * clock.dt / stage.creep;
         let mean_impulse = 0.5 * residual.w / f32(clock.contacts);
@@ -256,11 +256,11 @@ fn judge_step() {
             clock.jam_time = clock.time;
         }
         // A path that still has impacts to meet is not the true one, and may well run too far.
-        if travel > stage.skin_share * list.skin && !deferred {
+        if travel > stage.cutoff_share * list.cutoff && !deferred {
             // A grain outran the list. Start again with a new one, and a step that suits the speed.
             clock.retries++;
             clock.speed = max(speed, 1.1 * clock.speed);
-            clock.travel = list.skin;
+            clock.travel = list.cutoff;
             clock.phase = PHASE_BEGIN;
         } else if missed || deferred {
             clock.retries++;
@@ -274,7 +274,7 @@ fn judge_step() {
             accept_step(entries);
             clock.speed = speed;
             clock.travel = travel;
-            clock.phase = select(PHASE_COMMIT, PHASE_PUSH, overlapping && !RECOVERING);
+            clock.phase = select(PHASE_COMMIT, PHASE_CORRECT, overlapping && !RECOVERING);
         }
     }
     open_phase();

@@ -96,7 +96,7 @@ fn strained(contact: u32, overlap: f32) -> Yielding {
 }
 
 // Any other spring goes on from its last overlap, and is drawn towards the true one no faster than the iteration can
-// follow, or a bed would never rest. An overlap far beyond that is an error, which the push removes.
+// follow, or a bed would never rest. An overlap far beyond that is an error, which the correction removes.
 fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
     let gaps = note(contact, NOTE_GAPS);
     let overlap = -gaps.x - kick_time() * gaps.w;
@@ -109,7 +109,7 @@ fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
     let trust = min(max(FOLLOWING * softness, select(1e-3 / stage.tolerance, 0.5, STATIC)), 1.0);
     var pressed = mix(last, clamp(overlap, 0.0, 2.0 * last), trust);
     if !STATIC && overlap > DEEP * stage.margin {
-        // The push may have no room to remove it.
+        // The correction may have no room to remove it.
         pressed = min(overlap, 2.0 * last + stage.slop);
     }
     pressed = min(pressed, SPRING_TRAVEL * note(contact, NOTE_SPRING).y);
@@ -144,7 +144,7 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
             let is_loaded = is_true && kept.w * secant_stiffness(spring, kept.w) > bed_load;
             let is_strained = (is_loaded || kept.w > DEEP * stage.margin)
                 && clock.dt * abs(note(contact, NOTE_GAPS).w) < 2.0 * kept.w;
-            // What is beyond the spring's stop is for the push. As a speed it would grow as the step shrinks.
+            // What is beyond the spring's stop is for the correction. As a speed it would grow as the step shrinks.
             let overlap = min(min(-gap, SPRING_TRAVEL * noted.y), 4.0 * kept.w + stage.slop);
             if (role & RESOLVED) != 0u {
                 yielding = resolved(contact, spring, law.damping_ratio, overlap);

@@ -75,7 +75,7 @@ struct Encounter {
     spring: Spring,
     // The clearance, or the radius of the smaller sphere.
     room: f32,
-    // The impulse that it has borne so far, whether the last step left it one, and whether it has had an impact in this.
+    // The impulse that it has borne so far, whether the last step left it one, and whether it had an impact in this.
     load: f32,
     was_loaded: bool,
     was_struck: bool,
@@ -108,7 +108,7 @@ fn set_out(it: Encounter, owner: u32) -> Course {
     var course = Course();
     course.start = first_sample(it.couple);
     if STATIC {
-        course.start.drift = it.couple.record.drift;
+        course.start.wall_velocity = it.couple.record.wall_velocity;
     }
     var spins = mat2x3f(it.a.entry_spin, it.b.entry_spin);
     if SHAPED && max(it.a.since, it.b.since) == 0.0 {
@@ -133,7 +133,8 @@ fn judge_at_kick(it: Encounter, before: Course) -> Course {
     let speed = start_speed(course);
     let entering = velocity_in(middle, it.a.entry, it.a.entry_spin, it.b.entry, it.b.entry_spin);
     let latest = velocity_in(middle, it.a.velocity, it.a.spin, it.b.velocity, it.b.spin);
-    var pace = length(select(it.a.entry - it.b.entry, it.a.velocity - it.b.velocity, it.is_outgoing) - middle.drift);
+    let passing = select(it.a.entry - it.b.entry, it.a.velocity - it.b.velocity, it.is_outgoing);
+    var pace = length(passing - middle.wall_velocity);
     if SHAPED {
         pace += length(it.a.spin) * it.couple.bodies.own.scale
             + select(length(it.b.spin) * it.couple.bodies.other.scale, 0.0, it.couple.with_wall);

@@ -11,7 +11,7 @@ var<storage, read> features: array<vec4u>;
 
 // Whether the query's feature has passed through what it meets, on its way between two places in that body's frame.
 fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
-    if (feature.x & OF_RIDGES) != 0u {
+    if (feature.x & OF_EDGES) != 0u {
         let start = stored(feature.y).xyz;
         let end = stored(feature.y + 1u).xyz;
         let sides = vec2f(
@@ -53,7 +53,7 @@ fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -
     } else if !with_wall && STRETCHING {
         carried += moves[MOVE_STRIDE * image_body(word) + part];
     }
-    let motion = moves[MOVE_STRIDE * owner + part] - vec4f(carried.xyz + time * record.drift, -carried.w);
+    let motion = moves[MOVE_STRIDE * owner + part] - vec4f(carried.xyz + time * record.wall_velocity, -carried.w);
     record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
     if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
         write_outcome(entry, record);
@@ -69,7 +69,7 @@ fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -
 
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
-    if is_lathe(before) || is_curved(feature.x) {
+    if is_revolved(before) || is_curved(feature.x) {
         // A feature that has passed through a band or a curve sees it from the other side.
         let is_reversed = dot(record.touch.normal, end.touch.normal) < -0.5 && min(record.weight, end.weight) > 0.0;
         let is_near = record.touch.gap + end.touch.gap

@@ -10,7 +10,7 @@ var<storage, read> side_starts: array<u32>;
 var<storage, read> side_order: array<u32>;
 var<storage, read> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
-var<storage, read> misses: array<Miss>;
+var<storage, read> violations: array<Violation>;
 var<storage, read> splits: array<f32>;
 var<storage, read_write> residual_terms: array<vec4f>;
 
@@ -20,8 +20,8 @@ const MOST_MOMENTUM = 0.98;
 // the share is only what the tolerance needs, or a light grain under a heavy one would hide that weight.
 const ROUNDING = 1e-6;
 
-// A push starts from rest, and has neither friction nor moments.
-fn gather(body: u32, is_push: bool) {
+// A correction starts from rest, and has neither friction nor moments.
+fn gather(body: u32, is_correction: bool) {
     var linear = vec3f();
     var angular = vec3f();
     var moment = vec3f();
@@ -34,14 +34,14 @@ fn gather(body: u32, is_push: bool) {
         linear += sign * impulse;
         if SHAPED {
             moment += sign * cross(row(contact, ROW_ARMS + side % 2u).xyz, impulse);
-        } else if !is_push {
+        } else if !is_correction {
             let turning = cross(impulse, row(contact, 0u).xyz);
             angular += turning;
             if ELASTIC {
                 moment -= sinking(contact) * turning;
             }
         }
-        if ROLLING && !is_push {
+        if ROLLING && !is_correction {
             moment += sign * iterates[HISTORY_STRIDE * contact + 1u].ahead;
         }
     }
@@ -51,15 +51,15 @@ fn gather(body: u32, is_push: bool) {
     if SHAPED {
         spin_change = spin_from(moment, orientation_at_kick(body), turning_mobilities(body));
     }
-    solved[body].linear = vec4f(select(start.linear.xyz, vec3f(), is_push) + start.linear.w * linear, radius);
-    if SHAPED || !is_push {
-        solved[body].angular = vec4f(select(start.angular.xyz, vec3f(), is_push) + spin_change, 0.0);
+    solved[body].linear = vec4f(select(start.linear.xyz, vec3f(), is_correction) + start.linear.w * linear, radius);
+    if SHAPED || !is_correction {
+        solved[body].angular = vec4f(select(start.angular.xyz, vec3f(), is_correction) + spin_change, 0.0);
     }
 }
 
-fn finish_iteration(body: u32, is_push: bool) {
+fn finish_iteration(body: u32, is_correction: bool) {
     if body < list.grain_count {
-        gather(body, is_push);
+        gather(body, is_correction);
     }
     if body == 0u {
         let done = f32(clock.iteration + 1u);
@@ -83,7 +83,7 @@ fn gather_impulses(@builtin(global_invocation_id) invocation: vec3u) {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn gather_pushes(@builtin(global_invocation_id) invocation: vec3u) {
+fn gather_corrections(@builtin(global_invocation_id) invocation: vec3u) {
     finish_iteration(thread_index(invocation), true);
 }
 
@@ -91,7 +91,7 @@ struct Balance {
     total: vec3f,
     // The sum of the impulses' lengths and of their squares.
     sizes: vec2f,
-    // The squares and the work of the misses, over the contacts that the body owns.
+    // The squares and the work of the violations, over the contacts that the body owns.
     errors: vec2f,
     spring_work: f32,
 }
@@ -105,15 +105,15 @@ fn balance_of(body: u32) -> Balance {
         balance.total += select(impulse, -impulse, side % 2u == 1u);
         balance.sizes += vec2f(length(impulse), square(impulse));
         if side % 2u == 0u {
-            let miss = misses[side / 2u];
-            balance.errors += vec2f(unpack_rough(miss.sizes).x, miss.work);
-            balance.spring_work += unpack_rough(miss.sizes).y;
+            let violation = violations[side / 2u];
+            balance.errors += vec2f(unpack_rough(violation.sizes).x, violation.work);
+            balance.spring_work += unpack_rough(violation.sizes).y;
         }
     }
     return balance;
 }
 
-// Writes the terms of a static step's residual: the squares and the work of the misses, the unbalanced impulse or
+// Writes the terms of a static step's residual: the squares and the work of the violations, the unbalanced impulse or
 // its moment over the radius, and the lengths of the contacts' impulses.
 @compute @workgroup_size(WORKGROUP)
 fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
@@ -134,7 +134,7 @@ fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
-// Writes the terms of the residual: the squared misses and their scale, then the work of the misses and its scale.
+// Writes the terms of the residual: the squared violations and their scale, then their work and its scale.
 @compute @workgroup_size(WORKGROUP)
 fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);

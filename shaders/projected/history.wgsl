@@ -23,7 +23,7 @@ fn kept_by(entry: u32) -> Kept {
     let record = record_of(entry);
     var kept = Kept(vec4f(), vec3f(), select(word & FLAGS, record.inherited_flags, (word & FLAGS) == 0u));
     if kept.flags != 0u {
-        let source = HISTORY_STRIDE * select(entry, record.heritage, (word & FLAGS) == 0u);
+        let source = HISTORY_STRIDE * select(entry, record.history_source, (word & FLAGS) == 0u);
         kept.force = history[source];
         if kept.force.w < 0.0 {
             kept.force = vec4f(vec3f(), select(-kept.force.w, 0.0, kept.force.w == STRUCK));

@@ -7,11 +7,11 @@
 
 var<uniform> clock: Clock;
 var<storage, read> solved: array<Velocity>;
-var<storage, read_write> misses: array<Miss>;
+var<storage, read_write> violations: array<Violation>;
 
 // The share of its momentum that a contact keeps while its gradient points backwards.
 const BRAKING = 0.7;
-// What an exacting contact may miss: a share of an impact's speed, or of a spring's overlap and else of the slop.
+// What an exacting contact may be off by: a share of an impact's speed, or of a spring's overlap and else of the slop.
 const IMPACT_TOLERANCE = 2e-4;
 const SPRING_TOLERANCE = 5e-3;
 const FINEST_OVERLAP = 5e-3;
@@ -46,22 +46,22 @@ fn advanced(last: Iterate, projected: vec3f, momentum: f32) -> Iterate {
 
 // An impact off a body's centre can reverse the slip. Friction that stops the reversal pushes along the old slip, and
 // with Newton's law that could do more work than the impact loses (Kane's example).
-fn without_gain(contact: u32, shear: vec3f, normal: vec3f, pressure: f32) -> vec3f {
+fn without_gain(contact: u32, shear: vec3f, normal: vec3f, normal_impulse: f32) -> vec3f {
     let before = note(contact, NOTE_ENTRY);
     let slip = tangential(before.xyz, normal);
-    let allowed = pressure * (before.w + ROUNDED_SLIP * abs(dot(before.xyz, normal)));
+    let allowed = normal_impulse * (before.w + ROUNDED_SLIP * abs(dot(before.xyz, normal)));
     return shear - slip * (max(dot(shear, slip) - allowed, 0.0) / max(square(slip), TINY));
 }
 
 // Signals an impact or a spring that is far from its own law.
-fn hold_to_law(contact: u32, link: Link, miss: f32, pressure: f32) {
+fn hold_to_law(contact: u32, link: Link, violation: f32, normal_impulse: f32) {
     var verdict = 0u;
     if (link.law & IMPACT) != 0u {
         let speed = abs(dot(note(contact, NOTE_ENTRY).xyz, row(contact, 0u).xyz));
-        verdict = select(0u, INEXACT_IMPACT, miss > IMPACT_TOLERANCE * speed);
+        verdict = select(0u, INEXACT_IMPACT, violation > IMPACT_TOLERANCE * speed);
     } else if ELASTIC {
-        let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
-        let is_off = miss > SPRING_TOLERANCE * yielded + FINEST_OVERLAP * stage.slop / clock.dt;
+        let yielded = yielding_speed(row(contact, ROW_LAW), normal_impulse);
+        let is_off = violation > SPRING_TOLERANCE * yielded + FINEST_OVERLAP * stage.slop / clock.dt;
         verdict = select(INEXACT_SUM, select(INEXACT_SPRING, INEXACT_IMPACT, (link.law & RESOLVED) != 0u), is_off);
     }
     raise(SIGNAL_INEXACT, verdict);
@@ -87,33 +87,33 @@ fn project(contact: u32, measure: bool) {
     let ahead = last.ahead;
     let ahead_normal = dot(ahead, normal);
     var wanting = first.w - dot(velocity, normal);
-    var pressure = max(ahead_normal + steps.x * wanting, 0.0);
+    var normal_impulse = max(ahead_normal + steps.x * wanting, 0.0);
     var trial = ahead - steps.y * velocity;
     var spring_work = 0.0;
     if ELASTIC {
-        let given = give_way(row(contact, ROW_LAW), steps.x, pressure);
+        let given = give_way(row(contact, ROW_LAW), steps.x, normal_impulse);
         if measure {
             let yielded = yielding_speed(row(contact, ROW_LAW), given.x);
             spring_work = given.x * yielded;
             wanting -= yielded;
         }
-        pressure = given.x;
+        normal_impulse = given.x;
         trial = mix(row(contact, ROW_SPRING).xyz, trial, 1.0 / (1.0 + steps.y * given.y));
     }
-    var limit = friction_of(link) * pressure;
+    var limit = friction_of(link) * normal_impulse;
     if SHEAR_COHESION {
         limit += row(contact, ROW_LAW).w;
     }
     if BOUNCING && (link.law & IMPACT) != 0u {
-        trial = without_gain(contact, tangential(trial, normal), normal, pressure);
+        trial = without_gain(contact, tangential(trial, normal), normal, normal_impulse);
     }
     let shear = clamp_length(tangential(trial, normal), limit);
-    let impulse = pressure * normal + shear;
+    let impulse = normal_impulse * normal + shear;
 
-    // Under a heavy load the change of the impulse is below its last digit, so the miss is taken from the speed.
-    let normal_miss = select(-ahead_normal / steps.x, wanting, pressure > 0.0);
-    let miss = normal_miss * normal + (shear - tangential(ahead, normal)) / steps.y;
-    var errors = vec2f(square(miss), dot(miss, impulse));
+    // Under a heavy load the change of the impulse is below its last digit, so the violation is taken from the speed.
+    let normal_violation = select(-ahead_normal / steps.x, wanting, normal_impulse > 0.0);
+    let violation = normal_violation * normal + (shear - tangential(ahead, normal)) / steps.y;
+    var errors = vec2f(square(violation), dot(violation, impulse));
 
     let momentum = momentum_of(last, impulse);
     iterates[own] = advanced(last, impulse, momentum);
@@ -121,24 +121,24 @@ fn project(contact: u32, measure: bool) {
     if ROLLING {
         let law = law_at(link.law & LAW_PLACE);
         let smaller = select(min(a.linear.w, b.linear.w), a.linear.w, b.linear.w == 0.0);
-        let limits = vec2f(law.rolling_friction, law.twisting_friction) * smaller * pressure;
+        let limits = vec2f(law.rolling_friction, law.twisting_friction) * smaller * normal_impulse;
         let step = unpack_rough(link.law).x;
         let last_moment = iterates[own + 1u];
         var turning = a.angular.xyz - b.angular.xyz;
         if MOVING_WALLS {
-            turning -= row(contact, ROW_DRIFT + 1u).xyz;
+            turning -= row(contact, ROW_STICKING + 1u).xyz;
         }
         let wanted = last_moment.ahead - step * turning;
         let twisting = clamp(dot(wanted, normal), -limits.y, limits.y);
         let moment = twisting * normal + clamp_length(tangential(wanted, normal), limits.x);
-        let spin_miss = (moment - last_moment.ahead) / step;
-        errors += vec2f(square(spin_miss * smaller), dot(spin_miss, moment));
+        let spin_violation = (moment - last_moment.ahead) / step;
+        errors += vec2f(square(spin_violation * smaller), dot(spin_violation, moment));
         iterates[own + 1u] = advanced(last_moment, moment, momentum);
     }
     if measure {
-        misses[contact] = Miss(pack_rough(vec2f(errors.x, spring_work)), errors.y);
+        violations[contact] = Violation(pack_rough(vec2f(errors.x, spring_work)), errors.y);
         if (link.law & EXACTING) != 0u {
-            hold_to_law(contact, link, abs(normal_miss), pressure);
+            hold_to_law(contact, link, abs(normal_violation), normal_impulse);
         }
     }
 }
@@ -155,7 +155,7 @@ fn project_with_errors(@builtin(global_invocation_id) invocation: vec3u) {
 
 // The problem that removes overlaps is rigid and has no friction, so it needs far fewer words.
 @compute @workgroup_size(WORKGROUP)
-fn project_pushes(@builtin(global_invocation_id) invocation: vec3u) {
+fn project_corrections(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
     if contact >= clock.contacts {
         return;

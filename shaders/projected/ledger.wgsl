@@ -1,6 +1,6 @@
 // The terms of the energy ledger for one step. A contact's are the work of its wall, the loss that its law asks for
 // and the change of its springs. The loss takes the speed of parting from the law, and not from the solution, so
-// whatever the iteration, the push or the step's geometry get wrong is left over as an error.
+// whatever the iteration, the correction or the step's geometry get wrong is left over as an error.
 #include "common/threads"
 #include "projected/cone"
 #include "projected/history"
@@ -27,7 +27,7 @@ fn before_round(body: u32) -> Velocity {
     let fallen = later_acceleration(path) - path.acceleration;
     let late = select(0.0, 2.0 * path.kick - clock.dt, is_timed(path));
     let linear = path.velocity + clock.dt * fallen + late * path.acceleration;
-    return Velocity(vec4f(linear, path.bulk), vec4f(path.spin, 0.0));
+    return Velocity(vec4f(linear, path.equivalent_radius), vec4f(path.spin, 0.0));
 }
 
 // Each round books what it adds to the impulses. The fourth term is what the springs have taken up of the loss.
@@ -37,14 +37,14 @@ fn work_of(contact: u32) -> vec4f {
     let first = row(contact, 0u);
     let normal = first.xyz;
     let impulse = iterates[HISTORY_STRIDE * contact].ahead;
-    let pressure = dot(impulse, normal);
+    let normal_impulse = dot(impulse, normal);
     let a = solved[link.a];
     let b = solved[partner];
     let booked = f32(!STATIC) * first_guess(contact, candidates[contact], Kept());
     let added = impulse - booked[0];
 
     // The boundary moves by a wall's own motion, by a platen, or by the stretching of a period.
-    var carried = wall_drift(contact);
+    var carried = wall_velocity_of(contact);
     var before = relative_velocity(contact, normal, before_round(link.a), before_round(partner)) - carried;
     var after = relative_velocity(contact, normal, a, b) - carried;
     if PLATENS_MOVE {
@@ -60,10 +60,10 @@ fn work_of(contact: u32) -> vec4f {
     var stored = 0.0;
     var unpaid = 0.0;
     if ELASTIC {
-        let yielded = yielding_speed(row(contact, ROW_LAW), pressure);
+        let yielded = yielding_speed(row(contact, ROW_LAW), normal_impulse);
         parting -= yielded;
         let noted = note(contact, NOTE_STORED);
-        var overlap = select(0.0, noted.x + noted.y * yielded, pressure > 0.0);
+        var overlap = select(0.0, noted.x + noted.y * yielded, normal_impulse > 0.0);
         let spring = Spring(note(contact, NOTE_SPRING).x, spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
         if noted.y == 0.0 {
             overlap = max(noted.x - 0.5 * clock.dt * dot(after, normal), 0.0);
@@ -75,14 +75,14 @@ fn work_of(contact: u32) -> vec4f {
         set_note(contact, NOTE_STORED, vec4f(noted.xyz, overlap));
     }
     // A compaction seeks only its end. Its way there is a damped one, with no law to hold it to.
-    let is_held = pressure > 0.0 && !(STATIC && stage.is_settling != 0u);
+    let is_held = normal_impulse > 0.0 && !(STATIC && stage.is_settling != 0u);
     let lawful = tangential(after, normal) + select(dot(after, normal), parting, is_held) * normal;
     var loss = -dot(added, mean_of(before, lawful)) - (stored - unpaid);
     if ROLLING {
         let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead - booked[1];
         var wall_spin = vec3f();
         if MOVING_WALLS {
-            wall_spin = row(contact, ROW_DRIFT + 1u).xyz;
+            wall_spin = row(contact, ROW_STICKING + 1u).xyz;
         }
         let turning = spin_of(link.a, true) - spin_of(partner, true);
         input += dot(moment, wall_spin);

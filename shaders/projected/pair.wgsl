@@ -7,7 +7,7 @@ var<storage, read_write> partners: array<u32>;
 
 struct Pair {
     a: u32,
-    // A wall is a body after the grains. Unless it is a platen it never moves, and its velocity is the record's drift.
+    // A wall is a body after the grains. Unless it is a platen it never moves, and its velocity is the record's.
     b: u32,
     // For a wall, the image in it is that which does not move.
     word: u32,
@@ -30,7 +30,8 @@ fn pair_of(entry: u32) -> Pair {
 // The owner's velocity at the contact relative to the partner's. Spheres do not approach by turning.
 fn approach_of(pair: Pair, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f) -> vec3f {
     if SHAPED {
-        return a + cross(a_spin, pair.record.own_arm) - b - cross(b_spin, pair.record.other_arm) - pair.record.drift;
+        return a + cross(a_spin, pair.record.own_arm) - b - cross(b_spin, pair.record.other_arm)
+            - pair.record.wall_velocity;
     }
-    return a - b - pair.record.drift;
+    return a - b - pair.record.wall_velocity;
 }

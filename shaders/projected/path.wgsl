@@ -27,7 +27,7 @@ struct Path {
     since: f32,
     entry_spin: vec3f,
     // The radius of a sphere of its volume.
-    bulk: f32,
+    equivalent_radius: f32,
     // The same velocities after the kick, as far as the rounds so far have found it.
     velocity: vec3f,
     state: u32,
@@ -103,7 +103,7 @@ fn path_of(body: u32) -> Path {
 fn set_kick(body: u32, path: Path) {
     let first = PATH_STRIDE * body;
     paths[first] = vec4f(path.origin, path.kick);
-    paths[first + 2u] = vec4f(path.entry_spin, path.bulk);
+    paths[first + 2u] = vec4f(path.entry_spin, path.equivalent_radius);
     paths[first + 3u] = vec4f(path.velocity, f32(path.state));
     paths[first + 4u] = vec4f(path.spin, path.inverse_mass);
     if SHAPED {

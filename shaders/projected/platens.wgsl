@@ -133,8 +133,8 @@ fn propose_platens(@builtin(local_invocation_index) outer: u32) {
         let shift = clock.dt * mix(path_of(body).entry, solved[body].linear.xyz, stage.theta);
         moves[MOVE_STRIDE * body] = vec4f(shift, 0.0);
         moves[MOVE_STRIDE * body + 2u] = vec4f(shift + (look_ahead() - clock.dt) * solved[body].linear.xyz, 0.0);
-        raise_float(SIGNAL_SPEED, length(solved[body].linear.xyz) * stage.skin_share / PLATEN_SHARE);
+        raise_float(SIGNAL_SPEED, length(solved[body].linear.xyz) * stage.cutoff_share / PLATEN_SHARE);
     } else if outer == 0u {
-        raise_float(SIGNAL_TRAVEL, platen_travel(clock.dt) * stage.skin_share / PLATEN_SHARE);
+        raise_float(SIGNAL_TRAVEL, platen_travel(clock.dt) * stage.cutoff_share / PLATEN_SHARE);
     }
 }

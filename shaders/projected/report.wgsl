@@ -68,8 +68,8 @@ fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
         let pair = pair_of(entry);
         let spring = spring_at(entry, pair);
         if spring.hardness > 0.0 {
-            let pressure = max(dot(history[HISTORY_STRIDE * entry].xyz, pair.normal), 0.0);
-            history[HISTORY_STRIDE * entry].w = min(max(-pair.gap, 0.0), overlap_under(spring, pressure));
+            let normal_impulse = max(dot(history[HISTORY_STRIDE * entry].xyz, pair.normal), 0.0);
+            history[HISTORY_STRIDE * entry].w = min(max(-pair.gap, 0.0), overlap_under(spring, normal_impulse));
         }
     }
 }

@@ -73,11 +73,11 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
         if STRETCHING {
             b.velocity += path_of(image_body(link.b)).velocity;
         }
-        var before = a.velocity - b.velocity - wall_drift(contact);
+        var before = a.velocity - b.velocity - wall_velocity_of(contact);
         if SHAPED {
             before += cross(a.spin, row(contact, ROW_ARMS).xyz) - cross(b.spin, row(contact, ROW_ARMS + 1u).xyz);
         } else {
-            before += cross(normal, a.bulk * a.spin + b.bulk * b.spin);
+            before += cross(normal, a.equivalent_radius * a.spin + b.equivalent_radius * b.spin);
         }
         // Gravity acts until the impact, and for the rest of the step after it.
         let pull = select(vec3f(), a.acceleration - b.acceleration, (role & TIMED) != 0u);

@@ -27,12 +27,12 @@ struct Sample {
     own_arm: vec3f,
     other_arm: vec3f,
     // A wall's own velocity at the contact.
-    drift: vec3f,
+    wall_velocity: vec3f,
 }
 
 // The owner's velocity at the contact, relative to the partner's.
 fn velocity_in(sample: Sample, a: vec3f, a_spin: vec3f, b: vec3f, b_spin: vec3f) -> vec3f {
-    return a + cross(a_spin, sample.own_arm) - b - cross(b_spin, sample.other_arm) - sample.drift;
+    return a + cross(a_spin, sample.own_arm) - b - cross(b_spin, sample.other_arm) - sample.wall_velocity;
 }
 
 fn sinking_at(touch: Touch) -> f32 {
@@ -52,7 +52,7 @@ fn sample_of(couple: Couple, record: Record, moved: Moved) -> Sample {
         sample.own_arm = rotate(moved.rotation, sample.own_arm);
         var surface = couple.bodies.surface;
         surface.velocity = moved.velocity;
-        sample.drift = surface_velocity(surface, offset, sample.touch.normal);
+        sample.wall_velocity = surface_velocity(surface, offset, sample.touch.normal);
     }
     return sample;
 }
@@ -67,8 +67,8 @@ fn first_sample(couple: Couple) -> Sample {
 
 fn meets_facets(couple: Couple) -> bool {
     let word = couple.feature.x;
-    let is_revolved = couple.with_wall && couple.bodies.surface.kind != SURFACE_MESH;
-    return FACETS && (word & (OF_RIDGES | ANALYTIC | SOLITARY | ON_CURVE)) == 0u && !is_revolved;
+    let is_round_wall = couple.with_wall && couple.bodies.surface.kind != SURFACE_MESH;
+    return FACETS && (word & (OF_EDGES | ANALYTIC | SOLITARY | ON_CURVE)) == 0u && !is_round_wall;
 }
 
 fn is_on_face(couple: Couple, bodies: Bodies, normal: vec3f) -> bool {
@@ -126,7 +126,7 @@ fn sample_at(couple: Couple, own: Instant, other: Instant, time: f32, is_exact: 
     if couple.is_feature {
         record = features_at(couple, moved.bodies, is_exact);
     } else if couple.with_wall {
-        record.touch = probe_on_surface(couple.bodies, shift, couple.radii.x);
+        record.touch = vertex_on_surface(couple.bodies, shift, couple.radii.x);
     } else {
         record.touch = spheres_at(record.touch, couple.radii.x + couple.radii.y, shift);
     }
@@ -140,7 +140,7 @@ fn couple_of(entry: u32, owner: u32, word: u32, with_wall: bool) -> Couple {
     couple.is_feature = SHAPED || (FEATURES && with_wall);
     couple.index = partner_index(word);
     couple.record = record_of(entry);
-    couple.radii.x = bulk_of(grains[owner]);
+    couple.radii.x = equivalent_radius_of(grains[owner]);
     if couple.is_feature || with_wall {
         couple.bodies = bodies_of(owner, word, with_wall);
     }
@@ -148,7 +148,7 @@ fn couple_of(entry: u32, owner: u32, word: u32, with_wall: bool) -> Couple {
         couple.feature = features[entry - list.first_feature];
     }
     if !with_wall {
-        couple.radii.y = bulk_of(grains[couple.index]);
+        couple.radii.y = equivalent_radius_of(grains[couple.index]);
     }
     return couple;
 }

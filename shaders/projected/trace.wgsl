@@ -79,14 +79,14 @@ fn write_row(contact: u32, it: Encounter, course: Course) -> u32 {
     if ELASTIC {
         set_row(contact, ROW_SPRING, vec4f(vec3f(), sinking_at(used.touch)));
     }
-    if DRIFTING {
-        set_row(contact, ROW_DRIFT, vec4f(used.drift + tangential(demand.bias, used.touch.normal), 0.0));
+    if STICKS_IN_MOTION {
+        set_row(contact, ROW_STICKING, vec4f(used.wall_velocity + tangential(demand.bias, used.touch.normal), 0.0));
     }
     if MOVING_WALLS {
-        set_note(contact, NOTE_DRIFT, vec4f(used.drift, 0.0));
+        set_note(contact, NOTE_WALL_VELOCITY, vec4f(used.wall_velocity, 0.0));
         if ROLLING {
             let spin = select(vec3f(), it.couple.bodies.surface.spin, it.couple.with_wall);
-            set_row(contact, ROW_DRIFT + 1u, vec4f(spin, 0.0));
+            set_row(contact, ROW_STICKING + 1u, vec4f(spin, 0.0));
         }
     }
     let time = select(NEVER, course.touch_time, is_impact);

@@ -39,7 +39,7 @@ fn find_end_gaps(@builtin(global_invocation_id) invocation: vec3u) {
         gap = spheres_at(record.touch, radii, relative_shift(link)).gap;
     } else if !FEATURES {
         let bodies = bodies_of(link.a, partners[entry], true);
-        gap = probe_on_surface(bodies, relative_shift(link), bodies.own.scale).gap;
+        gap = vertex_on_surface(bodies, relative_shift(link), bodies.own.scale).gap;
     }
     let gaps = note(contact, NOTE_GAPS);
     let surface = select(0u, partner_index(partners[entry]) + 1u, is_wall_entry(entry));
@@ -72,16 +72,16 @@ fn is_signed(gaps: vec4f) -> bool {
 
 // Signals one more than the surface, and above that whether it moves, so that a tool is named first.
 fn watch_for_jam(contact: u32, gaps: vec4f) {
-    let pressure = dot(iterates[HISTORY_STRIDE * contact].ahead, row(contact, 0u).xyz);
+    let normal_impulse = dot(iterates[HISTORY_STRIDE * contact].ahead, row(contact, 0u).xyz);
     var is_rigid = true;
     if ELASTIC {
         let law = row(contact, ROW_LAW);
         is_rigid = (law.x == 0.0 && (links[contact].law & IMPACT) == 0u)
-            || (law.x > 0.0 && yielding_speed(law, pressure) >= law.y);
+            || (law.x > 0.0 && yielding_speed(law, normal_impulse) >= law.y);
     }
     let speed = select(max(clock.speed, stage.wall_speed), 0.0, STATIC);
-    let is_overloaded = pressure > JAMMING * (stage.total_mass * speed + stage.total_load * clock.dt);
-    let is_driven = any(wall_drift(contact) != vec3f());
+    let is_overloaded = normal_impulse > JAMMING * (stage.total_mass * speed + stage.total_load * clock.dt);
+    let is_driven = any(wall_velocity_of(contact) != vec3f());
     if is_rigid && is_overloaded && (is_driven || gaps.y < -CRUSHING * stage.margin) {
         raise(SIGNAL_JAM, 1u + u32(gaps.w) + select(0u, JAM_BY_TOOL, is_driven));
     }

@@ -40,7 +40,7 @@ pub(crate) struct Record {
 
 fn new_store(gpu: &Gpu) -> Result<Store> {
     let mut store = Store::new(gpu)?;
-    store.specialise(crate::simulation::declarations());
+    store.specialise(crate::simulation::library(Default::default()));
     Ok(store)
 }
 

@@ -20,7 +20,7 @@ gpu_struct! {
 gpu_struct! {
     /// What only a grain's own thread needs.
     struct Pose {
-        /// The position at the last rebuild, and the leeway: how far from it the grain may go before the next.
+        /// The position at the last rebuild, and the envelope: how far from it the grain may go before the next.
         anchor: [u32; 4],
         /// Of the principal axes.
         orientation: [f32; 4],
@@ -115,8 +115,8 @@ gpu_struct! {
     /// A grain's shape, or a mesh wall. Lengths are shares of a grain's bounding radius.
     struct Shape {
         /// The ranges of its three trees in the geometry.
-        probes: [u32; 2],
-        ridges: [u32; 2],
+        vertices: [u32; 2],
+        edges: [u32; 2],
         facets: [u32; 2],
         family: u32,
         /// The radius of a sphere of the same volume.
@@ -139,7 +139,7 @@ gpu_struct! {
         /// A coarse unit, in which the broad phase works, is 2 to this power quanta.
         coarse_bits: u32,
         coarse_period: [i32; 3],
-        /// Pairs are listed up to a gap of their two leeways plus the range of adhesion and the leeway of the platens,
+        /// Pairs are listed up to a gap of their two envelopes plus the range of adhesion and the envelope of the platens,
         /// given here in both units.
         coarse_range: u32,
         /// The low words of the periods as the list was built.
@@ -147,8 +147,8 @@ gpu_struct! {
         range: f32,
         /// The rates at which the periods grow.
         stretching: [f32; 3],
-        /// Twice the leeway of the fastest grain. A grain at rest gets `resting_share` of that.
-        skin: f32,
+        /// Twice the envelope of the fastest grain. A grain at rest gets `resting_share` of that.
+        cutoff: f32,
         resting_share: f32,
         level_count: u32,
         grain_count: u32,
@@ -157,7 +157,7 @@ gpu_struct! {
         old_grain_count: u32,
         old_grain_entries: u32,
         old_entry_count: u32,
-        /// The time for which moving walls stay within their leeway.
+        /// The time for which moving walls stay within their envelope.
         wall_horizon: f32,
         /// Pairs of bodies, of which those from `first_feature` on are searched for features. Their entries too
         /// start at `first_feature`.
@@ -219,7 +219,7 @@ shared_constants! {
 
 shared_constants! {
     /// The kinds of [`Surface`]. The table ends at the first `END`.
-    mod surface: u32, "SURFACE_" { END = 0, REMOVED = 6, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4, MESH = 5, LATHE = 7 }
+    mod surface: u32, "SURFACE_" { END = 0, REMOVED = 6, PLANE = 1, TUBE = 2, BOX = 3, CYLINDER = 4, MESH = 5, REVOLVED = 7 }
 }
 
 shared_constants! {
@@ -257,7 +257,7 @@ pub(crate) fn declare(library: &mut Library) {
     library.constants.extend([
         ("FAULTS", FAULTS),
         ("PLATENS", super::platens::MOST as u32),
-        ("PLATEN_PERCENT", super::platens::PERCENT_OF_SKIN),
+        ("PLATEN_PERCENT", super::platens::PERCENT_OF_CUTOFF),
         ("LEVELS", super::levels::MOST as u32),
     ]);
 }

@@ -15,7 +15,7 @@ pub(super) fn size_classes(radii: impl Iterator<Item = u32>) -> Vec<Level> {
     while let Some(smallest) = rest.first() {
         let (class, larger) = rest.split_at(rest.partition_point(|radius| *radius as f32 <= RATIO * *smallest as f32));
         let (largest, buckets) = (class[class.len() - 1], class.len().next_power_of_two() as u32);
-        // A search covers whatever cells its reach needs, so the cell need not follow the skin.
+        // A search covers whatever cells its reach needs, so the cell need not follow the cutoff.
         levels.push(Level { cell: 2 * largest + largest / 4, first_bucket, buckets, largest_radius: largest as f32 });
         (rest, first_bucket) = (larger, first_bucket + buckets);
     }

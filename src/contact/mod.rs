@@ -7,9 +7,11 @@ mod layout;
 mod levels;
 pub(crate) mod platens;
 mod stored;
+mod switches;
 pub(crate) mod trial;
 
 pub(crate) use layout::*;
+pub(crate) use switches::{Switch, Switches};
 
 use crate::Result;
 use crate::gpu::{Array, Binding, Plan, Sort, Sorted, Store};
@@ -47,8 +49,8 @@ const HISTORY: [Array<[f32; 4]>; 2] = [Array::new("history"), Array::new("old_hi
 /// The id of a grain that is to be removed.
 pub(crate) const GONE: u32 = u32::MAX;
 
-/// How far apart two grains may be and still be listed. Each brings a leeway that follows its speed.
-pub(crate) struct Skin {
+/// How far apart two grains may be and still be listed. Each brings an envelope that follows its speed.
+pub(crate) struct Cutoff {
     /// For two of the fastest grains.
     pub width: f32,
     /// For two grains at rest, as a share of that.
@@ -57,7 +59,7 @@ pub(crate) struct Skin {
     pub wall_horizon: f32,
 }
 
-impl Skin {
+impl Cutoff {
     /// The list must last for one `step` at least.
     pub(crate) fn new(width: f32, resting_share: f32, wall_speed: f32, step: f32) -> Self {
         let wall_horizon = if wall_speed > 0.0 { (0.5 * width / wall_speed).max(1.01 * step) } else { 1e30 };
@@ -84,8 +86,10 @@ impl Families {
     }
 }
 
-/// A Verlet list: the pairs whose gap was below a skin when it was built, with their history.
+/// A Verlet list: the pairs whose gap was below a cutoff when it was built, with their history.
 pub(crate) struct ContactList {
+    /// Those of the present stage.
+    pub switches: Switches,
     list: List,
     families: Families,
     buckets: usize,
@@ -106,6 +110,7 @@ impl ContactList {
         store.reserve(GRID, 1)?;
         store.reserve(SIGNALS, signal::COUNT)?;
         let mut contacts = Self {
+            switches: Switches::default(),
             list: frame,
             families,
             buckets: 0,
@@ -172,8 +177,8 @@ impl ContactList {
         self.history_stride
     }
 
-    pub(crate) fn skin(&self) -> f32 {
-        self.list.skin
+    pub(crate) fn cutoff(&self) -> f32 {
+        self.list.cutoff
     }
 
     /// Sets what the contact law needs of the list. A rebuild must follow.
@@ -202,10 +207,10 @@ impl ContactList {
     /// Reorders the grains by cell, lists their neighbours anew, and carries the history over.
     ///
     /// Returns the fault that a kernel raised, if any. The list is then not usable.
-    pub(crate) fn rebuild(&mut self, store: &mut Store, skin: Skin) -> Result<Option<Fault>> {
+    pub(crate) fn rebuild(&mut self, store: &mut Store, cutoff: Cutoff) -> Result<Option<Fault>> {
         let old = self.list;
         let range = self.bond_range
-            + if self.has_platens() { skin.width * platens::PERCENT_OF_SKIN as f32 / 100.0 } else { 0.0 };
+            + if self.has_platens() { cutoff.width * platens::PERCENT_OF_CUTOFF as f32 / 100.0 } else { 0.0 };
         self.list = List {
             old_grain_count: old.grain_count,
             old_grain_entries: old.grain_entries,
@@ -214,14 +219,14 @@ impl ContactList {
             // Sites are rounded, each coordinate by less than one.
             coarse_range: (range / (old.quantum * (1u64 << old.coarse_bits) as f32)).ceil() as u32 + 3,
             range,
-            skin: skin.width,
-            resting_share: skin.resting_share,
-            wall_horizon: skin.wall_horizon,
+            cutoff: cutoff.width,
+            resting_share: cutoff.resting_share,
+            wall_horizon: cutoff.wall_horizon,
             ..old
         };
         store.forget_gates();
         store.write(LIST, &[self.list])?;
-        let has_images = store.is_on("WALL_IMAGES");
+        let has_images = self.switches.has(Switch::WallImages);
         if has_images {
             store
                 .plan()

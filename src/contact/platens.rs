@@ -9,7 +9,7 @@ pub(crate) const MOST: usize = 16;
 /// The number of the sample's first low wall; see `shaders/common/platens.wgsl`.
 pub(crate) const MIRRORED: usize = 1 + MOST + 27;
 /// How far platens may move before the list is built again.
-pub(super) const PERCENT_OF_SKIN: u32 = 25;
+pub(super) const PERCENT_OF_CUTOFF: u32 = 25;
 
 pub(super) const PLATENS: Array<Platen> = Array::new("platens");
 pub(crate) const PLATEN_STATES: Array<PlatenState> = Array::new("platen_states");

@@ -23,7 +23,7 @@ pub(crate) fn read(path: &Path, is_planar: bool) -> Result<(Vec<Sphere>, Vec<Str
     if table.rows.is_empty() {
         return Err(Place::file(path).error("this file holds no spheres", "give a row of x, y, z and radius for each"));
     }
-    let sphere = |row: &grain_table::GrainRow| match row.radius {
+    let sphere = |row: &super::grain_row::GrainRow| match row.radius {
         Some(radius) => Ok((row.position, radius)),
         None => Err(lines[row.line - 1].place().error("this sphere has no radius", "add a column `radius`")),
     };

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3, DVec4};
 
 use super::decimals::Mark;
-use super::grain_table::GrainRow;
+use super::grain_row::GrainRow;
 use super::text::Line;
 use crate::Result;
 

@@ -2,10 +2,10 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::atoms::{check_count, id_of, in_id_order};
 use super::columns::Header;
 use super::decimals::Mark;
-use super::grain_table::GrainTable;
-use super::lammps::{check_count, id_of, in_id_order};
+use super::grain_row::GrainTable;
 use super::text::Line;
 use crate::Result;
 

@@ -2,40 +2,12 @@
 
 use std::path::Path;
 
-use glam::{DQuat, DVec3};
-
 use super::columns::{Header, column_of};
+use super::grain_row::{GrainRow, GrainTable};
 use super::text::{self, Line};
 use super::{decimals, lammps, totals, yade};
 use crate::Result;
 use crate::error::Place;
-
-/// What a file says about one grain.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct GrainRow {
-    pub line: usize,
-    pub position: DVec3,
-    pub radius: Option<f64>,
-    pub semi_axes: Option<DVec3>,
-    /// A quaternion of zeros stays so, since a sphere can do without one.
-    pub orientation: Option<DQuat>,
-    pub velocity: Option<DVec3>,
-    pub spin: Option<DVec3>,
-    pub angular_momentum: Option<DVec3>,
-    pub mass: Option<f64>,
-    pub density: Option<f64>,
-    pub fixed: Option<bool>,
-    pub material: Option<String>,
-    pub shape: Option<String>,
-    /// The LAMMPS type, or YADE's material.
-    pub kind: Option<String>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct GrainTable {
-    pub rows: Vec<GrainRow>,
-    pub warnings: Vec<String>,
-}
 
 /// Reads a plain table, a file of YADE, a LAMMPS data file or a LAMMPS dump, whichever the content shows it to be.
 pub(crate) fn read(path: &Path, is_planar: bool) -> Result<GrainTable> {

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
+use super::atoms::{check_count, id_of, in_id_order};
 use super::columns::Header;
 use super::dump;
-use super::grain_table::{GrainRow, GrainTable};
+use super::grain_row::{GrainRow, GrainTable};
 use super::text::Line;
 use crate::Result;
 
@@ -17,23 +18,6 @@ pub(super) fn read(lines: &[Line<'_>], is_planar: bool) -> Option<Result<GrainTa
         return Some(dump::read(lines, header, is_planar));
     }
     lines.iter().position(|line| line.content() == "Atoms").map(|section| read_data(lines, section))
-}
-
-pub(super) fn id_of(line: &Line<'_>, word: &str) -> Result<u64> {
-    word.parse().map_err(|_| line.place().error(format!("`{word}` is not an atom id"), "ids are whole numbers"))
-}
-
-pub(super) fn check_count(line: &Line<'_>, stated: Option<&str>, found: usize) -> Result<()> {
-    if stated.is_none_or(|stated| stated.parse() == Ok(found)) {
-        return Ok(());
-    }
-    let cause = format!("the file announces {} atoms, and {found} follow", stated.unwrap_or_default());
-    Err(line.place().error(cause, "the file may have been cut short; write it again"))
-}
-
-pub(super) fn in_id_order(mut rows: Vec<(u64, GrainRow)>) -> Vec<GrainRow> {
-    rows.sort_by_key(|row| row.0);
-    rows.into_iter().map(|row| row.1).collect()
 }
 
 /// The lines between the section title at `at` and the next one.

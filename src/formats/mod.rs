@@ -1,5 +1,6 @@
 //! The file formats that Scree reads and writes.
 
+mod atoms;
 pub(crate) mod checkpoint;
 pub(crate) mod clump;
 mod columns;
@@ -7,6 +8,7 @@ mod decimals;
 mod dump;
 pub(crate) mod files;
 pub(crate) mod frames;
+pub(crate) mod grain_row;
 pub(crate) mod grain_table;
 pub(crate) mod lammps;
 pub(crate) mod mesh;

@@ -9,3 +9,9 @@ pub(crate) fn digits(value: f64, count: usize) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// The first of 1, 2 or 5 times a power of ten that is at least `length`.
+pub(crate) fn round_step(length: f64) -> f64 {
+    let decade = 10f64.powf(length.log10().floor());
+    [1.0, 2.0, 5.0].map(|it| it * decade).into_iter().find(|it| *it >= length).unwrap_or(10.0 * decade)
+}

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use glam::DVec2;
 
-use super::grain_table::{self, GrainTable};
+use super::grain_row::GrainTable;
+use super::grain_table;
 use super::text::{self, Line};
 use crate::Result;
 use crate::error::Place;

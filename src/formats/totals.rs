@@ -3,7 +3,7 @@
 use glam::DVec4;
 
 use super::columns::Header;
-use super::grain_table::GrainRow;
+use super::grain_row::GrainRow;
 use super::text::Line;
 use crate::Result;
 

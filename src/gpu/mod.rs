@@ -2,6 +2,7 @@
 
 mod bandwidth;
 mod device;
+mod kernel;
 mod layout;
 mod paging;
 mod plan;
@@ -14,9 +15,10 @@ mod timing;
 
 pub(crate) use bandwidth::copy_bandwidth;
 pub use device::{AdapterInfo, Gpu};
+use kernel::Kernel;
+pub(crate) use kernel::WORKGROUP;
 pub(crate) use layout::{Declaration, Field, gpu_struct};
-use plan::Kernel;
-pub(crate) use plan::{Binding, Dispatch, Plan, Threads, WORKGROUP};
+pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
 pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::Library;
 pub(crate) use store::{Array, Store};

@@ -3,47 +3,15 @@
 //! A dispatch can be *gated*: it then runs only in the phases that its gate names, and a control kernel on the GPU
 //! decides the phase. That lets the host record work whose need it does not yet know.
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::Store;
+use super::kernel::{FOLD, GATES, Gate, Kernel, WORKGROUP};
 use super::paging::{Paged, page_of};
 use super::shader::{Pipeline, defect};
 use super::store::{GATE_TABLE, LAUNCHES};
-use super::{Store, gpu_struct};
 use crate::Result;
-
-/// Threads in a workgroup.
-pub(crate) const WORKGROUP: u32 = 128;
-/// Workgroups along x. The rest go along y, because one dimension holds only 65,535.
-pub(super) const FOLD: u32 = 16;
-/// The most gates that can be in use at once.
-pub(super) const GATES: usize = 48;
-
-gpu_struct! {
-    /// When a gated dispatch runs, and with how many threads.
-    struct Gate {
-        /// A bit for each phase. The first gate without any ends the table.
-        phases: u32,
-        threads: u32,
-        /// Further threads for each item of the count that the control kernel passes.
-        threads_per_item: u32,
-        unused: u32,
-    }
-}
-
-/// An entry point of a file under `shaders/`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Kernel {
-    pub shader: &'static str,
-    pub entry: &'static str,
-}
-
-impl fmt::Display for Kernel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.shader, self.entry)
-    }
-}
 
 /// The size of a dispatch.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! Scan, sort and reduce. Each gives the same bits however the adapter schedules its threads.
 
-use super::plan::WORKGROUP;
+use super::WORKGROUP;
 use super::{Array, Binding, Plan, Threads};
 use crate::Result;
 

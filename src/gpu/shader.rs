@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
 
+use super::kernel::{FOLD, GATES, Gate, WORKGROUP};
 use super::paging::{self, Paged};
-use super::plan::{FOLD, GATES, Gate, WORKGROUP};
 use super::{Declaration, Gpu, Kernel, prune};
 use crate::{Error, Result};
 
@@ -23,12 +23,6 @@ pub(crate) struct Library {
     pub constants: Vec<(&'static str, u32)>,
     /// Specialise the kernels, so that a scene pays only for what it uses.
     pub switches: Vec<(&'static str, bool)>,
-}
-
-impl Library {
-    pub(crate) fn is_on(&self, switch: &str) -> bool {
-        self.switches.contains(&(switch, true))
-    }
 }
 
 const FIRST_TABLE_BINDING: usize = 64;

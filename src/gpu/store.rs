@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use super::kernel::{GATES, Gate};
 use super::paging::Paged;
-use super::plan::{GATES, Gate};
 use super::shader::{Pipeline, defect};
 use super::timing::{Tally, Timer};
 use super::{Gpu, Kernel, Library};
@@ -85,10 +85,6 @@ impl Store {
     pub(crate) fn specialise(&mut self, library: Library) {
         self.library = library;
         self.pipelines.clear();
-    }
-
-    pub(crate) fn is_on(&self, switch: &str) -> bool {
-        self.library.is_on(switch)
     }
 
     pub(super) fn pipeline(&mut self, kernel: Kernel, paged: Vec<Paged>) -> Result<Arc<Pipeline>> {

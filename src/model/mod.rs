@@ -2,49 +2,28 @@
 //!
 //! The model is in the scene's units and in f64.
 
-mod barrier;
-mod checks;
-mod clash;
-mod damping;
-mod figures;
-mod fill;
-mod fit;
-mod flows;
-mod grading;
-mod grains;
-mod insert;
-mod inspect;
-mod intervals;
-mod laboratory;
+mod bodies;
 mod laws;
-mod loads;
-mod motions;
-mod random;
-mod regions;
-mod relax;
-mod room;
-mod rows;
-mod sample;
-mod series;
-mod shapes;
+mod measuring;
+mod placing;
 mod stages;
-mod time_step;
-mod walls;
 
-pub(crate) use checks::Check;
-pub use fit::Fit;
-pub(crate) use flows::{Flows, Inlet};
-pub(crate) use grains::{Seed, Sizes};
-pub(crate) use insert::Crowd;
-pub(crate) use laboratory::{Span, Test, Until};
-pub(crate) use laws::{Law, pair_index};
-pub(crate) use loads::Load;
-pub(crate) use random::Random;
-pub(crate) use room::Room;
-pub(crate) use series::{GROUP_COLUMNS, Marked, Measure, Profile, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS};
-pub(crate) use shapes::{Shape, refuse_as_grain};
-pub(crate) use stages::Stage;
-pub(crate) use walls::Wall;
+pub use bodies::fit::Fit;
+pub(crate) use bodies::shapes::{Shape, refuse_as_grain};
+pub(crate) use bodies::walls::Wall;
+pub(crate) use laws::mixing::{Law, pair_index};
+pub(crate) use measuring::checks::Check;
+pub(crate) use measuring::series::{
+    GROUP_COLUMNS, Marked, Measure, Profile, SAMPLE_COLUMNS, TOTAL_COLUMNS, WALL_COLUMNS,
+};
+pub(crate) use placing::flows::{Flows, Inlet};
+pub(crate) use placing::grains::{InitialGrain, Sizes};
+pub(crate) use placing::insert::Crowd;
+pub(crate) use placing::random::Random;
+pub(crate) use placing::room::Room;
+pub(crate) use stages::laboratory::{Span, Test, Until};
+pub(crate) use stages::loads::Load;
+pub(crate) use stages::sequence::Stage;
 
 use crate::formats::sample::ContactRow;
 use crate::scene::spec::{self, Spec};
@@ -86,9 +65,9 @@ pub(crate) struct Model {
     /// The names of the groups of grains that have one.
     pub groups: Vec<String>,
     /// In the order of their ids.
-    pub grains: Vec<Seed>,
+    pub grains: Vec<InitialGrain>,
     /// Grains like those that the inlets will add.
-    pub expected: Vec<Seed>,
+    pub expected: Vec<InitialGrain>,
     /// The forces that the first grains start with.
     pub contacts: Vec<ContactRow>,
     pub flows: Flows,
@@ -160,13 +139,18 @@ impl Model {
         let (columns, measures) = builder.series(&groups)?;
         let placed = builder.grains(&groups, &walls)?;
         let expected: Vec<_> = flows.inlets.iter().flat_map(|inlet| inlet.samples(&builder.shapes)).collect();
-        expected.iter().for_each(|seed| builder.shapes[seed.shape].is_used = true);
+        expected.iter().for_each(|initial| builder.shapes[initial.shape].is_used = true);
         let sizes = builder.inspect(&placed, &expected, &flows, &walls, &periods)?;
-        let (count, mut grains) = (placed.seeds.len(), placed.seeds);
+        let (count, mut grains) = (placed.initial_grains.len(), placed.initial_grains);
         grains.extend_from_slice(&expected);
-        let meetings = &stages::meetings(&grains, &walls, spec.materials.len());
-        let conditions =
-            time_step::Conditions { seeds: &grains, sizes: &sizes, walls: &walls, loads: &loads, meetings };
+        let meetings = &stages::sequence::meetings(&grains, &walls, spec.materials.len());
+        let conditions = stages::time_step::Conditions {
+            initial_grains: &grains,
+            sizes: &sizes,
+            walls: &walls,
+            loads: &loads,
+            meetings,
+        };
         let stages = builder.stages(&conditions, &periods, &columns)?;
         grains.truncate(count);
         builder.check_output_intervals(&stages)?;
@@ -209,7 +193,7 @@ impl Model {
     }
 
     /// The grains at the start, and some like those that will be added.
-    pub(crate) fn seeds(&self) -> impl Iterator<Item = &Seed> + Clone {
+    pub(crate) fn initial_grains(&self) -> impl Iterator<Item = &InitialGrain> + Clone {
         self.grains.iter().chain(&self.expected)
     }
 
@@ -225,6 +209,11 @@ impl Model {
     /// The wall that each surface belongs to.
     pub(crate) fn wall_of_surfaces(&self) -> Vec<usize> {
         self.walls.iter().enumerate().flat_map(|(index, wall)| wall.surfaces.iter().map(move |_| index)).collect()
+    }
+
+    /// Whether a stage or a program gives the wall a motion.
+    pub(crate) fn can_move(&self, wall: usize) -> bool {
+        self.walls[wall].is_steered || self.stages.iter().any(|stage| !stage.motions[wall].is_still())
     }
 
     /// Whether any grain is not a sphere.

@@ -50,7 +50,7 @@ impl Sums {
             let (cell, velocity) = (&mut self.cells[cell], DVec3::from(grain.velocity));
             add(
                 cell,
-                [ball_volume(grain.bulk, model.is_planar), grain.mass]
+                [ball_volume(grain.equivalent_radius, model.is_planar), grain.mass]
                     .into_iter()
                     .chain((grain.mass * velocity).to_array()),
             );

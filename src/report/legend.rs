@@ -3,8 +3,7 @@
 use glam::DVec3;
 
 use super::image::{Image, LINE};
-use super::plot::round_step;
-use crate::formats::number::digits;
+use crate::formats::number::{digits, round_step};
 
 /// The pixels that it takes at the right and at the foot.
 pub(super) const MARGINS: [u32; 2] = [104, 24];

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::legend::CATEGORIES;
-use crate::formats::number::digits;
+use crate::formats::number::{digits, round_step};
 
 const SIZE: [f64; 2] = [480.0, 300.0];
 /// The frame's left and right, and its foot and top.
@@ -20,12 +20,6 @@ pub(crate) struct Plot {
 /// Text that stays text in HTML and SVG.
 pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-/// The first of 1, 2 or 5 times a power of ten that is at least `length`.
-pub(super) fn round_step(length: f64) -> f64 {
-    let decade = 10f64.powf(length.log10().floor());
-    [1.0, 2.0, 5.0].map(|it| it * decade).into_iter().find(|it| *it >= length).unwrap_or(10.0 * decade)
 }
 
 fn ticks(values: impl Iterator<Item = f64>) -> Vec<f64> {

@@ -107,8 +107,8 @@ impl Form {
         let (centroid, diameter) = (mass.centroid.truncate(), 2.0 * (mass.volume / PI).sqrt());
         // The thinnest extent bounds the rounding too, so that a sliver keeps a core.
         let corner = (CORNER_RADIUS * diameter).min(0.2 * (12.0 * mass.principal().0.x / mass.volume).sqrt());
-        let probes = figure.skeleton(corner, centroid, 1.0).probes;
-        let reach = probes.iter().map(|probe| probe.point.length() + probe.radius).fold(0.0, f64::max);
+        let vertices = figure.skeleton(corner, centroid, 1.0).vertices;
+        let reach = vertices.iter().map(|vertex| vertex.point.length() + vertex.radius).fold(0.0, f64::max);
         // A curve may reach a little further between its samples.
         let radius = if matches!(figure, Figure::Curve(_)) { 1.0001 * reach } else { reach };
         let curve = match &figure {

@@ -64,7 +64,7 @@ pub(crate) struct Form {
 pub(crate) struct Body {
     /// The radius of the bounding sphere, and that of a sphere of the same volume.
     pub radius: f64,
-    pub bulk: f64,
+    pub equivalent_radius: f64,
     pub volume: f64,
     /// Of the solid ellipsoid with the same mass and principal moments.
     pub semi_axes: DVec3,
@@ -153,8 +153,8 @@ impl Form {
         let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
         let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
         let centred = DAffine3::from_quat(principal.inverse()) * DAffine3::from_translation(-mass.centroid);
-        let probes = outline.skeleton(corner, centred).probes;
-        let radius = probes.iter().map(|probe| probe.point.length() + probe.radius).fold(0.0, f64::max);
+        let vertices = outline.skeleton(corner, centred).vertices;
+        let radius = vertices.iter().map(|vertex| vertex.point.length() + vertex.radius).fold(0.0, f64::max);
         Self {
             is_sphere: matches!(outline, Outline::Sphere(_)),
             is_planar: false,
@@ -191,7 +191,7 @@ impl Form {
 
     /// A measure of the features that take part in its contacts. A piece of a curve costs as much as three corners.
     pub(crate) fn corners(&self) -> usize {
-        self.curve.as_ref().map_or(self.skeleton.probes.len(), |curve| 3 * curve.pieces.len())
+        self.curve.as_ref().map_or(self.skeleton.vertices.len(), |curve| 3 * curve.pieces.len())
     }
 
     pub(crate) fn has_edges(&self) -> bool {
@@ -202,12 +202,12 @@ impl Form {
     pub(crate) fn body(&self, radius: f64, proportions: Option<DVec3>) -> Body {
         if let Some(semi_axes) = proportions.map(|it| it * (radius / it.max_element())) {
             let volume = sphere_volume(1.0) * semi_axes.element_product();
-            return Body { radius, bulk: semi_axes.element_product().cbrt(), volume, semi_axes };
+            return Body { radius, equivalent_radius: semi_axes.element_product().cbrt(), volume, semi_axes };
         }
         let squares = 2.5 * (self.moments.element_sum() - 2.0 * self.moments) / self.mass.volume;
-        let (bulk, semi_axes) =
+        let (equivalent_radius, semi_axes) =
             (radius * self.fullness(), squares.max(DVec3::ZERO).map(f64::sqrt) * (radius / self.radius));
-        Body { radius, bulk, volume: ball_volume(bulk, self.is_planar), semi_axes }
+        Body { radius, equivalent_radius, volume: ball_volume(equivalent_radius, self.is_planar), semi_axes }
     }
 
     /// Takes the skeleton to a grain of this bounding radius.
@@ -229,7 +229,7 @@ impl Form {
     pub(crate) fn clearance(&self) -> f64 {
         match self.semi_axes {
             Some([low, high]) => low.min_element() / high.max_element(),
-            None => self.skeleton.probes.iter().map(|probe| probe.radius).fold(1.0, f64::min),
+            None => self.skeleton.vertices.iter().map(|vertex| vertex.radius).fold(1.0, f64::min),
         }
     }
 }

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::MassProperties;
 use super::mass::outer;
-use super::skeleton::{FLAT, Facet, Probe, Skeleton};
+use super::skeleton::{FLAT, Facet, Skeleton, Vertex};
 
 pub(super) fn sides(points: &[DVec2], closed: bool) -> impl Iterator<Item = [DVec2; 2]> + Clone {
     (0..points.len() - usize::from(!closed)).map(|index| [points[index], points[(index + 1) % points.len()]])
@@ -81,16 +81,16 @@ impl Skeleton {
             wings(&corners, closed, index % corners.len())
                 .map_or([true; 2], |[back, ahead]| [ahead.perp_dot(back) > 0.0, ahead.perp_dot(back) < 0.0])
         };
-        let probe = |index: usize| {
+        let vertex = |index: usize| {
             let outward = wings(&corners, closed, index).map_or(DVec2::ZERO, |[a, b]| -(a + b).normalize_or_zero());
-            Probe { point: corners[index].extend(0.0), radius, outward: outward.extend(0.0) }
+            Vertex { point: corners[index].extend(0.0), radius, outward: outward.extend(0.0) }
         };
-        let probes =
-            (0..corners.len()).filter(|index| !closed || radius == 0.0 || sticks_out(*index)[0]).map(probe).collect();
+        let vertices =
+            (0..corners.len()).filter(|index| !closed || radius == 0.0 || sticks_out(*index)[0]).map(vertex).collect();
         let facet = |(index, ends): (usize, [DVec2; 2])| {
             let ([a, c], [b, d]) = (sticks_out(index), sticks_out(index + 1));
-            Facet { end_probes: [a, b, c, d], ..Facet::of_segment(ends.map(|end| end.extend(0.0)), radius) }
+            Facet { end_vertices: [a, b, c, d], ..Facet::of_segment(ends.map(|end| end.extend(0.0)), radius) }
         };
-        Self::new(probes, Vec::new(), sides(&corners, closed).enumerate().map(facet).collect(), closed)
+        Self::new(vertices, Vec::new(), sides(&corners, closed).enumerate().map(facet).collect(), closed)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{Lathe, MassProperties, Mesh, Periods, Shell, Solid, Surface, sphere_volume};
+use super::{MassProperties, Mesh, Periods, Revolved, Shell, Solid, Surface, sphere_volume};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
@@ -41,7 +41,7 @@ impl Region {
 
     /// `radii` are those of the base and the top.
     pub(crate) fn cone(base: DVec3, axis: DVec3, radii @ [a, b]: [f64; 2], length: f64) -> Self {
-        let mantle = Surface::Lathe(Lathe::cone(base, axis, radii, length, [true; 2], true).into());
+        let mantle = Surface::Revolved(Revolved::cone(base, axis, radii, length, [true; 2], true).into());
         let volume = PI / 3.0 * length * (a * a + a * b + b * b);
         Self::new(Solid::cylinder(base, axis, a.max(b), length), Interior::Within(mantle), volume)
     }
@@ -83,7 +83,7 @@ impl Region {
         let reach = |direction: DVec3| match &self.interior {
             Interior::Whole => self.hull.width_along(direction) / 2.0,
             Interior::Ball => self.hull.half.x,
-            Interior::Within(Surface::Lathe(lathe)) => lathe.reach_along(direction),
+            Interior::Within(Surface::Revolved(revolved)) => revolved.reach_along(direction),
             Interior::Within(surface) => {
                 let corners = surface.triangles(DVec3::ZERO, 0.0).into_iter().flatten();
                 corners.map(|corner| corner.dot(direction)).fold(f64::MIN, f64::max)

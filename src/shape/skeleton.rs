@@ -1,6 +1,6 @@
 //! Every shape is a skeleton with a radius around it: points for spheres and clumps, a segment for a capsule, and
-//! triangles for polyhedra and mesh walls. Two skeletons are nearest where a probe of one meets a facet of the other,
-//! or where two ridges cross.
+//! triangles for polyhedra and mesh walls. Two skeletons are nearest where a vertex of one meets a facet of the other,
+//! or where two edges cross.
 
 use std::cell::Cell;
 
@@ -15,7 +15,7 @@ pub(super) const FLAT: f64 = 1e-4;
 
 /// A vertex that can touch.
 #[derive(Clone, Debug)]
-pub(crate) struct Probe {
+pub(crate) struct Vertex {
     pub point: DVec3,
     pub radius: f64,
     /// Roughly where it points, or zero if it can touch on any side.
@@ -24,7 +24,7 @@ pub(crate) struct Probe {
 
 /// A convex edge.
 #[derive(Clone, Debug)]
-pub(crate) struct Ridge {
+pub(crate) struct Edge {
     pub ends: [DVec3; 2],
     pub radius: f64,
     /// The directions in which its two faces leave it, or zero without faces.
@@ -40,16 +40,16 @@ pub(crate) struct Facet {
     /// the facet can be the nearest only to points straight above it.
     pub exposed: [bool; 2],
     /// In a plane: whether its start and its end stick out on its right, and then on its left.
-    pub end_probes: [bool; 4],
+    pub end_vertices: [bool; 4],
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Skeleton {
-    pub probes: Vec<Probe>,
-    pub ridges: Vec<Ridge>,
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<Edge>,
     pub facets: Vec<Facet>,
-    pub probe_tree: Tree,
-    pub ridge_tree: Tree,
+    pub vertex_tree: Tree,
+    pub edge_tree: Tree,
     pub facet_tree: Tree,
     /// Whether the facets enclose a volume.
     pub closed: bool,
@@ -57,7 +57,7 @@ pub(crate) struct Skeleton {
 
 impl Facet {
     pub(super) fn of_segment([a, b]: [DVec3; 2], radius: f64) -> Self {
-        Self { corners: [a, b, b], radius, exposed: [true; 2], end_probes: [false; 4] }
+        Self { corners: [a, b, b], radius, exposed: [true; 2], end_vertices: [false; 4] }
     }
 
     /// Takes the direction in which the one other face at an edge leaves it, if there is just one.
@@ -70,41 +70,41 @@ impl Facet {
 }
 
 impl Skeleton {
-    pub(super) fn new(probes: Vec<Probe>, ridges: Vec<Ridge>, facets: Vec<Facet>, closed: bool) -> Self {
+    pub(super) fn new(vertices: Vec<Vertex>, edges: Vec<Edge>, facets: Vec<Facet>, closed: bool) -> Self {
         Self {
-            probe_tree: Tree::new(probes.iter().map(|it| ([it.point], it.radius))),
-            ridge_tree: Tree::new(ridges.iter().map(|it| (it.ends, it.radius))),
+            vertex_tree: Tree::new(vertices.iter().map(|it| ([it.point], it.radius))),
+            edge_tree: Tree::new(edges.iter().map(|it| (it.ends, it.radius))),
             facet_tree: Tree::new(facets.iter().map(|it| (it.corners, it.radius))),
-            probes,
-            ridges,
+            vertices,
+            edges,
             facets,
             closed,
         }
     }
 
     pub(crate) fn of_spheres(spheres: &[(DVec3, f64)]) -> Self {
-        let probes = spheres.iter().map(|&(point, radius)| Probe { point, radius, outward: DVec3::ZERO }).collect();
+        let vertices = spheres.iter().map(|&(point, radius)| Vertex { point, radius, outward: DVec3::ZERO }).collect();
         let facets = spheres.iter().map(|&(point, radius)| Facet::of_segment([point; 2], radius)).collect();
-        Self::new(probes, Vec::new(), facets, false)
+        Self::new(vertices, Vec::new(), facets, false)
     }
 
     pub(crate) fn of_capsule([a, b]: [DVec3; 2], radius: f64) -> Self {
-        let probes = [a, b].map(|point| Probe { point, radius, outward: DVec3::ZERO }).into();
-        let ridges = vec![Ridge { ends: [a, b], radius, wings: [DVec3::ZERO; 2] }];
-        Self::new(probes, ridges, vec![Facet::of_segment([a, b], radius)], false)
+        let vertices = [a, b].map(|point| Vertex { point, radius, outward: DVec3::ZERO }).into();
+        let edges = vec![Edge { ends: [a, b], radius, wings: [DVec3::ZERO; 2] }];
+        Self::new(vertices, edges, vec![Facet::of_segment([a, b], radius)], false)
     }
 
     /// A solid is touched from outside only, and any other mesh from both sides.
     pub(crate) fn of_mesh(mesh: &Mesh, radius: f64, is_solid: bool) -> Self {
-        let mut ridges = Vec::new();
+        let mut edges = Vec::new();
         let mut outward: Vec<Option<DVec3>> = vec![None; mesh.vertices.len()];
         let mut facets: Vec<_> = mesh
             .corners()
-            .map(|corners| Facet { corners, radius, exposed: [false; 2], end_probes: [false; 4] })
+            .map(|corners| Facet { corners, radius, exposed: [false; 2], end_vertices: [false; 4] })
             .collect();
-        let edges = mesh.edges();
-        for (vertices, sides) in &edges {
-            let ends = vertices.map(|index| mesh.vertices[index]);
+        let seams = mesh.edges();
+        for (indices, sides) in &seams {
+            let ends = indices.map(|index| mesh.vertices[index]);
             let along = (ends[1] - ends[0]).normalize();
             let wing_of = |(triangle, _): &(usize, bool)| {
                 let corner_sum: DVec3 = mesh.triangles[*triangle].iter().map(|it| mesh.vertices[*it] - ends[0]).sum();
@@ -121,20 +121,20 @@ impl Skeleton {
             if is_solid && first_normal.is_some_and(|normal| normal.dot(wings[0] + wings[1]) > 0.0) {
                 continue;
             }
-            for index in vertices {
+            for index in indices {
                 *outward[*index].get_or_insert_default() -= wings[0] + wings[1];
             }
-            ridges.push(Ridge { ends, radius, wings });
+            edges.push(Edge { ends, radius, wings });
         }
         // The rim of an open mesh can be touched from all round.
-        for index in edges.iter().filter(|edge| edge.1.len() != 2).flat_map(|edge| edge.0) {
+        for index in seams.iter().filter(|edge| edge.1.len() != 2).flat_map(|edge| edge.0) {
             outward[*index] = outward[*index].map(|_| DVec3::ZERO);
         }
-        let probe = |(point, outward): (&DVec3, Option<DVec3>)| {
-            Some(Probe { point: *point, radius, outward: outward?.normalize_or_zero() })
+        let vertex = |(point, outward): (&DVec3, Option<DVec3>)| {
+            Some(Vertex { point: *point, radius, outward: outward?.normalize_or_zero() })
         };
-        let probes = mesh.vertices.iter().zip(outward).filter_map(probe).collect();
-        Self::new(probes, ridges, facets, mesh.opening().is_none())
+        let vertices = mesh.vertices.iter().zip(outward).filter_map(vertex).collect();
+        Self::new(vertices, edges, facets, mesh.opening().is_none())
     }
 
     /// Whether it is more than a set of spheres.
@@ -194,7 +194,7 @@ impl Skeleton {
         crossed.map(|[a, b, c]| (b - a).cross(c - a).dot(SKEW).signum()).sum::<f64>() != 0.0
     }
 
-    /// Whether `other`, placed in this skeleton's frame, has a ridge or probe too near one of these facets.
+    /// Whether `other`, placed in this skeleton's frame, has an edge or vertex too near one of these facets.
     ///
     /// Too near is within `share` of the two radii. The converse test is needed too, unless `other` has no faces.
     pub(crate) fn is_pierced_by(&self, other: &Self, placed: DAffine3, share: f64) -> bool {
@@ -202,12 +202,12 @@ impl Skeleton {
         let Some(root) = self.facet_tree.nodes.first() else { return false };
         let centre = [placed.inverse().transform_point3(root.low.midpoint(root.high)); 2];
         let is_near = |node: &Node| node.meets(centre, root.low.distance(root.high) / (2.0 * scale));
-        let ridges = other.ridge_tree.walk(is_near).map(|index| (other.ridges[index].ends, other.ridges[index].radius));
-        // Without ridges, its facets are points or segments.
+        let edges = other.edge_tree.walk(is_near).map(|index| (other.edges[index].ends, other.edges[index].radius));
+        // Without edges, its facets are points or segments.
         let bare =
-            other.facet_tree.walk(|node| other.ridges.is_empty() && is_near(node)).map(|index| &other.facets[index]);
+            other.facet_tree.walk(|node| other.edges.is_empty() && is_near(node)).map(|index| &other.facets[index]);
         let points = bare.map(|it| ([it.corners[0], it.corners[1]], it.radius));
-        ridges.chain(points).any(|(ends, radius)| {
+        edges.chain(points).any(|(ends, radius)| {
             let (ends, radius) = (ends.map(|end| placed.transform_point3(end)), scale * radius);
             let mut near =
                 self.facet_tree.walk(|node| node.meets(ends, share * radius)).map(|index| &self.facets[index]);

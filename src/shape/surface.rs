@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::solid::axes_around;
-use super::{Lathe, Mesh, Skeleton, Solid, bounds};
+use super::{Mesh, Revolved, Skeleton, Solid, bounds};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
@@ -23,7 +23,7 @@ pub(crate) enum Surface {
     /// The outside of a solid.
     Obstacle(Solid),
     Mesh(Arc<Shell>),
-    Lathe(Arc<Lathe>),
+    Revolved(Arc<Revolved>),
 }
 
 /// A mesh wall. Grains can touch it from both sides.
@@ -83,7 +83,7 @@ impl Surface {
                 (radius - radial.length(), -radial.normalize_or(axis.any_orthonormal_vector()))
             }
             Self::Obstacle(solid) => solid.distance(from),
-            Self::Lathe(lathe) => lathe.distance(from),
+            Self::Revolved(revolved) => revolved.distance(from),
             Self::Mesh(shell) => {
                 let (distance, direction) = shell.skeleton.distance(from - shell.centre);
                 if shell.is_behind(from) { (-distance, -direction) } else { (distance, direction) }
@@ -107,7 +107,7 @@ impl Surface {
                 Some(Solid { centre: *point, ..Solid::cylinder(*point, *axis, *radius, f64::MAX) })
             }
             Self::Obstacle(solid) => Some(solid.clone()),
-            Self::Lathe(lathe) => Some(lathe.hull()),
+            Self::Revolved(revolved) => Some(revolved.hull()),
             Self::Mesh(shell) => Some(Solid::cuboid(shell.centre - shell.half, shell.centre + shell.half)),
         }
     }
@@ -117,7 +117,7 @@ impl Surface {
         match self {
             Self::Plane { .. } | Self::Obstacle(_) => false,
             Self::Tube { .. } => true,
-            Self::Lathe(lathe) => lathe.is_closed() && lathe.holds_grains,
+            Self::Revolved(revolved) => revolved.is_closed() && revolved.holds_grains,
             Self::Mesh(shell) => shell.holds_grains == Some(true),
         }
     }
@@ -125,7 +125,7 @@ impl Surface {
     /// Whether it has an inside and an outside, of which neither is behind it.
     pub(crate) fn has_two_sides(&self) -> bool {
         match self {
-            Self::Lathe(lathe) => !lathe.is_closed(),
+            Self::Revolved(revolved) => !revolved.is_closed(),
             Self::Mesh(shell) => shell.holds_grains.is_none() && (shell.is_balanced || shell.skeleton.closed),
             _ => false,
         }
@@ -134,7 +134,7 @@ impl Surface {
     /// Whether a point is inside a surface that has two sides. Beyond an open end it is neither inside nor outside.
     pub(crate) fn surrounds(&self, point: DVec3) -> Option<bool> {
         match self {
-            Self::Lathe(lathe) => lathe.surrounds(point),
+            Self::Revolved(revolved) => revolved.surrounds(point),
             Self::Mesh(shell) => Some(shell.encloses(point)),
             _ => None,
         }
@@ -150,7 +150,7 @@ impl Surface {
                 (*point + (near - *point).project_onto_normalized(*axis), axes_around(*axis), DVec3::splat(*radius))
             }
             Self::Obstacle(solid) => (solid.centre, solid.axes, solid.half),
-            Self::Lathe(lathe) => (lathe.base, lathe.axes, DVec3::ZERO),
+            Self::Revolved(revolved) => (revolved.base, revolved.axes, DVec3::ZERO),
             Self::Mesh(shell) => (shell.centre, DMat3::IDENTITY, DVec3::ZERO),
         }
     }
@@ -162,7 +162,7 @@ impl Surface {
         let solid = match self {
             Self::Plane { .. } | Self::Tube { .. } => return None,
             Self::Obstacle(solid) => solid.clone(),
-            Self::Lathe(lathe) => lathe.cylinder(),
+            Self::Revolved(revolved) => revolved.cylinder(),
             Self::Mesh(shell) => Solid::cuboid(shell.centre - shell.half, shell.centre + shell.half),
         };
         let half_along = |axis: DVec3| {
@@ -206,7 +206,7 @@ impl Surface {
             Self::Mesh(shell) => {
                 shell.skeleton.facets.iter().map(|it| it.corners.map(|corner| corner + centre)).collect()
             }
-            Self::Lathe(lathe) => lathe.triangles(),
+            Self::Revolved(revolved) => revolved.triangles(),
             Self::Tube { .. } => Solid { centre, axes, half: half.with_z(reach), round: true }.triangles(false),
             Self::Obstacle(solid) => {
                 Solid { half: solid.half.with_z(solid.half.z.min(1e3 * reach)), ..solid.clone() }.triangles(true)

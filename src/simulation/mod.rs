@@ -1,54 +1,42 @@
 //! Stepping a model through its stages.
 
-mod boundary;
-mod exchange;
+mod boundaries;
+mod exchanging;
 mod faults;
-mod geometry;
-mod history;
-mod images;
-mod jams;
-mod joints;
-mod ledger;
-mod looks;
-mod measures;
-mod memory;
-mod reading;
-mod records;
-mod restart;
-mod sample;
-mod scales;
-mod series;
+mod measuring;
+mod restarting;
 mod setup;
-mod steering;
-mod upload;
-mod walls;
+mod uploading;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use records::{Contact, Grain, Partner};
+pub use measuring::records::{Contact, Grain, Partner};
 pub use setup::Setup;
-pub(crate) use upload::declarations;
+pub(crate) use uploading::upload::library;
 
 use crate::contact::platens::{self, PLATEN_STATES};
 use crate::contact::{self, ContactList, Fault, PlatenState};
 
 use crate::gpu::Store;
-use crate::model::{self, Model, Seed, limits};
+use crate::model::{self, InitialGrain, Model, limits};
 use crate::scene::spec::Method;
 use crate::scene::values::or;
 
 use crate::solver::{self, Explicit, Need, Projected, Solver, State, Statistics, Stepper};
 use crate::{Error, Gpu, Result};
-pub(crate) use boundary::Boundary;
-use boundary::Shifts;
-use exchange::Traffic;
-pub(crate) use reading::Snapshot;
-pub(crate) use restart::Saved;
-use scales::Scales;
-pub(crate) use series::place_of;
+pub(crate) use boundaries::boundary::Boundary;
+use boundaries::boundary::{self, Shifts};
+use boundaries::walls;
+use exchanging::exchange::Traffic;
+pub(crate) use measuring::moment::place_of;
+pub(crate) use measuring::reading::Snapshot;
+use restarting::history;
+pub(crate) use restarting::restart::Saved;
+use uploading::scales::{self, Scales};
+use uploading::{geometry, switches, upload};
 
 /// Desktop systems reset a GPU that is busy for about two seconds.
 const BATCH_SECONDS: f64 = 0.1;
@@ -65,7 +53,7 @@ pub struct Simulation {
     stage: model::Stage,
     course: Course,
     /// The grains from inlets that are still there, by id.
-    added: BTreeMap<u32, Seed>,
+    added: BTreeMap<u32, InitialGrain>,
     stepper: Stepper,
     /// Kept until the next step, because output and the stage's condition may both want it.
     snapshot: Option<Arc<Snapshot>>,
@@ -90,9 +78,9 @@ struct Course {
     traffic: Traffic,
     warnings: Vec<String>,
     #[serde(default)]
-    ledger: ledger::Ledger,
+    ledger: measuring::ledger::Ledger,
     #[serde(default)]
-    jams: Vec<jams::Jammed>,
+    jams: Vec<faults::jams::Jammed>,
 }
 
 impl Simulation {
@@ -106,7 +94,7 @@ impl Simulation {
             shifts: Shifts::new(&model, &scales),
             reference: DVec3::ZERO,
             looked_at: DVec3::ZERO,
-            first_speed: model.seeds().map(|seed| seed.velocity.length()).fold(0.0, f64::max),
+            first_speed: model.initial_grains().map(|initial| initial.velocity.length()).fold(0.0, f64::max),
             next_id: model.grains.len() as u32,
             traffic: Traffic::new(model.flows.inlets.len(), model.flows.outlets.len()),
             warnings: Vec::new(),
@@ -114,7 +102,7 @@ impl Simulation {
             jams: Vec::new(),
         };
         let (grains, poses): (Vec<_>, Vec<_>) =
-            (0..).zip(&model.grains).map(|(id, seed)| upload::grain(id, seed, &model, &scales)).unzip();
+            (0..).zip(&model.grains).map(|(id, initial)| upload::grain(id, initial, &model, &scales)).unzip();
         let mut simulation = Self::empty(Arc::clone(&model), gpu, scales, model.stages[0].clone(), course)?;
         simulation.state.contacts.write_grains(&mut simulation.state.store, &grains, &poses)?;
         simulation.open_stage()?;
@@ -128,14 +116,14 @@ impl Simulation {
         let mut store = Store::new(gpu)?;
         store.limit_pages(model.tuning.page_bytes.unwrap_or(u64::MAX));
         store.reserve(PLATEN_STATES, platens::MOST)?;
-        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), upload::families(&model))?;
+        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), switches::families(&model))?;
         let geometry = geometry::Geometry::new(&model, &scales);
         store.write(contact::GEOMETRY, &geometry.vectors)?;
         store.write_table(contact::SHAPES, &geometry.shapes, limits::SHAPES + limits::SURFACES)?;
         store.reserve(contact::SURFACES, limits::SURFACES)?;
         store.reserve(contact::ANCHORED_SURFACES, limits::SURFACES)?;
         store.reserve(contact::MOTIONS, limits::SURFACES)?;
-        let history_stride = 1 + usize::from(upload::resists_rolling(&model));
+        let history_stride = 1 + usize::from(switches::resists_rolling(&model));
         contacts.configure(history_stride, (scales::bond_range(&model) / scales.length) as f32);
 
         let mut state = State::new(store, contacts);
@@ -394,7 +382,7 @@ impl Simulation {
 
     fn stop_on(&mut self, fault: Option<Fault>) -> Result<()> {
         fault.map_or(Ok(()), |fault| {
-            Err(self.jam_error().unwrap_or_else(|| faults::explain(fault, self.present_stage(), self.time())))
+            Err(self.jam_error().unwrap_or_else(|| faults::causes::explain(fault, self.present_stage(), self.time())))
         })
     }
 }
@@ -408,19 +396,20 @@ fn start_solver(
     speed: f64,
 ) -> Result<Stepper> {
     let mut constants = upload::stage(model, stage, scales);
-    let library = upload::library(model, stage);
+    let switches = switches::of(model, stage);
+    state.contacts.switches = switches;
     let solver: Box<dyn Solver> = match stage.method {
         Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
         Method::Projected => {
             let capacity = or(model.tuning.contacts_per_grain, CANDIDATES_PER_GRAIN).min(100.0);
             let capacity = ((capacity * model.grains.len() as f64) as usize).min(1 << 20);
             let smallest = 2.0 * model.sizes.smallest_radius / scales.length;
-            Box::new(Projected::new(&mut constants, smallest as f32, capacity, &library))
+            Box::new(Projected::new(&mut constants, smallest as f32, capacity, switches))
         }
     };
     let store = &mut state.store;
-    store.specialise(library);
-    let (laws, material) = (upload::laws(stage, scales), upload::first_material(model));
+    store.specialise(upload::library(switches));
+    let (laws, material) = (upload::laws(stage, scales), switches::first_material(model));
     store.write(
         solver::STAGE,
         &[solver::Stage { grain_law: laws[model::pair_index(material, material)], ..constants }],

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::memory;
+use super::uploading::memory;
 use crate::model::{Model, Stage, limits};
 use crate::scene::spec::Spec;
 use crate::{AdapterInfo, Result, Scene};

@@ -12,7 +12,7 @@ use crate::gpu::tests::{GPU, check_every_shader, seeded};
 
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl_within_the_default_limits() {
-    assert!(check_every_shader(&upload::declarations()) > 40);
+    assert!(check_every_shader(&library(Default::default())) > 40);
 }
 
 /// Three size classes in motion, near a tilted floor, a tube, a block and a post.
@@ -64,12 +64,12 @@ fn all_pairs(model: &Model, grains: &[Grain]) -> std::collections::BTreeMap<(usi
 }
 
 /// The list must hold each pair that touches, once or once each way. A new one must hold exactly those within their
-/// leeways, up to the rounding of the broad phase.
+/// envelopes, up to the rounding of the broad phase.
 fn compare_list(simulation: &mut Simulation, is_new: bool) {
     let mut poses = simulation.stepper.read_grains(&mut simulation.state).unwrap().1;
     poses.sort_by_key(|pose| pose.id);
-    let leeways: Vec<_> = poses.iter().map(|pose| f64::from(pose.anchor[3]) * simulation.scales.quantum).collect();
-    let reach = |(a, b, with_wall): (usize, usize, bool)| leeways[a] + if with_wall { 0.0 } else { leeways[b] };
+    let envelopes: Vec<_> = poses.iter().map(|pose| f64::from(pose.anchor[3]) * simulation.scales.quantum).collect();
+    let reach = |(a, b, with_wall): (usize, usize, bool)| envelopes[a] + if with_wall { 0.0 } else { envelopes[b] };
     let grains = simulation.grains().unwrap();
     let pairs = all_pairs(&simulation.model, &grains);
     let (mut listed, length) = (BTreeSet::new(), simulation.scales.length);

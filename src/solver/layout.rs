@@ -94,7 +94,7 @@ gpu_struct! {
         /// What contacts have given back, and the loss of later steps is to cover.
         lent: f32,
         /// The sum of the steps' errors in the energy.
-        drift: f32,
+        error: f32,
         /// The stage's first jam, as [`super::Jam`] decodes it, and its time.
         jam: u32,
         jam_time: f32,
@@ -111,15 +111,15 @@ gpu_struct! {
         time_step: f32,
         /// The largest that gravity and loads give.
         acceleration: f32,
-        widest_skin: f32,
+        widest_cutoff: f32,
         local_damping: f32,
         theta: f32,
         tolerance: f32,
         max_iterations: u32,
         /// The furthest that a grain may move in a projected step.
         longest_move: f32,
-        /// The share of the skin that a grain may travel. The rest of a half is kept for removing overlaps.
-        skin_share: f32,
+        /// The share of the cutoff that a grain may travel. The rest of a half is kept for removing overlaps.
+        cutoff_share: f32,
         /// Pairs this near are candidates, and a step is solved again if another pair overlaps by as much.
         margin: f32,
         /// The overlap that is left alone.
@@ -129,7 +129,7 @@ gpu_struct! {
         /// The share of their clearance below which skeletons meet a barrier.
         barrier: f32,
         /// Static: the factor on inverse masses, the share of the last motion that a step starts from, the motion in
-        /// a step that the misses of contacts are held against, and the unbalanced force that ends a step.
+        /// a step that the violations of contacts are held against, and the unbalanced force that ends a step.
         mobility: f32,
         inertia: f32,
         creep: f32,
@@ -221,7 +221,7 @@ shared_constants! {
 shared_constants! {
     /// The phases of a step. An explicit step uses a few of them.
     mod phase: u32, "PHASE_" {
-        BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, PUSH = 128, COMMIT = 256,
+        BEGIN = 1, SELECT = 2, WIDEN = 4, BUILD = 8, ITERATE = 16, FINISH = 32, FLIGHT = 64, CORRECT = 128, COMMIT = 256,
         CENTRE = 512, ROUND = 1024,
     }
 }

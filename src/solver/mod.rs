@@ -16,7 +16,7 @@ pub(crate) use layout::{Law, Load, Report, Stage, declare};
 pub(crate) use projected::Projected;
 
 use crate::Result;
-use crate::contact::{self, ContactList, Fault, Skin};
+use crate::contact::{self, ContactList, Cutoff, Fault};
 use crate::gpu::{Array, Binding, Store};
 use layout::{Clock, JAM_BY_TOOL, REPORT_WINDOW, TICKS, halt, phase};
 use traffic::Traffic;
@@ -125,8 +125,8 @@ impl State {
 
 /// What differs between the solvers.
 pub(crate) trait Solver: Send {
-    /// The skin for a new list.
-    fn choose_skin(&mut self, state: &State) -> Skin;
+    /// The cutoff for a new list.
+    fn choose_cutoff(&mut self, state: &State) -> Cutoff;
 
     /// Frees its large arrays, which a rebuild has no use for.
     fn release(&mut self, store: &mut Store) -> Result<()>;
@@ -168,7 +168,7 @@ pub(crate) struct Stepper {
 impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
     pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
-        let Clock { dither_state, input, loss, in_play, drift, .. } = state.clock;
+        let Clock { dither_state, input, loss, in_play, error, .. } = state.clock;
         state.clock = Clock {
             phase: phase::BEGIN,
             speed,
@@ -176,7 +176,7 @@ impl Stepper {
             input,
             loss,
             in_play,
-            drift,
+            error,
             dither: 0.5,
             most_ticks: TICKS as f32,
             ..Clock::default()
@@ -187,12 +187,12 @@ impl Stepper {
 
     /// The walls must have been placed.
     pub(crate) fn rebuild(&mut self, state: &mut State) -> Result<Option<Fault>> {
-        let skin = self.solver.choose_skin(state);
+        let cutoff = self.solver.choose_cutoff(state);
         state.statistics.rebuilds += 1;
         let Clock { step, tick, .. } = state.clock;
         state.clock = Clock { travel: 0.0, listed_step: step, listed_tick: tick, ..state.clock };
         self.solver.release(&mut state.store)?;
-        let fault = state.contacts.rebuild(&mut state.store, skin)?;
+        let fault = state.contacts.rebuild(&mut state.store, cutoff)?;
         if fault.is_none() {
             state.store.count(|tally| tally.traffic += Traffic::of(&state.contacts).rebuild());
             self.solver.prepare(state)?;

@@ -11,24 +11,24 @@
 //! | `ITERATE` | a block of iterations, and the residual |
 //! | `FINISH`, `FLIGHT` | propose the move and verify it; in `FLIGHT` there was nothing to solve |
 //! | `ROUND` | keep the impacts that were solved, and go on as `WIDEN` with the next ones and any missed pair |
-//! | `PUSH` | solve for a shift that removes overlaps, and go on as `COMMIT` |
+//! | `CORRECT` | solve for a shift that removes overlaps, and go on as `COMMIT` |
 //! | `COMMIT` | move the grains |
 //!
 //! A step that needs more blocks than a cycle holds goes on in the next cycle.
 
-use super::layout::phase::{BUILD, CENTRE, COMMIT, FINISH, FLIGHT, ITERATE, PUSH, ROUND, SELECT, WIDEN};
+use super::layout::phase::{BUILD, CENTRE, COMMIT, CORRECT, FINISH, FLIGHT, ITERATE, ROUND, SELECT, WIDEN};
 use super::{CLOCK, Solver, Stage, State, Traffic};
 use crate::Result;
-use crate::contact::{ContactList, GRAINS, Grain, Skin, platens};
-use crate::gpu::{Array, Binding, Dispatch, Library, Plan, Sort, Sorted, Store, Threads};
+use crate::contact::{ContactList, Cutoff, GRAINS, Grain, Switch, Switches, platens};
+use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store, Threads};
 
 /// Iterations between two looks at the residual.
 const BLOCK: usize = 10;
-const PUSH_ITERATIONS: usize = 8;
-/// The skin aims to last this many steps.
+const CORRECTION_ITERATIONS: usize = 8;
+/// The cutoff aims to last this many steps.
 const STEPS_PER_LIST: f32 = 4.0;
 
-/// The leeway of a grain at rest, as a share of that of the fastest.
+/// The envelope of a grain at rest, as a share of that of the fastest.
 const RESTING_SHARE: f32 = 0.25;
 
 const EACH_CONTACT: Threads = Threads::PerItem(1);
@@ -59,7 +59,7 @@ const GRAIN_WORK: Array<[f32; 4]> = Array::new("grain_work");
 /// The moves are proposed after the iteration, so their array serves.
 const RESIDUAL_TERMS: Array<[f32; 4]> = MOVES;
 /// The sides are sorted before the iteration, so their array serves.
-const MISSES: (&str, Binding) = ("misses", Binding::Array(SIDE_BODIES.name));
+const VIOLATIONS: (&str, Binding) = ("violations", Binding::Array(SIDE_BODIES.name));
 const RESIDUAL: Array<[f32; 4]> = Array::new("residual");
 
 /// The vectors that a contact or a body takes in its arrays. `cone`, `path` and `horizon` in `shaders/projected` name them.
@@ -72,15 +72,15 @@ struct Strides {
 }
 
 impl Strides {
-    fn new(library: &Library) -> Self {
-        let on = |switch| usize::from(library.is_on(switch));
-        let (shaped, moving) = (on("SHAPED"), on("MOVING_WALLS"));
-        let law = on("ELASTIC") + on("ELASTIC").max(on("SHEAR_COHESION"));
-        let drift = moving.max(shaped * (1 - on("STATIC"))) + moving * on("ROLLING");
+    fn new(switches: Switches) -> Self {
+        let on = |switch| usize::from(switches.has(switch));
+        let (shaped, moving) = (on(Switch::Shaped), on(Switch::MovingWalls));
+        let law = on(Switch::Elastic) + on(Switch::Elastic).max(on(Switch::ShearCohesion));
+        let drift = moving.max(shaped * (1 - on(Switch::Static))) + moving * on(Switch::Rolling);
         Self {
             row: 1 + 2 * shaped + drift + law,
             notes: 2 + moving + law,
-            impulse: 1 + on("ROLLING"),
+            impulse: 1 + on(Switch::Rolling),
             path: 6 + 2 * shaped,
             moves: 3 + shaped,
         }
@@ -105,18 +105,18 @@ pub(crate) struct Projected {
 
 impl Projected {
     /// Completes `stage` with the solver's own lengths. `smallest` is the diameter of the smallest grain.
-    pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize, library: &Library) -> Self {
-        stage.skin_share = 0.46;
-        stage.longest_move = stage.skin_share * stage.widest_skin / 1.15;
+    pub(crate) fn new(stage: &mut Stage, smallest: f32, capacity: usize, switches: Switches) -> Self {
+        stage.cutoff_share = 0.46;
+        stage.longest_move = stage.cutoff_share * stage.widest_cutoff / 1.15;
         stage.margin = 0.01 * smallest.max(0.1);
         stage.slop = 2e-4 * smallest.max(0.1);
         let (opening, block, closing, pause) = Default::default();
         Self {
             stage: *stage,
             capacity,
-            strides: Strides::new(library),
-            is_static: library.is_on("STATIC"),
-            has_law_rows: library.is_on("ELASTIC") || library.is_on("SHEAR_COHESION"),
+            strides: Strides::new(switches),
+            is_static: switches.has(Switch::Static),
+            has_law_rows: switches.has(Switch::Elastic) || switches.has(Switch::ShearCohesion),
             opening,
             block,
             closing,
@@ -184,7 +184,7 @@ impl Projected {
         self.block.extend(iterate(plan, "project_with_errors", contacts)?);
         let [measure, judge] =
             if self.is_static { ["measure_balance", "judge_balance"] } else { ["measure_residual", "judge_residual"] };
-        let borrowed = [("residual_terms", Binding::Array(RESIDUAL_TERMS.name)), MISSES];
+        let borrowed = [("residual_terms", Binding::Array(RESIDUAL_TERMS.name)), VIOLATIONS];
         plan.run_with("projected/gather", measure, grains, &borrowed)?.reduce(RESIDUAL_TERMS, RESIDUAL, grains)?;
         self.block.extend(plan.control("projected/control", judge)?.take());
         Ok(())
@@ -213,13 +213,13 @@ impl Projected {
         plan.run("projected/rounds", "settle_impacts", self.in_motion(grains))?;
         plan.run("projected/platens", "settle_platens", self.in_motion(contacts.platen_threads()))?;
 
-        plan.during(PUSH | COMMIT).run("projected/keep", "keep_forces", EACH_CONTACT)?;
-        plan.during(PUSH).run("projected/push", "stop_bodies", grains + OUTER_BODIES)?;
-        self.closing = plan.run("projected/push", "build_push_rows", EACH_CONTACT)?.take();
-        plan.run("projected/iterate", "project_pushes", EACH_CONTACT)?;
-        plan.run("projected/gather", "gather_pushes", grains)?;
-        self.closing.extend(repeated(&plan.take(), PUSH_ITERATIONS).cloned());
-        self.closing.extend(plan.during(PUSH | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
+        plan.during(CORRECT | COMMIT).run("projected/keep", "keep_forces", EACH_CONTACT)?;
+        plan.during(CORRECT).run("projected/correction", "stop_bodies", grains + OUTER_BODIES)?;
+        self.closing = plan.run("projected/correction", "build_correction_rows", EACH_CONTACT)?.take();
+        plan.run("projected/iterate", "project_corrections", EACH_CONTACT)?;
+        plan.run("projected/gather", "gather_corrections", grains)?;
+        self.closing.extend(repeated(&plan.take(), CORRECTION_ITERATIONS).cloned());
+        self.closing.extend(plan.during(CORRECT | COMMIT).run("projected/bodies", "commit_moves", grains)?.take());
         Ok(())
     }
 
@@ -252,7 +252,7 @@ fn gather(plan: &mut Plan<'_>, kernel: &'static str, contacts: &ContactList) -> 
 }
 
 fn iterate(plan: &mut Plan<'_>, project: &'static str, contacts: &ContactList) -> Result<Vec<Dispatch>> {
-    gather(plan.run_with("projected/iterate", project, EACH_CONTACT, &[MISSES])?, "gather_impulses", contacts)?;
+    gather(plan.run_with("projected/iterate", project, EACH_CONTACT, &[VIOLATIONS])?, "gather_impulses", contacts)?;
     Ok(plan.take())
 }
 
@@ -261,13 +261,13 @@ fn repeated(dispatches: &[Dispatch], times: usize) -> impl Iterator<Item = &Disp
 }
 
 impl Solver for Projected {
-    fn choose_skin(&mut self, state: &State) -> Skin {
-        let needed = 1.1 * state.clock.stride / self.stage.skin_share;
+    fn choose_cutoff(&mut self, state: &State) -> Cutoff {
+        let needed = 1.1 * state.clock.stride / self.stage.cutoff_share;
 
-        let width = (STEPS_PER_LIST * needed).clamp(self.stage.widest_skin / 8.0, self.stage.widest_skin);
-        // A rigid grain can take on any speed within one step. When one has outrun its leeway, all get the widest.
-        let resting_share = if state.clock.travel >= state.contacts.skin() { 1.0 } else { RESTING_SHARE };
-        Skin::new(width, resting_share, self.stage.wall_speed, state.clock.dt)
+        let width = (STEPS_PER_LIST * needed).clamp(self.stage.widest_cutoff / 8.0, self.stage.widest_cutoff);
+        // A rigid grain can take on any speed within one step. When one has outrun its envelope, all get the widest.
+        let resting_share = if state.clock.travel >= state.contacts.cutoff() { 1.0 } else { RESTING_SHARE };
+        Cutoff::new(width, resting_share, self.stage.wall_speed, state.clock.dt)
     }
 
     fn release(&mut self, store: &mut Store) -> Result<()> {

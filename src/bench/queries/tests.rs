@@ -219,12 +219,12 @@ fn projections_on_a_nurbs_curve_equal_a_dense_search() {
         let dense: Vec<_> = (0..4000).map(|step| f64::from(step) / 4e3).map(|u| (u, curve(u))).collect();
 
         let random = &mut Random::new(8, 0);
-        let mut probe = |index: usize| {
+        let mut vertex = |index: usize| {
             let u = if index.is_multiple_of(4) { 0.002 * (random.unit() - 0.5) } else { random.unit() };
             curve(u) - (curve(u + 1e-6) - curve(u - 1e-6)).normalize().perp() * (0.3 * random.unit().powi(2) - 0.005)
         };
         let trials: Vec<_> =
-            (0..1000).map(|it| Trial { offset: probe(it).extend(0.0).as_vec3().into(), ..Trial::default() }).collect();
+            (0..1000).map(|it| Trial { offset: vertex(it).extend(0.0).as_vec3().into(), ..Trial::default() }).collect();
         let mut simulation = crate::Simulation::new(&setup, &GPU).unwrap();
         let store = simulation.store();
         let dispatches = trial::plan(store, "try_curve", &trials).unwrap();

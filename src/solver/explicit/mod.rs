@@ -5,19 +5,19 @@ mod spheres;
 
 use super::{CLOCK, Clock, Solver, Stage, State, Traffic};
 use crate::Result;
-use crate::contact::{ContactList, Families, Grain, NEXT_GRAINS, Skin};
+use crate::contact::{ContactList, Cutoff, Families, Grain, NEXT_GRAINS, Switch};
 use crate::gpu::{Array, Dispatch, Plan, Store};
 
 /// What one entry does to one body; see `shaders/explicit/side.wgsl`.
 const SIDES: Array<[f32; 4]> = Array::new("sides");
 const SIDE_PLACES: Array<u32> = Array::new("side_places");
 
-/// A wider skin adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the skin is
+/// A wider cutoff adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the cutoff is
 /// the square root of this many times the travel per step.
 const REBUILD_COST: f32 = 40.0;
-/// A grain at rest needs some leeway too, because it may be hit.
+/// A grain at rest needs some envelope too, because it may be hit.
 const RESTING_SHARE: f32 = 0.15;
-const NARROWEST_SKIN: f32 = 0.01;
+const NARROWEST_CUTOFF: f32 = 0.01;
 
 /// How a step is dispatched, which differs between spheres and shaped grains.
 trait Stepping: Send {
@@ -57,8 +57,11 @@ impl Explicit {
     }
 }
 
-fn reserve_sides(store: &mut Store, sides: usize) -> Result<()> {
-    store.reserve(SIDES, sides * (2 + usize::from(store.is_on("MOVING_WALLS") || store.is_on("SERVO"))))
+fn reserve_sides(State { store, contacts, .. }: &mut State, sides: usize) -> Result<()> {
+    store.reserve(
+        SIDES,
+        sides * (2 + usize::from(contacts.switches.has(Switch::MovingWalls) || contacts.switches.has(Switch::Servo))),
+    )
 }
 
 /// Adds the servo. It must come after the narrow phase, and before the contacts' history changes.
@@ -67,7 +70,7 @@ fn steer_platens(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> R
 }
 
 /// Adds the narrow phase and the contact law for the entries that are pairs of features.
-fn push_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
+fn load_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
     let fused = contacts.feature_entries().iter().sum::<usize>() - contacts.seamed_entries();
     contacts.find_feature_touches(plan, contacts.feature_entries()[0] - fused, commit)?;
     steer_platens(plan, contacts, commit)?;
@@ -77,15 +80,15 @@ fn push_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> R
 }
 
 impl Solver for Explicit {
-    fn choose_skin(&mut self, state: &State) -> Skin {
+    fn choose_cutoff(&mut self, state: &State) -> Cutoff {
         let lasted = state.clock.step - state.clock.listed_step;
         self.lifetime = (lasted > 0).then_some(lasted);
         let travel = match self.lifetime {
-            Some(steps) => 0.5 * state.contacts.skin() / steps as f32,
+            Some(steps) => 0.5 * state.contacts.cutoff() / steps as f32,
             None => state.clock.speed.max(self.stage.wall_speed) * self.stage.time_step,
         };
-        let width = (REBUILD_COST * travel).sqrt().clamp(NARROWEST_SKIN, 0.75 * self.stage.widest_skin);
-        Skin::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
+        let width = (REBUILD_COST * travel).sqrt().clamp(NARROWEST_CUTOFF, 0.75 * self.stage.widest_cutoff);
+        Cutoff::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
     }
 
     fn release(&mut self, store: &mut Store) -> Result<()> {

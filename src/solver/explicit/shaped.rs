@@ -6,7 +6,7 @@
 //! | `WIDEN` | propose a step from those forces, and find whether it is too long |
 //! | `COMMIT` | move the grains |
 
-use super::{SIDE_PLACES, Stepping, push_features, reserve_sides};
+use super::{SIDE_PLACES, Stepping, load_features, reserve_sides};
 use crate::Result;
 use crate::contact::SIGNALS;
 use crate::gpu::{Array, Binding, Dispatch, Sort, Sorted};
@@ -26,7 +26,7 @@ pub(super) struct Shaped {
 impl Stepping for Shaped {
     fn prepare(&mut self, state: &mut State) -> Result<()> {
         let (grains, entries) = (state.contacts.grain_count(), state.contacts.entry_count());
-        reserve_sides(&mut state.store, 2 * entries)?;
+        reserve_sides(state, 2 * entries)?;
         state.store.reserve(SIDE_BODIES, 2 * entries)?;
         state.store.reserve(IGNORED_SIGNALS, crate::contact::signal::COUNT)?;
         let by_body = Sort {
@@ -43,7 +43,7 @@ impl Stepping for Shaped {
         state.contacts.stretch_periods(plan.control("explicit/control", "begin_shaped_step")?)?;
         self.pause = plan.take();
 
-        push_features(plan.during(SELECT), &state.contacts, true)?;
+        load_features(plan.during(SELECT), &state.contacts, true)?;
         plan.during(SELECT | WIDEN).run("explicit/shaped", "propose_step", grains)?;
         plan.run("explicit/shaped", "verify_distances", state.contacts.seamed_entries())?;
         plan.control("explicit/control", "judge_shaped_step")?;
@@ -59,7 +59,7 @@ impl Stepping for Shaped {
     fn run_once(&mut self, state: &mut State, commit: bool) -> Result<()> {
         let (plan, grains) = (&mut state.store.plan(), state.contacts.grain_count());
         let unheard = [(SIGNALS.name, Binding::Array(IGNORED_SIGNALS.name))];
-        push_features(plan, &state.contacts, commit)?;
+        load_features(plan, &state.contacts, commit)?;
         plan.run_with("explicit/shaped", "propose_step", grains, &unheard)?;
         plan.run_with("explicit/shaped", "commit_step", if commit { grains } else { 0 }, &unheard)?.submit()
     }

@@ -3,7 +3,7 @@
 //!
 //! The grains are read from one array and written to another, and the two change roles each step.
 
-use super::{SIDE_PLACES, Stepping, push_features, reserve_sides, steer_platens};
+use super::{SIDE_PLACES, Stepping, load_features, reserve_sides, steer_platens};
 use crate::Result;
 use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store};
@@ -44,7 +44,7 @@ fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<Vec
             steer_platens(plan, contacts, commit)?;
             plan.run("explicit/forces", walls, contacts.wall_entries())?;
         }
-        _ => push_features(plan, contacts, commit)?,
+        _ => load_features(plan, contacts, commit)?,
     }
     Ok(plan.run("explicit/step", grains, contacts.grain_count())?.take())
 }
@@ -52,7 +52,7 @@ fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<Vec
 impl Stepping for Spheres {
     fn prepare(&mut self, state: &mut State) -> Result<()> {
         schedule_tasks(&mut state.store, state.contacts.grain_count())?;
-        reserve_sides(&mut state.store, state.contacts.wall_entries())?;
+        reserve_sides(state, state.contacts.wall_entries())?;
         state.store.reserve(SIDE_PLACES, 0)?;
         let plan = &mut state.store.plan();
         state.contacts.stretch_periods(plan.control("explicit/control", "begin_step")?)?;

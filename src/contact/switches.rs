@@ -1,0 +1,96 @@
+//! What a scene uses. Each switch is a constant in the shaders, so that a scene pays for nothing else.
+
+macro_rules! switches {
+    ($($(#[$doc:meta])* $variant:ident = $name:ident,)*) => {
+        /// A feature of the shaders that can be compiled in or left out.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Switch { $($(#[$doc])* $variant),* }
+
+        impl Switch {
+            const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// What the shaders call it.
+            pub(crate) const fn name(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($name)),* }
+            }
+        }
+    };
+}
+
+switches! {
+    Periodic = PERIODIC,
+    Planar = PLANAR,
+    /// The scene has loads on grains.
+    Loaded = LOADED,
+    OneGrainMaterial = ONE_GRAIN_MATERIAL,
+    /// The walls have that material too.
+    OneMaterial = ONE_MATERIAL,
+
+    /// Some grain is not a sphere.
+    Shaped = SHAPED,
+    /// Some entries are pairs of features.
+    Features = FEATURES,
+    Facets = FACETS,
+    EdgedGrains = EDGED_GRAINS,
+    Ellipsoids = ELLIPSOIDS,
+    OnlyEllipsoids = ONLY_ELLIPSOIDS,
+    Curves = CURVES,
+    /// Some curve is of a degree above three.
+    Quintic = QUINTIC,
+
+    /// Each wall is a plane or a mesh.
+    OnlyPlanes = ONLY_PLANES,
+    RevolvedWalls = REVOLVED_WALLS,
+    Joints = JOINTS,
+    WallImages = WALL_IMAGES,
+    MovingWalls = MOVING_WALLS,
+    PlatensMove = PLATENS_MOVE,
+    /// Platens move the periods.
+    Stretching = STRETCHING,
+
+    /// The explicit solver moves platens.
+    Servo = SERVO,
+    /// The explicit solver lists each pair of spheres under both of them.
+    BothWays = BOTH_WAYS,
+    LocalDamping = LOCAL_DAMPING,
+    Static = STATIC,
+    /// A static step removes overlaps itself, because the boundary can give way.
+    Recovering = RECOVERING,
+
+    /// Springs are linear, and not Hertz's.
+    Linear = LINEAR,
+    /// The projected solver has springs.
+    Elastic = ELASTIC,
+    /// Some pair has both restitution and friction.
+    Bouncing = BOUNCING,
+    /// Sliding friction is below static friction.
+    StickSlip = STICK_SLIP,
+    /// Rolling or twisting is resisted.
+    Rolling = ROLLING,
+    ShearCohesion = SHEAR_COHESION,
+    Jkr = JKR,
+    Cohesive = COHESIVE,
+    /// A dashpot's force is not clamped at zero.
+    DampingPulls = DAMPING_PULLS,
+}
+
+/// The switches that are on.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Switches(u64);
+
+const _: () = assert!(Switch::ALL.len() <= u64::BITS as usize);
+
+impl Switches {
+    pub(crate) fn new(is_on: impl Fn(Switch) -> bool) -> Self {
+        Self(Switch::ALL.iter().map(|switch| u64::from(is_on(*switch)) << *switch as u32).sum())
+    }
+
+    pub(crate) fn has(self, switch: Switch) -> bool {
+        self.0 >> switch as u32 & 1 == 1
+    }
+
+    /// Each constant of the shaders, with its value.
+    pub(crate) fn constants(self) -> Vec<(&'static str, bool)> {
+        Switch::ALL.iter().map(|switch| (switch.name(), self.has(*switch))).collect()
+    }
+}

@@ -1,0 +1,7 @@
+//! The stages, with their motions, loads, tests and steps.
+
+pub(super) mod laboratory;
+pub(super) mod loads;
+pub(super) mod motions;
+pub(super) mod sequence;
+pub(super) mod time_step;

@@ -1,0 +1,6 @@
+//! Where the walls and the periods are, on the host and on the GPU.
+
+pub(super) mod boundary;
+pub(super) mod images;
+pub(super) mod joints;
+pub(super) mod walls;

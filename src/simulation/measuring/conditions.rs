@@ -1,0 +1,81 @@
+//! The looks that end a stage on its condition. They come after fixed numbers of steps, so output does not shift them.
+
+use glam::DVec3;
+
+use crate::model::{Test, Until};
+use crate::simulation::{Simulation, Snapshot};
+use crate::{Error, Result};
+
+/// Grains are at rest below this share of the speed that their loads give them over a diameter.
+const RESTING_SPEED: f64 = 0.002;
+const RESTING_UNBALANCED_FORCE: f64 = 0.01;
+/// A sample is at rest once its stresses are this near their targets, and a step changes its volume by less than this.
+const RESTING_STRESS: f64 = 0.005;
+const RESTING_STRAIN: f64 = 2e-5;
+
+impl Simulation {
+    fn column(&self, snapshot: &Snapshot, name: &str) -> f64 {
+        self.model.columns.iter().position(|it| it == name).map_or(f64::NAN, |index| snapshot.row[index])
+    }
+
+    fn sample_rests(&self, test: &Test, snapshot: &Snapshot, size: DVec3) -> bool {
+        let stress = DVec3::from(["xx", "yy", "zz"].map(|it| self.column(snapshot, &format!("sample.stress_{it}"))));
+        let on_walls =
+            DVec3::from(["x", "y", "z"].map(|it| self.column(snapshot, &format!("sample.wall_stress_{it}"))));
+        let held = DVec3::select(snapshot.boundary.periods.axes().into(), stress, on_walls);
+        let misses = (test.free * (held - test.stress)).abs().max_element();
+        let strains = (size - self.course.looked_at) / size.max(DVec3::splat(self.model.sizes.diameter));
+        let has_stopped = strains.element_sum().abs() <= RESTING_STRAIN;
+        self.look_count() >= test.ramp.1 && misses <= RESTING_STRESS * test.stress && has_stopped
+    }
+
+    fn grains_rest(&self, snapshot: &Snapshot) -> bool {
+        let (stage, sizes) = (&self.stage, &self.model.sizes);
+        let speed = (2.0 * self.column(snapshot, "kinetic_energy") / self.column(snapshot, "mass")).sqrt();
+        let loaded = ((stage.acceleration + stage.confinement / sizes.mass) * sizes.diameter).sqrt();
+        stage.is_static || speed <= RESTING_SPEED * if loaded > 0.0 { loaded } else { self.course.first_speed }
+    }
+
+    /// Returns whether the stage's condition holds.
+    pub(crate) fn look(&mut self) -> Result<bool> {
+        let snapshot = self.snapshot()?;
+        let size = snapshot.boundary.cell.as_ref().map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
+        let holds = match &self.stage.until {
+            Some(Until::Reached { formula, min, max }) => {
+                (*min..=*max).contains(&formula.evaluate(&[&self.model.parameters[..], &snapshot.row].concat()))
+            }
+            _ => {
+                let is_still = self
+                    .stage
+                    .test
+                    .as_ref()
+                    .map_or_else(|| self.grains_rest(&snapshot), |test| self.sample_rests(test, &snapshot, size));
+                is_still && self.column(&snapshot, "unbalanced_force") <= RESTING_UNBALANCED_FORCE
+            }
+        };
+        self.course.looked_at = size;
+        let shortest = 2.0 * (self.model.sizes.widest_pair + self.model.sizes.diameter);
+        let periods = &snapshot.boundary.periods;
+        if self.stage.stretches() && (0..3).any(|axis| periods.axes()[axis] && periods.length[axis] < shortest) {
+            let cause = format!(
+                "in `{}` a period has shrunk below {shortest:.3e}, where a grain could meet two images of another",
+                self.stage.name
+            );
+            return Err(Error::run(cause, "use more grains, or a sample that is longer along that axis"));
+        }
+        Ok(holds)
+    }
+
+    /// The stage has lasted as long as it may, and its condition does not hold.
+    pub(crate) fn miss_condition(&mut self) -> Result<()> {
+        let cause = format!("`{}` did not reach its condition by time {:.6e}", self.stage.name, self.time());
+        if self.stage.test.is_some() {
+            return Err(Error::run(
+                cause,
+                "see from the series whether the sample is collapsing, or the condition is out of its reach",
+            ));
+        }
+        self.course.warnings.push(format!("{cause}; lengthen its `duration`"));
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! The energy ledger: what has been put in and lost, and what is left unexplained of the change in the energy.
+//!
+//! The kernels sum the work of each contact and load, on the grains or in the solver's clock. The host adds what grains
+//! carry in and out, and what a new stage changes.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::{records, series};
+use crate::model::{InitialGrain, Model, Stage};
+use crate::simulation::{Contact, Grain, Partner, Simulation};
+use crate::{Result, contact};
+
+/// A run is warned of where its error passes this share of the energy in play.
+const WARNING_ERROR: f64 = 0.02;
+/// The work of all loads over this share of a diameter is always in play, or a bed at rest would have none.
+const LEAST_TRAVEL: f64 = 0.25;
+
+/// What the grains have to bear, roughly.
+pub(crate) struct Burden {
+    pub mass: f64,
+    /// The mass above a grain at the bottom.
+    pub column: f64,
+    /// The sum of their weights, their loads and the forces that confine them.
+    pub load: f64,
+    pub least_energy: f64,
+}
+
+impl Burden {
+    pub(crate) fn new(model: &Model, stage: &Stage) -> Self {
+        let (sizes, masses) = (&model.sizes, || model.grains.iter().filter(|it| !it.fixed).map(|it| it.mass));
+        let mass = masses().sum::<f64>() + sizes.count.saturating_sub(model.grains.len()) as f64 * sizes.mass;
+        let load = mass * stage.acceleration + stage.confinement * sizes.layer;
+        let column = mass / sizes.layer + masses().fold(0.0, f64::max);
+        Self { mass, column, load, least_energy: LEAST_TRAVEL * sizes.diameter * load }
+    }
+}
+
+/// Terms that have been booked on some grains.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Account {
+    input: f64,
+    loss: f64,
+}
+
+impl std::ops::AddAssign for Account {
+    fn add_assign(&mut self, other: Self) {
+        (self.input, self.loss) = (self.input + other.input, self.loss + other.loss);
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    /// The energy as the ledger was opened.
+    start: Option<f64>,
+    /// The accounts of the grains that have gone, with all that was carried in and out.
+    closed: Account,
+    /// The extremes of the rows so far.
+    worst_error: f64,
+    in_play: f64,
+}
+
+impl Ledger {
+    pub(crate) fn is_open(&self) -> bool {
+        self.start.is_some()
+    }
+}
+
+impl Simulation {
+    /// `grain` describes the other two. A row has it within the periods, which the GPU sees to only now and then.
+    pub(crate) fn account_of(&self, stored: &contact::Grain, pose: &contact::Pose, grain: &Grain) -> Account {
+        let [input, loss, late_input, late_loss] = pose.ledger.map(|it| f64::from(it) * self.scales.energy());
+        let wrapping = DVec3::from(grain.position) - records::unwrapped_position(stored, pose, &self.scales);
+        let lifted = if grain.fixed { 0.0 } else { -grain.mass * self.stage.gravity.dot(wrapping) };
+        Account { input: input + late_input + lifted, loss: loss + late_loss }
+    }
+
+    fn energy_of(&self, grain: &Grain) -> f64 {
+        series::energies(&self.model, &self.stage, grain).iter().sum()
+    }
+
+    /// The ledger's columns, given all grains with the sum of their accounts, and the contacts.
+    pub(crate) fn balance(&mut self, grains: &[Grain], mut account: Account, contacts: &[Contact]) -> [f64; 3] {
+        let [input, loss, in_play] = self.state.ledger().map(|it| f64::from(it) * self.scales.energy());
+        account += Account { input, loss };
+        account += self.course.ledger.closed;
+        let (mut moving, mut potential) = (contacts.iter().map(|it| it.elastic_energy).sum::<f64>(), 0.0);
+        for [translation, rotation, height] in grains.iter().map(|it| series::energies(&self.model, &self.stage, it)) {
+            (moving, potential) = (moving + translation + rotation, potential + height);
+        }
+
+        let (ledger, explained) = (&mut self.course.ledger, account.input - account.loss);
+        let start = *ledger.start.get_or_insert(moving + potential - explained);
+        let error = moving + potential - start - explained;
+        let least = Burden::new(&self.model, &self.stage).least_energy;
+        ledger.in_play = [in_play, moving.abs() + account.loss, least].into_iter().fold(ledger.in_play, f64::max);
+        [account.input, account.loss, error]
+    }
+
+    /// Counts a row's error towards the run's.
+    pub(crate) fn note_error(&mut self, error: f64) {
+        let ledger = &mut self.course.ledger;
+        ledger.worst_error = ledger.worst_error.max(error.abs());
+        self.state.statistics.energy_error = ledger.worst_error / ledger.in_play.max(f64::MIN_POSITIVE);
+    }
+
+    /// Makes a change that takes no time, such as a new gravity or new springs, and books its energy as put in.
+    pub(crate) fn booking(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let before = self.snapshot()?.ledger[2];
+        change(self)?;
+        let (grains, account) = self.grains_with_account()?;
+        let contacts = self.contacts_of(&grains)?;
+        self.course.ledger.closed.input += self.balance(&grains, account, &contacts)[2] - before;
+        self.snapshot = None;
+        Ok(())
+    }
+
+    /// Books grains that are about to go, in the order of their ids, with the springs that they are part of.
+    pub(crate) fn book_leaving(&mut self, leaving: &[(Grain, Account)]) -> Result<()> {
+        let is_leaving = |id: usize| leaving.binary_search_by_key(&id, |it| it.0.id).is_ok();
+        let mut carried: f64 = leaving.iter().map(|it| self.energy_of(&it.0)).sum();
+        if !leaving.is_empty() && self.stage.laws.iter().any(|law| law.normal_stiffness > 0.0) {
+            let parts =
+                |it: &&Contact| is_leaving(it.grain) || matches!(it.partner, Partner::Grain(id) if is_leaving(id));
+            carried += self.contacts()?.iter().filter(parts).map(|it| it.elastic_energy).sum::<f64>();
+        }
+        leaving.iter().for_each(|it| self.course.ledger.closed += it.1);
+        self.course.ledger.closed.input -= carried;
+        Ok(())
+    }
+
+    pub(crate) fn book_arrival(&mut self, initial: &InitialGrain) {
+        let spin = (initial.orientation * self.model.shapes[initial.shape].form.principal).inverse() * initial.spin;
+        let per_mass = 0.5 * initial.velocity.length_squared() - self.stage.gravity.dot(initial.position);
+        self.course.ledger.closed.input += initial.mass * per_mass + 0.5 * initial.inertia().dot(spin * spin);
+    }
+
+    pub(crate) fn energy_warning(&self) -> Option<String> {
+        let share = self.state.statistics.energy_error;
+        (share > WARNING_ERROR).then(|| {
+            format!(
+                "the energy is in error by {:.1}% of that in play; see `energy_error` in the series for when, and give \
+                 a shorter `solver.time_step` or a test's `strain_step`, or for the projected solver a lower \
+                 `solver.tolerance`",
+                100.0 * share
+            )
+        })
+    }
+}

@@ -1,0 +1,60 @@
+//! Hands forces to a contact list that has no history: those of a prepared sample, or of the other solver.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use crate::Result;
+use crate::formats::sample::ContactRow;
+use crate::model::Model;
+use crate::simulation::measuring::{moment::place_of, records};
+use crate::simulation::{Contact, Partner, Simulation};
+
+/// The forces by their two bodies, each as its point, force and moment.
+pub(crate) type Forces = HashMap<(usize, Partner), Vec<[DVec3; 3]>>;
+
+pub(crate) fn of_contacts(contacts: &[Contact]) -> Forces {
+    let mut forces = Forces::new();
+    for it in contacts {
+        forces.entry((it.grain, it.partner)).or_default().push([it.point, it.force, it.moment].map(DVec3::from));
+    }
+    forces
+}
+
+pub(crate) fn of_sample(model: &Model) -> Forces {
+    let mut forces = Forces::new();
+    for ContactRow { grain, partner, point, force, moment } in &model.contacts {
+        let wall_named = |name: &String| model.walls.iter().position(|wall| wall.name == *name).map(Partner::Wall);
+        if let Some(partner) = partner.as_ref().map_or_else(wall_named, |other| Some(Partner::Grain(*other))) {
+            forces.entry((*grain, partner)).or_default().push([*point, *force, *moment]);
+        }
+    }
+    forces
+}
+
+impl Simulation {
+    /// Each entry takes the force between its bodies whose point is nearest to its own, if that is near.
+    pub(crate) fn adopt(&mut self, forces: &Forces) -> Result<()> {
+        if forces.is_empty() {
+            return Ok(());
+        }
+        let (grains, periods, wall_of) = (self.grains()?, self.boundary()?.periods, self.model.wall_of_surfaces());
+        let (scales, mut adopted) = (self.scales, Vec::new());
+        self.stepper.report(&mut self.state, |report, with_wall| {
+            let owner = &grains[place_of(&grains, report.owner as usize)];
+            let contact = records::contact(report, owner, with_wall, &wall_of, &scales);
+            let distance = |it: &&[DVec3; 3]| periods.shortest(it[0] - DVec3::from(contact.point)).length();
+            let known = forces.get(&(contact.grain, contact.partner)).into_iter().flatten();
+            let nearest = known.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let [_, force, moment] = nearest
+                .filter(|it| distance(it).max(contact.gap) < 0.05 * owner.equivalent_radius)
+                .copied()
+                .unwrap_or_default();
+            let sign = if contact.grain == owner.id { 1.0 } else { -1.0 };
+            adopted.push(
+                [force / scales.force(), moment / scales.energy()].map(|it| (sign * it).extend(0.0).as_vec4().into()),
+            );
+        })?;
+        self.stepper.adopt_forces(&mut self.state, &adopted)
+    }
+}

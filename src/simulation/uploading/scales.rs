@@ -1,0 +1,70 @@
+//! The units that the GPU works in. They make a scene's numbers the same at any size and in any place.
+
+use glam::DVec3;
+
+use crate::model::Model;
+
+/// Each field is the size of a GPU unit in the scene's units.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Scales {
+    pub length: f64,
+    pub mass: f64,
+    pub time: f64,
+    /// The unit of positions.
+    pub quantum: f64,
+    /// The position that is zero.
+    pub origin: DVec3,
+}
+
+impl Scales {
+    pub(crate) fn new(model: &Model) -> Self {
+        let (sizes, periods) = (&model.sizes, &model.periods);
+        // Two listed grains can part by a cutoff more before the next rebuild. Their distance must fit 31 bits.
+        let furthest_pair = sizes.widest_pair + 2.0 * widest_cutoff(model) * sizes.diameter + bond_range(model);
+        Self {
+            length: sizes.diameter,
+            mass: sizes.mass,
+            time: 100.0 * model.stages[0].time_step(),
+            quantum: 1.02 * furthest_pair / f64::from(1u32 << 31),
+            origin: DVec3::select(periods.axes().into(), periods.low, sizes.low.midpoint(sizes.high)),
+        }
+    }
+
+    pub(crate) fn speed(&self) -> f64 {
+        self.length / self.time
+    }
+
+    pub(crate) fn acceleration(&self) -> f64 {
+        self.speed() / self.time
+    }
+
+    pub(crate) fn force(&self) -> f64 {
+        self.mass * self.acceleration()
+    }
+
+    pub(crate) fn energy(&self) -> f64 {
+        self.force() * self.length
+    }
+
+    pub(crate) fn quanta(&self, length: DVec3) -> [i64; 3] {
+        (length / self.quantum).round().as_i64vec3().into()
+    }
+}
+
+/// The widest cutoff of either solver, in typical diameters. It also bounds the motion in a projected step.
+///
+/// The pairs of features within a cutoff grow with the square of both its width and the shapes' corners.
+pub(crate) fn widest_cutoff(model: &Model) -> f64 {
+    let corners = model.initial_grains().map(|initial| model.shapes[initial.shape].form.corners());
+    let mean_square = corners.map(|count| (count * count) as f64).sum::<f64>() / model.initial_grains().count() as f64;
+    (12.0 / mean_square.sqrt()).clamp(0.03, 0.8)
+}
+
+/// The gap at which the most stretchable JKR bond breaks.
+pub(crate) fn bond_range(model: &Model) -> f64 {
+    let radius =
+        model.initial_grains().filter(|initial| !initial.fixed).map(|initial| initial.radius).fold(0.0, f64::max);
+    let laws = model.stages.iter().flat_map(|stage| &stage.laws).filter(|law| law.normal_stiffness > 0.0);
+    let ranges = laws.map(|law| (std::f64::consts::PI * law.adhesion / law.normal_stiffness).powi(2) * radius);
+    0.76 * ranges.fold(0.0, f64::max).cbrt()
+}

@@ -1,0 +1,79 @@
+//! Which parts of the kernels a stage needs.
+
+use crate::contact::{Families, Switch, Switches};
+use crate::model::{self, Law, Model};
+use crate::scene::spec::{Method, Spring};
+use crate::shape::{Form, Pieces, Surface};
+use crate::simulation::boundaries::{images, joints};
+
+/// Rolling takes a place in the history, so it is on in all stages or in none.
+pub(crate) fn resists_rolling(model: &Model) -> bool {
+    let mut laws = model.stages.iter().flat_map(|stage| &stage.laws);
+    laws.any(|law| law.rolling_friction > 0.0 || law.twisting_friction > 0.0)
+}
+
+pub(crate) fn families(model: &Model) -> Families {
+    let has_mesh = model.surfaces().any(|it| matches!(it, Surface::Mesh(_) | Surface::Revolved(_)));
+    let moves = model.stages.iter().flat_map(|stage| &stage.motions).any(|motion| !motion.is_still());
+    match model.is_shaped() {
+        true if model.forms().all(Form::is_ellipsoid) && !model.stages.iter().any(model::Stage::stretches) => {
+            Families::Ellipsoids
+        }
+        true => Families::Shaped,
+        false if has_mesh || moves || model.walls.iter().any(|wall| wall.is_steered) => Families::SpheresOnFeatures,
+        false if joints::are_possible(model) => Families::SpheresOnFeatures,
+        false => Families::Spheres,
+    }
+}
+
+pub(crate) fn first_material(model: &Model) -> usize {
+    model.initial_grains().next().map_or(0, |initial| initial.material)
+}
+
+pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
+    let any_law = |has: fn(&Law) -> bool| stage.laws.iter().any(has);
+    let (families, material) = (families(model), first_material(model));
+    let has_one_material = model.initial_grains().all(|grain| grain.material == material);
+    Switches::new(|switch| match switch {
+        Switch::Periodic => model.periods.any(),
+        Switch::Planar => model.is_planar,
+        Switch::Loaded => !model.loads.is_empty(),
+        Switch::OneGrainMaterial => has_one_material,
+        Switch::OneMaterial => has_one_material && model.walls.iter().all(|wall| wall.material == material),
+
+        Switch::Shaped => model.is_shaped(),
+        Switch::Features => families != Families::Spheres,
+        Switch::Facets => {
+            model.forms().any(Form::has_edges) || model.surfaces().any(|it| matches!(it, Surface::Mesh(_)))
+        }
+        Switch::EdgedGrains => model.forms().any(Form::has_edges),
+        Switch::Ellipsoids => model.forms().any(Form::is_ellipsoid),
+        Switch::OnlyEllipsoids => families == Families::Ellipsoids,
+        Switch::Curves => model.forms().any(|form| form.curve.is_some()),
+        Switch::Quintic => model.forms().any(|form| form.curve.as_ref().is_some_and(Pieces::is_beyond_cubic)),
+
+        Switch::OnlyPlanes => model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_))),
+        Switch::RevolvedWalls => model.surfaces().any(|it| matches!(it, Surface::Revolved(_))),
+        Switch::Joints => joints::are_possible(model),
+        Switch::WallImages => images::are_needed(model),
+        Switch::MovingWalls => stage.motions.iter().any(|motion| !motion.is_still()),
+        Switch::PlatensMove => stage.has_platens(),
+        Switch::Stretching => stage.stretches(),
+
+        Switch::Servo => stage.has_platens() && stage.method == Method::Explicit,
+        Switch::BothWays => stage.method == Method::Explicit && !model.is_shaped(),
+        Switch::LocalDamping => stage.local_damping > 0.0,
+        Switch::Static => stage.is_static,
+        Switch::Recovering => stage.is_static && stage.has_platens(),
+
+        Switch::Linear => stage.spring == Spring::Linear,
+        Switch::Elastic => stage.method == Method::Projected && any_law(|law| law.normal_stiffness > 0.0),
+        Switch::Bouncing => any_law(|law| law.restitution > 0.0 && law.friction > 0.0),
+        Switch::StickSlip => any_law(|law| law.dynamic_friction < law.friction),
+        Switch::Rolling => resists_rolling(model),
+        Switch::ShearCohesion => any_law(|law| law.shear_cohesion > 0.0),
+        Switch::Jkr => any_law(|law| law.adhesion > 0.0),
+        Switch::Cohesive => any_law(|law| law.cohesion > 0.0),
+        Switch::DampingPulls => !stage.clamp_damping,
+    })
+}
