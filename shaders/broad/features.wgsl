@@ -143,17 +143,6 @@ fn place_features(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
-// Gives a stored list of spheres on whole analytic walls the features that it lacks; a thread is an entry with a wall.
-@compute @workgroup_size(WORKGROUP)
-fn name_features(@builtin(global_invocation_id) invocation: vec3u) {
-    let index = thread_index(invocation);
-    let entry = list.grain_entries + index;
-    if entry < list.entry_count {
-        let vertex = geometry[shape_of(grains[owners[entry]]).vertices.x + 1u].w;
-        features[index] = vec4u(ANALYTIC | SOLITARY | vertex, 0u, entry, entry + 1u);
-    }
-}
-
 // A thread is a grain's row of the list. Its start, which counted pairs, comes to count entries.
 @compute @workgroup_size(WORKGROUP)
 fn count_row_entries(@builtin(global_invocation_id) invocation: vec3u) {

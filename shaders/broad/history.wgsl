@@ -2,6 +2,8 @@
 #include "common/threads"
 #include "common/entry"
 #include "common/signals"
+#include "fields/kept/stride"
+#include "fields/memory/stride"
 
 var<storage, read> grain_places: array<u32>;
 var<storage, read> features: array<vec4u>;
@@ -12,6 +14,8 @@ var<storage, read> old_history: array<vec4f>;
 var<storage, read> starts: array<u32>;
 var<storage, read_write> partners: array<u32>;
 var<storage, read_write> history: array<vec4f>;
+
+const HISTORY_STRIDE = select(KEPT_STRIDE, MEMORY_STRIDE, EXPLICIT);
 
 // One thread. Puts the sizes of the new list where the host reads them together with any fault.
 @compute @workgroup_size(1)

@@ -3,13 +3,8 @@
 #include "common/grain"
 
 // A partner word holds an index, the periodic image of the partner, and two flags.
-const INDEX_BITS = 25u;
-const HAS_HISTORY = 0x80000000u;
-const SLIDING = 0x40000000u;
 const FLAGS = HAS_HISTORY | SLIDING;
-
-// Each entry has a vector of history for its force, and another for its moment if rolling is resisted.
-const HISTORY_STRIDE = 1u + u32(ROLLING);
+const IMAGES = 27u;
 
 // Where two bodies are closest. The normal points from the partner to the owner; a negative gap is an overlap.
 struct Touch {
@@ -55,13 +50,4 @@ fn grain_in_image(grain: Grain, word: u32) -> Grain {
         return Grain(grain.position, grain.velocity + vec4f(image_velocity(word), 0.0), grain.spin);
     }
     return grain;
-}
-
-// The projected solver has bodies after the grains: still walls, each platen, each periodic image, and the sample's
-// three low walls.
-const IMAGES = 27u;
-const OUTER_BODIES = 1u + PLATENS + IMAGES + 3u;
-
-fn image_body(word: u32) -> u32 {
-    return list.grain_count + 1u + PLATENS + ((word & ~FLAGS) >> INDEX_BITS);
 }

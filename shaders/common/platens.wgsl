@@ -1,14 +1,11 @@
 // A platen is a freedom of the boundary that a force drives: a plane that moves along its normal, or a period that
 // stretches. The first three are the sample's sizes along x, y and z, and are coupled. The others stand alone.
 // Two opposite walls share the change of a size, so its force is the mean of theirs.
-#include "common/entry"
+#include "common/body"
 #include "common/motion"
 
 // The share of the cutoff that platens may use up.
 const PLATEN_SHARE = f32(PLATEN_PERCENT) / 100.0;
-
-// `Surface.platen` counts from one. The sample's low walls count from here, and move against their platens.
-const MIRRORED = OUTER_BODIES - 3u;
 
 var<uniform> platens: array<Platen, PLATENS>;
 var<storage, read_write> platen_states: array<PlatenState>;
@@ -17,8 +14,9 @@ fn is_in_use(platen: u32) -> bool {
     return platen < PLATENS && (platen < 3u || platens[platen].mobility > 0.0);
 }
 
+// `holder` is an outer body. From MIRRORED on they are the sample's low walls, which move against their platens.
 fn platen_of(holder: u32) -> u32 {
-    return holder - select(1u, MIRRORED, holder >= MIRRORED);
+    return holder - select(FIRST_PLATEN, MIRRORED, holder >= MIRRORED);
 }
 
 // How far a wall moves for each unit of its platen.
@@ -40,7 +38,7 @@ fn gearing(group: u32, holder: u32, word: u32) -> mat3x3f {
         weights = vec3f(partner_image(word));
     }
     if group > 0u {
-        return mat3x3f(f32(holder - 1u == first) * platens[first].direction, vec3f(), vec3f());
+        return mat3x3f(f32(holder - FIRST_PLATEN == first) * platens[first].direction, vec3f(), vec3f());
     }
     return mat3x3f(weights.x, 0.0, 0.0, 0.0, weights.y, 0.0, 0.0, 0.0, weights.z);
 }

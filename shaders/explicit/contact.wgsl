@@ -5,17 +5,11 @@
 #include "narrow/sphere"
 #include "narrow/surface"
 #include "explicit/law"
+#include "fields/memory"
 
 var<uniform> clock: Clock;
 
 var<storage, read_write> partners: array<u32>;
-struct Stored {
-    vector: vec3f,
-    // Only shaped grains use it, and only beside the stretch.
-    damping: f32,
-}
-
-var<storage, read_write> history: array<Stored>;
 
 struct Outcome {
     touch: Touch,
@@ -52,29 +46,22 @@ fn work_of_dashpot(contact: Contact, memory: Memory, damping: f32) -> f32 {
 // The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
 // stay together and all loads can start at once.
 fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
-    var memory = Memory(
+    let has_history = source.flags != 0u;
+    let memory = Memory(
         source.flags,
-        select(vec3f(), history[HISTORY_STRIDE * source.entry].vector, source.flags != 0u),
-        vec3f(),
-        0.0,
+        select(vec3f(), memory_stretch(source.entry), has_history),
+        select(vec3f(), memory_moment(source.entry), has_history),
+        select(0.0, memory_damping(source.entry), SHAPED && has_history),
     );
-    if SHAPED {
-        memory.damping = select(0.0, history[HISTORY_STRIDE * source.entry].damping, source.flags != 0u);
-    }
-    if ROLLING {
-        memory.moment = select(vec3f(), history[HISTORY_STRIDE * source.entry + 1u].vector, source.flags != 0u);
-    }
     let response = respond(law, contact, memory, clock.slip);
     let touching = in_contact(law, contact.touch.gap, contact.radius, source.flags);
     // The history of a pair of features that has parted stays, because another may be taking it over.
     if commit && (touching || !SHAPED) {
-        history[HISTORY_STRIDE * entry].vector = response.memory.stretch;
+        set_memory_stretch(entry, response.memory.stretch);
         if SHAPED {
-            history[HISTORY_STRIDE * entry].damping = response.memory.damping;
+            set_memory_damping(entry, response.memory.damping);
         }
-        if ROLLING {
-            history[HISTORY_STRIDE * entry + 1u].vector = response.memory.moment;
-        }
+        set_memory_moment(entry, response.memory.moment);
     }
     let flags = select(0u, response.memory.flags, touching);
     if commit && flags != (word & FLAGS) {

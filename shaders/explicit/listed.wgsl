@@ -54,7 +54,7 @@ fn mass_at(entry: u32, record: Record) -> f32 {
             if owners[near] != owner || (!with_wall && ((partners[near] ^ word) & ~FLAGS) != 0u) {
                 break;
             }
-            if touches[record_at(near)].w < 0.0 {
+            if touch_gap(near) < 0.0 {
                 let beside = record_of(near);
                 all = with_force(all, lever_of(beside), pressing_of(beside));
             }

@@ -38,11 +38,11 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
-    if entry < list.entry_count && any(history[HISTORY_STRIDE * entry].vector != vec3f()) {
+    if entry < list.entry_count && any(memory_stretch(entry) != vec3f()) {
         let outcome = peek_entry(entry);
         if outcome.springs.y > 0.0 {
-            let shear = tangential(history[HISTORY_STRIDE * entry].vector, outcome.touch.normal);
-            history[HISTORY_STRIDE * entry] = Stored(-shear / outcome.springs.y, 0.0);
+            let shear = tangential(memory_stretch(entry), outcome.touch.normal);
+            set_memory_contact(entry, -shear / outcome.springs.y, 0.0);
             partners[entry] |= HAS_HISTORY;
         }
     }

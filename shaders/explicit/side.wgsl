@@ -1,11 +1,6 @@
 // What one entry does to one body, as the kernels of entries hand it to those of grains.
 #include "common/vectors"
-
-var<storage, read_write> sides: array<vec4f>;
-
-// A side has a third vector where the boundary can do work.
-const BOUNDARY_WORKS = MOVING_WALLS || SERVO;
-const SIDE_STRIDE = 2u + u32(BOUNDARY_WORKS);
+#include "fields/side"
 
 struct Side {
     force: vec3f,
@@ -18,21 +13,15 @@ struct Side {
 }
 
 fn side_at(place: u32) -> Side {
-    let first = sides[SIDE_STRIDE * place];
-    let second = sides[SIDE_STRIDE * place + 1u];
-    var side = Side(first.xyz, second.xyz, unpack_rough(bitcast<u32>(first.w)), vec2f(0.0, second.w));
-    if BOUNDARY_WORKS {
-        side.powers.x = sides[SIDE_STRIDE * place + 2u].x;
-    }
-    return side;
+    let linear = side_linear(place);
+    let angular = side_angular(place);
+    return Side(linear.force, angular.torque, unpack_rough(linear.rates), vec2f(side_input(place), angular.loss));
 }
 
 fn set_side(place: u32, side: Side) {
-    sides[SIDE_STRIDE * place] = vec4f(side.force, bitcast<f32>(pack_rough(side.rates)));
-    sides[SIDE_STRIDE * place + 1u] = vec4f(side.torque, side.powers.y);
-    if BOUNDARY_WORKS {
-        sides[SIDE_STRIDE * place + 2u] = vec4f(side.powers.x);
-    }
+    set_side_linear(place, side.force, pack_rough(side.rates));
+    set_side_angular(place, side.torque, side.powers.y);
+    set_side_input(place, side.powers.x);
 }
 
 fn added(a: Side, b: Side) -> Side {

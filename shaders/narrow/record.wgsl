@@ -1,8 +1,13 @@
 // What the narrow phase says of an entry. For a pair of spheres it is only the normal and the gap.
 #include "common/entry"
+#include "fields/touch"
+#include "fields/record"
 
 // The gap at the end of a step in which two skeletons have passed through each other.
 const CROSSED = -1e9;
+// Where the flags of a partner word start, and the flag of a stored record that follows them.
+const FLAGS_SHIFT = 30u;
+const CONTINUED = 4u;
 
 var<storage, read_write> touches: array<vec4f>;
 
@@ -29,58 +34,51 @@ fn is_feature_entry(entry: u32) -> bool {
     return FEATURES && entry >= list.first_feature;
 }
 
-// Where an entry's record is. It takes four vectors for a pair of features, and one otherwise.
+// Where an entry's record is. Only a pair of features has more than its touch.
 fn record_at(entry: u32) -> u32 {
-    return entry + select(0u, 3u * (entry - list.first_feature), is_feature_entry(entry));
+    return TOUCH_STRIDE * entry + select(0u, RECORD_STRIDE * (entry - list.first_feature), is_feature_entry(entry));
 }
 
 fn record_of(entry: u32) -> Record {
-    let touch = touches[record_at(entry)];
+    let touch = touch_nearest(entry);
     var record = Record();
-    record.touch = Touch(touch.xyz, touch.w);
+    record.touch = Touch(touch.normal, touch.gap);
     record.weight = 1.0;
     if is_feature_entry(entry) {
-        let own = touches[record_at(entry) + 1u];
-        let other = touches[record_at(entry) + 2u];
-        let rest = touches[record_at(entry) + 3u];
-        let wall_velocity = select(vec3f(), other.xyz, is_wall_entry(entry));
-        let history_source = u32(i32(entry) + i32(rest.y));
+        let own = record_own(entry);
+        let other = record_other(entry);
+        let outcome = record_outcome(entry);
+        let wall_velocity = select(vec3f(), other.other_arm, is_wall_entry(entry));
         record = Record(
             record.touch,
-            own.xyz,
-            other.xyz - wall_velocity,
+            own.own_arm,
+            other.other_arm - wall_velocity,
             wall_velocity,
-            abs(own.w),
-            other.w,
-            rest.x,
-            history_source,
-            u32(rest.z) << 30u,
-            rest.w,
-            rest.z >= 4.0,
+            abs(own.signed_clearance),
+            other.curvature_radius,
+            outcome.weight,
+            u32(i32(entry) + i32(outcome.source_offset)),
+            outcome.flags << FLAGS_SHIFT,
+            outcome.end_gap,
+            outcome.flags >= CONTINUED,
         );
     }
     return record;
 }
 
-// Whether a pair of features was a contact before any was merged with another. The sign of the stored clearance tells,
-// because merging changes the weight.
+// Whether a pair of features was a contact before any was merged with another, which changes the weight.
 fn was_offered(entry: u32) -> bool {
-    return touches[record_at(entry) + 1u].w > 0.0;
+    return record_signed_clearance(entry) > 0.0;
 }
 
 fn write_outcome(entry: u32, record: Record) {
-    let history_source = f32(i32(record.history_source) - i32(entry));
-    touches[record_at(entry) + 3u] = vec4f(
-        record.weight,
-        history_source,
-        f32(record.inherited_flags >> 30u) + select(0.0, 4.0, record.is_continued),
-        record.end_gap,
-    );
+    let flags = (record.inherited_flags >> FLAGS_SHIFT) + select(0u, CONTINUED, record.is_continued);
+    set_record_outcome(entry, record.weight, f32(i32(record.history_source) - i32(entry)), flags, record.end_gap);
 }
 
 fn write_record(entry: u32, record: Record) {
-    touches[record_at(entry)] = vec4f(record.touch.normal, record.touch.gap);
-    touches[record_at(entry) + 1u] = vec4f(record.own_arm, select(-1.0, 1.0, record.weight > 0.0) * record.clearance);
-    touches[record_at(entry) + 2u] = vec4f(record.other_arm + record.wall_velocity, record.curvature_radius);
+    set_touch_nearest(entry, record.touch.normal, record.touch.gap);
+    set_record_own(entry, record.own_arm, select(-1.0, 1.0, record.weight > 0.0) * record.clearance);
+    set_record_other(entry, record.other_arm + record.wall_velocity, record.curvature_radius);
     write_outcome(entry, record);
 }

@@ -8,7 +8,7 @@
 var<storage, read> geometry: array<vec4u>;
 
 // A feature word holds a place, and what kind of query it is.
-const PLACE_MASK = (1u << 26u) - 1u;
+const PLACE_MASK = (1u << PLACE_BITS) - 1u;
 // The vertex is the partner's, and the facets are the owner's.
 const REVERSED = 1u << 31u;
 const OF_EDGES = 1u << 30u;

@@ -15,7 +15,7 @@ fn touch_spheres(@builtin(global_invocation_id) invocation: vec3u) {
     if entry < list.grain_entries {
         let word = partners[entry];
         let touch = sphere_on_sphere(grains[owners[entry]].position, grains[partner_index(word)].position, word);
-        touches[record_at(entry)] = vec4f(touch.normal, touch.gap);
+        set_touch_nearest(entry, touch.normal, touch.gap);
     }
 }
 
@@ -27,6 +27,6 @@ fn touch_surfaces(@builtin(global_invocation_id) invocation: vec3u) {
         let position = grains[owner].position;
         let surface = surfaces[partner_index(partners[entry])];
         let touch = sphere_on_surface(wide_position(position.xyz, poses[owner]), position.w, surface);
-        touches[record_at(entry)] = vec4f(touch.normal, touch.gap);
+        set_touch_nearest(entry, touch.normal, touch.gap);
     }
 }

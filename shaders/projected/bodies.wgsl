@@ -5,6 +5,7 @@
 #include "common/platens"
 #include "projected/cone"
 #include "projected/path"
+#include "fields/move"
 
 var<uniform> clock: Clock;
 var<storage, read_write> grains: array<Grain>;
@@ -13,7 +14,9 @@ var<storage, read_write> poses: array<Pose>;
 var<storage, read> side_starts: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
-var<storage, read_write> moves: array<vec4f>;
+
+// The correction is not verified, so it moves a skeleton by this share of its clearance at most.
+const CORRECTION_OF_CLEARANCE = 0.2;
 
 // A grain's path and velocity in a step without contacts. In the static limit, `stage.mobility` gives it a pseudo-mass.
 fn set_free(index: u32, velocity: vec3f, spin: vec3f) {
@@ -63,7 +66,7 @@ fn centre_bodies(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
-// Has one more thread, for the body that stands for still walls.
+// Has one more thread, for the body of the walls whose motion is prescribed.
 @compute @workgroup_size(WORKGROUP)
 fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
@@ -83,12 +86,12 @@ fn predict_velocities(@builtin(global_invocation_id) invocation: vec3u) {
         }
         set_free(index, velocity, spin);
         solved[index].linear.w = equivalent_radius_of(grain);
-    } else if index == list.grain_count {
+    } else if index == outer_body(PRESCRIBED) {
         free[index] = Velocity();
         solved[index] = Velocity();
         set_path(index, straight_path(0.0, vec3f(), vec3f()));
-        moves[MOVE_STRIDE * index] = vec4f();
-        moves[MOVE_STRIDE * index + 2u] = vec4f();
+        set_move_end(index, vec3f(), 0.0);
+        set_move_ahead(index, vec3f(), 0.0);
     }
 }
 
@@ -113,16 +116,16 @@ fn propose_moves(@builtin(global_invocation_id) invocation: vec3u) {
     let later = look_ahead() - clock.dt;
     if SHAPED {
         turned = tumble_finely(path.orientation, end.angular.xyz, path.mobility, rest, clock.dither);
-        moves[MOVE_STRIDE * index + 3u] = compose(rotation_by(later * turned.spin), turned.orientation);
+        set_move_orientation_ahead(index, compose(rotation_by(later * turned.spin), turned.orientation));
     }
     let rates = vec2f(
         sweep_of(grain, pose.semi_axes, pose.orientation, grain.spin.xyz),
         sweep_of(grain, pose.semi_axes, turned.orientation, turned.spin),
     );
     let sweep = dot(rates, vec2f(path.kick, rest));
-    moves[MOVE_STRIDE * index] = vec4f(shift, sweep);
-    moves[MOVE_STRIDE * index + 1u] = turned.orientation;
-    moves[MOVE_STRIDE * index + 2u] = vec4f(shift + later * end.linear.xyz, sweep + later * rates.y);
+    set_move_end(index, shift, sweep);
+    set_move_orientation(index, turned.orientation);
+    set_move_ahead(index, shift + later * end.linear.xyz, sweep + later * rates.y);
     next_grains[index].velocity = vec4f(end.linear.xyz, grain.velocity.w);
     next_grains[index].spin = vec4f(turned.spin, grain.spin.w);
     if side_starts[index + 1u] - side_starts[index] > TURN_BUDGET {
@@ -146,24 +149,24 @@ fn commit_moves(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let grain = grains[index];
-    let step = moves[MOVE_STRIDE * index];
-    var orientation = moves[MOVE_STRIDE * index + 1u];
+    let step = move_end(index);
+    var orientation = move_orientation(index);
     let correcting = select(0.0, clock.dt, clock.phase == PHASE_CORRECT);
     let correction = correcting * solved[index].linear.xyz;
     let correction_turn = correcting * solved[index].angular.xyz;
     let correction_sweep = sweep_of(grain, poses[index].semi_axes, orientation, correction_turn);
-    // The correction is not verified, so it must stay within the list, and well within the clearance.
+    // The correction must stay within the list.
     var furthest = (1.0 - 2.0 * stage.cutoff_share) * f32(poses[index].anchor.w) * list.quantum;
     if SHAPED {
-        furthest = min(furthest, 0.2 * clearance_of(grain, poses[index].semi_axes));
+        furthest = min(furthest, CORRECTION_OF_CLEARANCE * clearance_of(grain, poses[index].semi_axes));
     }
     let share = min(1.0, furthest / max(length(correction) + correction_sweep, TINY));
     if SHAPED {
         orientation = turn(orientation, share * correction_turn, clock.dither);
-        poses[index].swept += step.w + share * correction_sweep;
+        poses[index].swept += step.sweep + share * correction_sweep;
     }
     grains[index] = Grain(
-        displace(grain.position, step.xyz + share * correction, clock.dither),
+        displace(grain.position, step.shift + share * correction, clock.dither),
         next_grains[index].velocity,
         next_grains[index].spin,
     );

@@ -1,21 +1,14 @@
-// One contact's unknowns, and where the kernels keep them.
+// One contact's unknowns, and what is constant while they are solved for. src/solver/fields.rs declares the fields.
 //
-// `links` and `rows` hold what is constant during a step; a row has only the parts that the scene needs. `iterates`
-// holds the impulses. After the rows come the notes, which the iteration does not read.
 // `free` and `solved` hold each body's velocity and spin, without and with its contacts.
 #include "projected/horizon"
 #include "projected/springs"
+#include "fields/row"
+#include "fields/note"
+#include "fields/proposed"
+#include "fields/iterate"
 
-struct Link {
-    a: u32,
-    // A partner word. A wall is a body after the last grain.
-    b: u32,
-    // The step sizes of the normal and the tangential impulse.
-    steps: u32,
-    // The step size of the moment in the high half, and in the low one the place of the law and these flags.
-    law: u32,
-}
-
+// The low half of `Link.law` holds the place of the law, and these flags.
 const LAW_PLACE = 0x3ffu;
 // The step resolves its spring.
 const RESOLVED = 0x400u;
@@ -27,6 +20,7 @@ const TIMED = 0x2000u;
 // It has no say in this round.
 const IDLE = 0x4000u;
 const WAS_SLIDING = 0x8000u;
+const LOW_HALF = 0xffffu;
 // Until the roles are cast: the pair hits, it will bear a load, or it approaches fast and yet misses.
 const HITS = 0x10000u;
 const PRESSING = 0x20000u;
@@ -37,84 +31,19 @@ const UNBOUNDED = -1e15;
 // The share of an overlap that one step removes. Skeletons have less room to spare.
 const RELAXATION = select(0.2, 0.5, SHAPED);
 
-// The fourth components are the inverse mass and inertia in `free`. The first in `solved` is the equivalent radius.
-struct Velocity {
-    linear: vec4f,
-    angular: vec4f,
-}
-
 // An impulse that is extrapolated, and by how much. That lead is only momentum, so a byte for each axis will do.
 struct Iterate {
     ahead: vec3f,
     lead: u32,
 }
 
-// How far a contact is from its conditions.
-struct Violation {
-    // The square of the velocity by which it violates them, and the work of its spring.
-    sizes: u32,
-    // The work of its impulse on that velocity.
-    work: f32,
-}
-
-// The parts of a row. The first is the normal, and the least speed of separation along it.
-// The lever arms of the two bodies.
-const ROW_ARMS = 1u;
-// The velocity at which the contact sticks, and if rolling is resisted a wall's spin.
-const STICKS_IN_MOTION = MOVING_WALLS || (SHAPED && !STATIC);
-const ROW_STICKING = ROW_ARMS + 2u * u32(SHAPED);
-// The normal compliance, the most that it may give way, the tangential over the normal stiffness, and the cohesion.
-const ROW_LAW = ROW_STICKING + u32(STICKS_IN_MOTION) + u32(MOVING_WALLS && ROLLING);
-// The tangential impulse that the contact's spring holds as the step starts, and `sinking`.
-const ROW_SPRING = ROW_LAW + u32(ELASTIC || SHEAR_COHESION);
-const ROW_STRIDE = ROW_SPRING + u32(ELASTIC);
-
-// The notes. The relative velocity before the kick; for an impact also its speed, and then what it loses of that.
-const NOTE_ENTRY = 0u;
-// The gaps at the start and the end, the time of an impact, and the speed of parting at the start. Once the end gap
-// is known, the last two are the clearance and one more than the surface.
-const NOTE_GAPS = 1u;
-// A wall's velocity.
-const NOTE_WALL_VELOCITY = 2u;
-// The spring's hardness, the clearance, and the mass that the bodies present.
-const NOTE_SPRING = NOTE_WALL_VELOCITY + u32(MOVING_WALLS);
-// The base of `Yielding`, its share times its response, the springs' energy at the start, and their overlap at the end.
-const NOTE_STORED = NOTE_SPRING + u32(ELASTIC || SHEAR_COHESION);
-const NOTE_STRIDE = NOTE_STORED + u32(ELASTIC);
-
 var<storage, read_write> links: array<Link>;
-var<storage, read_write> rows: array<vec4f>;
-// Like the history, this has a moment after each impulse if rolling is resisted.
-var<storage, read_write> iterates: array<Iterate>;
-
-fn row(contact: u32, part: u32) -> vec4f {
-    return rows[ROW_STRIDE * contact + part];
-}
-
-fn set_row(contact: u32, part: u32, value: vec4f) {
-    rows[ROW_STRIDE * contact + part] = value;
-}
-
-fn note(contact: u32, part: u32) -> vec4f {
-    return rows[ROW_STRIDE * clock.capacity + NOTE_STRIDE * contact + part];
-}
-
-fn set_note(contact: u32, part: u32, value: vec4f) {
-    rows[ROW_STRIDE * clock.capacity + NOTE_STRIDE * contact + part] = value;
-}
-
-fn wall_velocity_of(contact: u32) -> vec3f {
-    if MOVING_WALLS {
-        return note(contact, NOTE_WALL_VELOCITY).xyz;
-    }
-    return vec3f();
-}
 
 // The overlap beyond which a contact is in error at the end of the step. Skeletons must keep room to spare.
 fn tolerated_overlap(contact: u32) -> f32 {
     if ELASTIC {
-        let clearance = note(contact, NOTE_GAPS).z;
-        return min(2.0 * note(contact, NOTE_STORED).w, select(1e9, SPRING_TRAVEL * clearance, clearance > 0.0));
+        let clearance = proposed_clearance(contact);
+        return min(2.0 * note_overlap(contact), select(1e9, SPRING_TRAVEL * clearance, clearance > 0.0));
     }
     return 0.0;
 }
@@ -146,19 +75,27 @@ fn projected_of(iterate: Iterate) -> vec3f {
     return iterate.ahead - unpack_lead(iterate.lead);
 }
 
-// How far inside each of two spheres their contact is. Arms that did not meet there would change the angular momentum.
-fn sinking(contact: u32) -> f32 {
-    if ELASTIC {
-        return row(contact, ROW_SPRING).w;
-    }
-    return 0.0;
+fn impulse_iterate(contact: u32) -> Iterate {
+    let linear = iterate_linear(contact);
+    return Iterate(linear.impulse, linear.impulse_lead);
+}
+
+fn moment_iterate(contact: u32) -> Iterate {
+    let angular = iterate_angular(contact);
+    return Iterate(angular.moment, angular.moment_lead);
+}
+
+// The arm of a shaped body. A side is twice a contact, plus one for its partner.
+fn arm_of_side(side: u32) -> vec3f {
+    return rows[ROW_STRIDE * (side / 2u) + ROW_OWN_ARM + side % 2u].xyz;
 }
 
 fn arms_of(contact: u32, normal: vec3f, radii: vec2f) -> mat2x3f {
     if SHAPED {
-        return mat2x3f(row(contact, ROW_ARMS).xyz, row(contact, ROW_ARMS + 1u).xyz);
+        return mat2x3f(row_own_arm(contact), row_other_arm(contact));
     }
-    return mat2x3f((sinking(contact) - radii.x) * normal, (radii.y - sinking(contact)) * normal);
+    let sinking = row_sinking(contact);
+    return mat2x3f((sinking - radii.x) * normal, (radii.y - sinking) * normal);
 }
 
 fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
@@ -167,21 +104,16 @@ fn relative_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> v
 }
 
 fn contact_velocity(contact: u32, normal: vec3f, a: Velocity, b: Velocity) -> vec3f {
-    var velocity = relative_velocity(contact, normal, a, b);
-    if STICKS_IN_MOTION {
-        velocity -= row(contact, ROW_STICKING).xyz;
-    }
-    return velocity;
+    return relative_velocity(contact, normal, a, b) - row_sticking(contact);
 }
 
 fn restart_from(contact: u32, impulse: vec3f, moment: vec3f) {
-    iterates[HISTORY_STRIDE * contact] = Iterate(impulse, 0u);
-    if ROLLING {
-        iterates[HISTORY_STRIDE * contact + 1u] = Iterate(moment, 0u);
-    }
+    set_iterate_linear(contact, impulse, 0u);
+    set_iterate_angular(contact, moment, 0u);
 }
 
 // The speed at which a contact must close over the step for its spring to give this normal impulse.
-fn yielding_speed(law: vec4f, normal_impulse: f32) -> f32 {
-    return min(law.x * select(pow(max(normal_impulse, TINY), 2.0 / 3.0), normal_impulse, LINEAR), law.y);
+fn yielding_speed(law: RowLaw, normal_impulse: f32) -> f32 {
+    let powered = select(pow(max(normal_impulse, TINY), 2.0 / 3.0), normal_impulse, LINEAR);
+    return min(law.compliance * powered, law.most_yield);
 }

@@ -108,6 +108,11 @@ fn hold_if_unbalanced() {
     }
 }
 
+fn would_outrun_list() -> bool {
+    return clock.travel + f32(STRIDE_PERCENT) / 100.0 * clock.stride > stage.cutoff_share * list.cutoff
+        || outlasts_list(clock.dt);
+}
+
 @compute @workgroup_size(1)
 fn begin_step() {
     if (clock.phase & (PHASE_CORRECT | PHASE_COMMIT)) != 0u {
@@ -132,7 +137,7 @@ fn begin_step() {
             clock.halt = HALT_FAULT;
         } else if clock.step == clock.goal && clock.holds == 0u {
             clock.halt = HALT_REACHED;
-        } else if clock.travel + 1.1 * clock.stride > stage.cutoff_share * list.cutoff || outlasts_list(clock.dt) {
+        } else if would_outrun_list() {
             clock.halt = HALT_EXPIRED;
         } else {
             clock.phase = PHASE_SELECT;

@@ -10,17 +10,17 @@ var<storage, read_write> solved: array<Velocity>;
 fn build_correction_rows(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
     if contact < clock.contacts {
-        let room = note(contact, NOTE_GAPS).y + stage.slop + tolerated_overlap(contact);
+        let room = proposed_end_gap(contact) + stage.slop + tolerated_overlap(contact);
         let is_idle = (links[contact].law & IDLE) != 0u;
-        rows[ROW_STRIDE * contact].w = select(-max(room, RELAXATION * room) / clock.dt, UNBOUNDED, is_idle);
-        iterates[HISTORY_STRIDE * contact] = Iterate();
+        set_row_least_speed(contact, select(-max(room, RELAXATION * room) / clock.dt, UNBOUNDED, is_idle));
+        set_iterate_linear(contact, vec3f(), 0u);
     }
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn stop_bodies(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body < list.grain_count + OUTER_BODIES {
+    if is_body(body) {
         solved[body] = Velocity(vec4f(vec3f(), solved[body].linear.w), vec4f());
     }
 }

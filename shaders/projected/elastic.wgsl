@@ -14,6 +14,11 @@ var<uniform> clock: Clock;
 const STEADYING = 3.0;
 // A spring is drawn towards its true overlap by this many times the share that one iteration can answer.
 const FOLLOWING = 8.0;
+// It is drawn all the way if the tolerance is this fine, and in the static limit at least this share of the way.
+const TRUSTED_TOLERANCE = 1e-3;
+const STATIC_TRUST = 0.5;
+// Between overlaps that differ by less than this share, the difference of two integrals would lose its digits.
+const NEARLY_EQUAL = 0.05;
 // No error of the iteration leaves an overlap of this many margins.
 const DEEP = 1.0;
 // With γ = 1, this β of Newmark's method damps what the step cannot resolve the most.
@@ -31,7 +36,7 @@ struct Yielding {
 // The mean of overlap^power between two overlaps.
 fn mean_power(ends: vec2f, power: f32) -> f32 {
     let pressed = max(ends, vec2f(TINY));
-    if abs(ends.y - ends.x) <= 0.05 * pressed.x {
+    if abs(ends.y - ends.x) <= NEARLY_EQUAL * pressed.x {
         return pow(0.5 * (pressed.x + pressed.y), power) * f32(ends.x > 0.0);
     }
     let integrals = pressed * pow(pressed, vec2f(power)) / (power + 1.0);
@@ -39,17 +44,17 @@ fn mean_power(ends: vec2f, power: f32) -> f32 {
 }
 
 fn lever_of(contact: u32) -> Lever {
-    return Lever(row(contact, 0u).xyz, row(contact, ROW_ARMS).xyz, row(contact, ROW_ARMS + 1u).xyz);
+    return Lever(row_normal(contact), row_own_arm(contact), row_other_arm(contact));
 }
 
 fn expected_force(contact: u32) -> f32 {
-    let gaps = note(contact, NOTE_GAPS);
-    return note(contact, NOTE_SPRING).x * mean_power(-gaps.x - vec2f(0.0, clock.dt * gaps.w), POWER);
+    let start = note_start(contact);
+    return note_hardness(contact) * mean_power(-start.gap - vec2f(0.0, clock.dt * start.speed), POWER);
 }
 
 // The contacts between two bodies follow each other.
 fn mass_at(contact: u32) -> f32 {
-    let alone = note(contact, NOTE_SPRING).z;
+    let alone = note_mass(contact);
     if !SHAPED {
         return alone;
     }
@@ -72,8 +77,8 @@ fn mass_at(contact: u32) -> f32 {
 // The explicit solver's spring and dashpot, as means over the step. The mean force is the change of the spring's
 // energy over that of the overlap, so a spring gives back what it takes.
 fn resolved(contact: u32, spring: Spring, ratio: f32, overlap: f32) -> Yielding {
-    let speed = note(contact, NOTE_GAPS).w;
-    let at_kick = dot(note(contact, NOTE_ENTRY).xyz, row(contact, 0u).xyz);
+    let speed = note_speed(contact);
+    let at_kick = dot(note_velocity(contact), row_normal(contact));
     let ends = overlap - vec2f(0.0, clock.dt * speed);
     let dashpot = ratio * sqrt(mass_at(contact) * POWER * spring.hardness) * mean_power(ends, 0.5 * (POWER - 1.0));
     let force = spring.hardness * mean_power(ends, POWER) - dashpot * speed;
@@ -88,8 +93,8 @@ fn resolved(contact: u32, spring: Spring, ratio: f32, overlap: f32) -> Yielding 
 
 // A spring that is pressed far beyond any error bears the force of its true overlap at the end of the step.
 fn strained(contact: u32, overlap: f32) -> Yielding {
-    let speed = note(contact, NOTE_GAPS).w;
-    let at_kick = dot(note(contact, NOTE_ENTRY).xyz, row(contact, 0u).xyz);
+    let speed = note_speed(contact);
+    let at_kick = dot(note_velocity(contact), row_normal(contact));
     let response = NEWMARK_BETA * clock.dt;
     let pressed = overlap - (clock.dt - response) * speed;
     return Yielding(speed - at_kick + pressed / response, response, overlap - 0.5 * clock.dt * at_kick, 0.0);
@@ -98,24 +103,24 @@ fn strained(contact: u32, overlap: f32) -> Yielding {
 // Any other spring goes on from its last overlap, and is drawn towards the true one no faster than the iteration can
 // follow, or a bed would never rest. An overlap far beyond that is an error, which the correction removes.
 fn unresolved(contact: u32, spring: Spring, last: f32) -> Yielding {
-    let gaps = note(contact, NOTE_GAPS);
-    let overlap = -gaps.x - kick_time() * gaps.w;
+    let start = note_start(contact);
+    let overlap = -start.gap - kick_time() * start.speed;
     let stiffness = secant_stiffness(spring, last);
     let step = unpack_rough(links[contact].steps).x;
-    let mass = note(contact, NOTE_SPRING).z;
+    let mass = note_mass(contact);
     let lag = select(0.0, STEADYING * sqrt(mass / max(stiffness, TINY)), stiffness > 0.0 && !STATIC);
     let response = clock.reach + lag;
     let softness = step / max(stiffness * clock.dt * response, TINY);
-    let trust = min(max(FOLLOWING * softness, select(1e-3 / stage.tolerance, 0.5, STATIC)), 1.0);
+    let trust = min(max(FOLLOWING * softness, select(TRUSTED_TOLERANCE / stage.tolerance, STATIC_TRUST, STATIC)), 1.0);
     var pressed = mix(last, clamp(overlap, 0.0, 2.0 * last), trust);
     if !STATIC && overlap > DEEP * stage.margin {
         // The correction may have no room to remove it.
         pressed = min(overlap, 2.0 * last + stage.slop);
     }
-    pressed = min(pressed, SPRING_TRAVEL * note(contact, NOTE_SPRING).y);
+    pressed = min(pressed, SPRING_TRAVEL * note_room(contact));
     let share = clock.reach / response;
     let excess = select(0.0, max(overlap - 2.0 * last - stage.slop, 0.0), RECOVERING);
-    let least = row(contact, 0u).w + (pressed + RELAXATION * excess) / response;
+    let least = row_least_speed(contact) + (pressed + RELAXATION * excess) / response;
     return Yielding(least, response, (1.0 - share) * pressed, share);
 }
 
@@ -127,42 +132,42 @@ fn build_springs(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let role = links[contact].law;
     let law = law_at(role & LAW_PLACE);
-    let normal = row(contact, 0u).xyz;
-    let noted = note(contact, NOTE_SPRING);
-    let gap = note(contact, NOTE_GAPS).x;
+    let normal = row_normal(contact);
+    let noted = note_spring(contact);
+    let gap = note_gap(contact);
     let is_lasting = (role & (IDLE | IMPACT)) == 0u;
-    let cohesion = select(0.0, law.shear_cohesion * clock.dt, is_lasting && gap < hair_for(noted.y));
+    let cohesion = select(0.0, law.shear_cohesion * clock.dt, is_lasting && gap < hair_for(noted.room));
     var compliances = vec3f(0.0, 0.0, 1.0);
     if ELASTIC {
-        let kept = kept_by(candidates[contact]).force;
-        let spring = Spring(noted.x, spring_of(law, 1.0).shear_ratio);
-        var yielding = Yielding(row(contact, 0u).w, clock.dt, 0.0, 1.0);
+        let kept = kept_by(candidates[contact]);
+        let spring = Spring(noted.hardness, spring_of(law, 1.0).shear_ratio);
+        var yielding = Yielding(row_least_speed(contact), clock.dt, 0.0, 1.0);
         if is_lasting && spring.hardness > 0.0 {
             let bed_load = stage.bed_load + stage.bed_mass * clock.speed / clock.dt;
             // A stiff spring's overlap can be far below the errors of the gap.
-            let is_true = kept.w > stage.slop || abs(gap + kept.w) < 0.5 * kept.w;
-            let is_loaded = is_true && kept.w * secant_stiffness(spring, kept.w) > bed_load;
-            let is_strained = (is_loaded || kept.w > DEEP * stage.margin)
-                && clock.dt * abs(note(contact, NOTE_GAPS).w) < 2.0 * kept.w;
+            let is_true = kept.overlap > stage.slop || abs(gap + kept.overlap) < 0.5 * kept.overlap;
+            let is_loaded = is_true && kept.overlap * secant_stiffness(spring, kept.overlap) > bed_load;
+            let is_strained = (is_loaded || kept.overlap > DEEP * stage.margin)
+                && clock.dt * abs(note_speed(contact)) < 2.0 * kept.overlap;
             // What is beyond the spring's stop is for the correction. As a speed it would grow as the step shrinks.
-            let overlap = min(min(-gap, SPRING_TRAVEL * noted.y), 4.0 * kept.w + stage.slop);
+            let overlap = min(min(-gap, SPRING_TRAVEL * noted.room), 4.0 * kept.overlap + stage.slop);
             if (role & RESOLVED) != 0u {
                 yielding = resolved(contact, spring, law.damping_ratio, overlap);
             } else if !STATIC && is_strained {
                 yielding = strained(contact, overlap);
             } else {
-                yielding = unresolved(contact, spring, kept.w);
+                yielding = unresolved(contact, spring, kept.overlap);
             }
             links[contact].law = role | select(0u, EXACTING, !STATIC && (is_strained || (role & RESOLVED) != 0u));
             let per_impulse = overlap_under(spring, 1.0 / clock.dt);
             compliances =
-                vec3f(per_impulse, SPRING_TRAVEL * noted.y, spring.shear_ratio * clock.dt) / yielding.response;
+                vec3f(per_impulse, SPRING_TRAVEL * noted.room, spring.shear_ratio * clock.dt) / yielding.response;
         }
-        set_row(contact, 0u, vec4f(normal, yielding.least));
-        let held = f32(is_lasting) * clock.dt * tangential(kept.xyz, normal);
-        set_row(contact, ROW_SPRING, vec4f(held, sinking(contact)));
-        let energy = stored_energy(spring, kept, normal);
-        set_note(contact, NOTE_STORED, vec4f(yielding.base, yielding.share * yielding.response, energy, kept.w));
+        set_row_least_speed(contact, yielding.least);
+        let held = f32(is_lasting) * clock.dt * tangential(kept.force, normal);
+        set_row_spring(contact, held, row_sinking(contact));
+        let energy = stored_energy(spring, kept.force, kept.overlap, normal);
+        set_note_stored(contact, yielding.base, yielding.share * yielding.response, energy, kept.overlap);
     }
-    set_row(contact, ROW_LAW, vec4f(compliances, cohesion));
+    set_row_law(contact, compliances.x, compliances.y, compliances.z, cohesion);
 }

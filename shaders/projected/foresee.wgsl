@@ -3,11 +3,20 @@
 // at the end of the step. One that is no candidate is also taken at the look-ahead, by when it must have become one.
 #include "projected/horizon"
 #include "projected/moved"
+#include "fields/move/read"
 
-var<storage, read> moves: array<vec4f>;
 var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
 var<storage, read> features: array<vec4u>;
+
+// A body's shift and sweep at the end of the step, or at the look-ahead.
+fn motion_of(body: u32, is_later: bool) -> vec4f {
+    return moves[MOVE_STRIDE * body + select(MOVE_END, MOVE_AHEAD, is_later)];
+}
+
+fn orientation_of(body: u32, is_later: bool) -> vec4f {
+    return moves[MOVE_STRIDE * body + select(MOVE_ORIENTATION, MOVE_ORIENTATION_AHEAD, SHAPED && is_later)];
+}
 
 // Whether the query's feature has passed through what it meets, on its way between two places in that body's frame.
 fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
@@ -44,16 +53,15 @@ fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -
     let feature = features[entry - list.first_feature].xyz;
     var record = record_of(entry);
     let time = select(clock.dt, look_ahead(), is_later);
-    let part = select(0u, 2u, is_later);
 
     // Most pairs are further apart than they can move.
-    var carried = moves[MOVE_STRIDE * select(partner_index(word), list.grain_count, with_wall) + part];
+    var carried = motion_of(select(partner_index(word), outer_body(PRESCRIBED), with_wall), is_later);
     if with_wall && PLATENS_MOVE {
-        carried = moves[MOVE_STRIDE * (list.grain_count + surfaces[partner_index(word)].platen) + part];
+        carried = motion_of(wall_body(surfaces[partner_index(word)].platen), is_later);
     } else if !with_wall && STRETCHING {
-        carried += moves[MOVE_STRIDE * image_body(word) + part];
+        carried += motion_of(image_body(word), is_later);
     }
-    let motion = moves[MOVE_STRIDE * owner + part] - vec4f(carried.xyz + time * record.wall_velocity, -carried.w);
+    let motion = motion_of(owner, is_later) - vec4f(carried.xyz + time * record.wall_velocity, -carried.w);
     record.end_gap = record.touch.gap - length(motion.xyz) - motion.w;
     if record.end_gap > stage.margin && record.touch.gap < 0.5 * VOID_GAP {
         write_outcome(entry, record);
@@ -61,9 +69,9 @@ fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -
     }
 
     let before = bodies_of(owner, word, with_wall);
-    let own_end = moves[MOVE_STRIDE * owner + select(1u, part + 1u, SHAPED)];
-    let other_end = moves[MOVE_STRIDE * select(partner_index(word), owner, with_wall) + select(1u, part + 1u, SHAPED)];
-    let centre = moves[MOVE_STRIDE * owner + part].xyz - carried.xyz;
+    let own_end = orientation_of(owner, is_later);
+    let other_end = orientation_of(select(partner_index(word), owner, with_wall), is_later);
+    let centre = motion_of(owner, is_later).xyz - carried.xyz;
     let after = moved_bodies(before, partner_index(word), centre, own_end, other_end, time).bodies;
     let shift = after.own.centre;
 

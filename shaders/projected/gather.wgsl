@@ -5,7 +5,7 @@
 #include "projected/path"
 
 var<storage, read_write> clock: Clock;
-// Each body's run of sides. A side is twice a contact, plus one for its partner.
+// Each body's run of sides.
 var<storage, read> side_starts: array<u32>;
 var<storage, read> side_order: array<u32>;
 var<storage, read> free: array<Velocity>;
@@ -30,26 +30,26 @@ fn gather(body: u32, is_correction: bool) {
         let side = side_order[place];
         let contact = side / 2u;
         let sign = select(1.0, -1.0, side % 2u == 1u);
-        let impulse = iterates[HISTORY_STRIDE * contact].ahead;
+        let impulse = iterate_impulse(contact);
         linear += sign * impulse;
         if SHAPED {
-            moment += sign * cross(row(contact, ROW_ARMS + side % 2u).xyz, impulse);
+            moment += sign * cross(arm_of_side(side), impulse);
         } else if !is_correction {
-            let turning = cross(impulse, row(contact, 0u).xyz);
+            let turning = cross(impulse, row_normal(contact));
             angular += turning;
             if ELASTIC {
-                moment -= sinking(contact) * turning;
+                moment -= row_sinking(contact) * turning;
             }
         }
         if ROLLING && !is_correction {
-            moment += sign * iterates[HISTORY_STRIDE * contact + 1u].ahead;
+            moment += sign * iterate_moment(contact);
         }
     }
     let start = free[body];
     let radius = solved[body].linear.w;
     var spin_change = start.angular.w * (radius * angular + moment);
     if SHAPED {
-        spin_change = spin_from(moment, orientation_at_kick(body), turning_mobilities(body));
+        spin_change = spin_from(moment, path_orientation(body), path_mobility(body));
     }
     solved[body].linear = vec4f(select(start.linear.xyz, vec3f(), is_correction) + start.linear.w * linear, radius);
     if SHAPED || !is_correction {
@@ -58,7 +58,7 @@ fn gather(body: u32, is_correction: bool) {
 }
 
 fn finish_iteration(body: u32, is_correction: bool) {
-    if body < list.grain_count {
+    if is_grain(body) {
         gather(body, is_correction);
     }
     if body == 0u {
@@ -72,7 +72,7 @@ fn finish_iteration(body: u32, is_correction: bool) {
 @compute @workgroup_size(WORKGROUP)
 fn apply_impulses(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body < list.grain_count {
+    if is_grain(body) {
         gather(body, false);
     }
 }
@@ -101,7 +101,7 @@ fn balance_of(body: u32) -> Balance {
     let end = side_starts[body + 1u];
     for (var place = side_starts[body]; place < end; place++) {
         let side = side_order[place];
-        let impulse = iterates[HISTORY_STRIDE * (side / 2u)].ahead;
+        let impulse = iterate_impulse(side / 2u);
         balance.total += select(impulse, -impulse, side % 2u == 1u);
         balance.sizes += vec2f(length(impulse), square(impulse));
         if side % 2u == 0u {
@@ -118,7 +118,7 @@ fn balance_of(body: u32) -> Balance {
 @compute @workgroup_size(WORKGROUP)
 fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body < list.grain_count {
+    if is_grain(body) {
         let balance = balance_of(body);
         // The pseudo-mass is held to the motion that the round started from, by just what is left unbalanced.
         let path = path_of(body);
@@ -138,7 +138,7 @@ fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body >= list.grain_count {
+    if !is_grain(body) {
         return;
     }
     let balance = balance_of(body);

@@ -1,5 +1,5 @@
 // The times of a projected step, and what it asks of a pair at them. The includer declares `clock`.
-#include "common/entry"
+#include "common/body"
 #include "common/stage"
 
 // After this many rounds all that is left of a step's impacts is plastic.
@@ -8,10 +8,6 @@ const MOST_IMPACT_ROUNDS = 24u;
 // are cheap: up to this many entries in all of them together.
 const LOSING_CHAIN = 1.4;
 const CHEAP_ROUNDS = 15000.0;
-
-// `moves` holds each body's displacement over the step with the sweep of its turning, and its orientation at the end.
-// The same two follow for the look-ahead.
-const MOVE_STRIDE = 3u + u32(SHAPED);
 
 // A record's weight if it comes from the end of a try, and its end gap while it is a candidate's and not yet known.
 const FORESEEN = 2.0;

@@ -6,6 +6,12 @@
 var<uniform> clock: Clock;
 var<storage, read> solved: array<Velocity>;
 
+// Friction within rounding of its limit is at it.
+const AT_LIMIT = 0.999;
+// The iteration leaves slips of these shares of the speed that a step's fall gives, and of a static step's motion.
+const NOISE_OF_FALL = 0.01;
+const NOISE_OF_CREEP = 0.5;
+
 // Takes the projected iterate as the solution.
 @compute @workgroup_size(WORKGROUP)
 fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
@@ -13,20 +19,16 @@ fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
     if contact >= clock.contacts {
         return;
     }
-    let impulse = projected_of(iterates[HISTORY_STRIDE * contact]);
-    var moment = vec3f();
-    if ROLLING {
-        moment = projected_of(iterates[HISTORY_STRIDE * contact + 1u]);
-    }
-    restart_from(contact, impulse, moment);
+    let impulse = projected_of(impulse_iterate(contact));
+    restart_from(contact, impulse, projected_of(moment_iterate(contact)));
     if STICK_SLIP {
         // A contact slides if it is at its limit, and moves by more than the iteration's error.
         let link = links[contact];
-        let normal = row(contact, 0u).xyz;
+        let normal = row_normal(contact);
         let velocity = contact_velocity(contact, normal, solved[link.a], solved[partner_index(link.b)]);
-        let slides = length(tangential(impulse, normal)) >= 0.999 * friction_of(link) * dot(impulse, normal)
+        let slides = length(tangential(impulse, normal)) >= AT_LIMIT * friction_of(link) * dot(impulse, normal)
             && length(tangential(velocity, normal))
-            > max(0.01 * stage.acceleration * clock.dt, 0.5 * stage.creep / clock.dt);
+            > max(NOISE_OF_FALL * stage.acceleration * clock.dt, NOISE_OF_CREEP * stage.creep / clock.dt);
         links[contact].b |= select(0u, SLIDING, slides);
     }
 }
@@ -34,24 +36,17 @@ fn take_solution(@builtin(global_invocation_id) invocation: vec3u) {
 // The contact's force becomes its history, together with those of its impacts earlier in the step.
 fn keep(contact: u32) {
     let entry = candidates[contact];
-    let place = HISTORY_STRIDE * entry;
     let word = partners[entry];
-    let was_struck = (word & FLAGS) != 0u && history[place].w < 0.0;
-    let impulse = iterates[HISTORY_STRIDE * contact].ahead;
-    let force = impulse / clock.dt + select(vec3f(), history[place].xyz, was_struck);
-    var overlap = 0.0;
-    if ELASTIC {
-        overlap = note(contact, NOTE_STORED).w;
-    }
+    let was_struck = (word & FLAGS) != 0u && kept_overlap(entry) < 0.0;
+    let impulse = iterate_impulse(contact);
+    let force = impulse / clock.dt + select(vec3f(), kept_force(entry), was_struck);
+    let overlap = note_overlap(contact);
     let flags = HAS_HISTORY | select(0u, links[contact].b & SLIDING, STICK_SLIP);
     partners[entry] = (word & ~FLAGS) | select(0u, flags, any(force != vec3f()) || overlap > 0.0);
     // A pair that has come to bear a load lasts, whatever went before.
     let has_impact = (links[contact].law & IMPACT) != 0u || (was_struck && all(impulse == vec3f()));
-    history[place] = vec4f(force, select(overlap, min(-overlap, STRUCK), has_impact));
-    if ROLLING {
-        let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead / clock.dt;
-        history[place + 1u] = vec4f(moment + select(vec3f(), history[place + 1u].xyz, was_struck), 0.0);
-    }
+    set_kept_contact(entry, force, select(overlap, min(-overlap, STRUCK), has_impact));
+    set_kept_moment(entry, iterate_moment(contact) / clock.dt + select(vec3f(), kept_moment(entry), was_struck));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -73,7 +68,6 @@ fn keep_round(@builtin(global_invocation_id) invocation: vec3u) {
     if is_impact {
         keep(contact);
     }
-    for (var part = HISTORY_STRIDE * contact; part < HISTORY_STRIDE * (contact + 1u); part++) {
-        earlier[part] = vec4u(bitcast<vec3u>(select(iterates[part].ahead, vec3f(), is_impact)), candidates[contact]);
-    }
+    set_earlier_linear(contact, select(iterate_impulse(contact), vec3f(), is_impact), candidates[contact]);
+    set_earlier_moment(contact, select(iterate_moment(contact), vec3f(), is_impact));
 }

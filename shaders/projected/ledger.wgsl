@@ -5,6 +5,7 @@
 #include "projected/cone"
 #include "projected/history"
 #include "projected/path"
+#include "fields/move/read"
 
 var<uniform> clock: Clock;
 var<storage, read> grains: array<Grain>;
@@ -12,7 +13,6 @@ var<storage, read> next_grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> free: array<Velocity>;
 var<storage, read> solved: array<Velocity>;
-var<storage, read> moves: array<vec4f>;
 // What is put in, what is lost, and the change of the energy. A grain adds its kinetic energy.
 var<storage, read_write> works: array<vec4f>;
 
@@ -34,9 +34,8 @@ fn before_round(body: u32) -> Velocity {
 fn work_of(contact: u32) -> vec4f {
     let link = links[contact];
     let partner = partner_index(link.b);
-    let first = row(contact, 0u);
-    let normal = first.xyz;
-    let impulse = iterates[HISTORY_STRIDE * contact].ahead;
+    let normal = row_normal(contact);
+    let impulse = iterate_impulse(contact);
     let normal_impulse = dot(impulse, normal);
     let a = solved[link.a];
     let b = solved[partner];
@@ -44,11 +43,11 @@ fn work_of(contact: u32) -> vec4f {
     let added = impulse - booked[0];
 
     // The boundary moves by a wall's own motion, by a platen, or by the stretching of a period.
-    var carried = wall_velocity_of(contact);
+    var carried = note_wall_velocity(contact);
     var before = relative_velocity(contact, normal, before_round(link.a), before_round(partner)) - carried;
     var after = relative_velocity(contact, normal, a, b) - carried;
     if PLATENS_MOVE {
-        let outer = select(image_body(link.b), partner, partner >= list.grain_count);
+        let outer = select(image_body(link.b), partner, !is_grain(partner));
         let earlier_velocity = path_of(outer).velocity;
         carried += mean_of(earlier_velocity, solved[outer].linear.xyz);
         before -= select(earlier_velocity, vec3f(), outer == partner);
@@ -56,35 +55,32 @@ fn work_of(contact: u32) -> vec4f {
     }
     var input = dot(added, carried);
 
-    var parting = first.w;
+    var parting = row_least_speed(contact);
     var stored = 0.0;
     var unpaid = 0.0;
     if ELASTIC {
-        let yielded = yielding_speed(row(contact, ROW_LAW), normal_impulse);
+        let yielded = yielding_speed(row_law(contact), normal_impulse);
         parting -= yielded;
-        let noted = note(contact, NOTE_STORED);
-        var overlap = select(0.0, noted.x + noted.y * yielded, normal_impulse > 0.0);
-        let spring = Spring(note(contact, NOTE_SPRING).x, spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
-        if noted.y == 0.0 {
-            overlap = max(noted.x - 0.5 * clock.dt * dot(after, normal), 0.0);
+        let noted = note_stored(contact);
+        var overlap = select(0.0, noted.base + noted.lag * yielded, normal_impulse > 0.0);
+        let spring = Spring(note_hardness(contact), spring_of(law_at(link.law & LAW_PLACE), 1.0).shear_ratio);
+        if noted.lag == 0.0 {
+            overlap = max(noted.base - 0.5 * clock.dt * dot(after, normal), 0.0);
             // The spring started from its true overlap. Whatever the last step did not foresee of that is an error.
-            let start = max(noted.x + 0.5 * clock.dt * dot(note(contact, NOTE_ENTRY).xyz, normal), 0.0);
-            unpaid = normal_energy(spring, start) - normal_energy(spring, noted.w);
+            let start = max(noted.base + 0.5 * clock.dt * dot(note_velocity(contact), normal), 0.0);
+            unpaid = normal_energy(spring, start) - normal_energy(spring, noted.overlap);
         }
-        stored = stored_energy(spring, vec4f(impulse / clock.dt, overlap), normal) - noted.z;
-        set_note(contact, NOTE_STORED, vec4f(noted.xyz, overlap));
+        stored = stored_energy(spring, impulse / clock.dt, overlap, normal) - noted.energy;
+        set_note_overlap(contact, overlap);
     }
     // A compaction seeks only its end. Its way there is a damped one, with no law to hold it to.
     let is_held = normal_impulse > 0.0 && !(STATIC && stage.is_settling != 0u);
     let lawful = tangential(after, normal) + select(dot(after, normal), parting, is_held) * normal;
     var loss = -dot(added, mean_of(before, lawful)) - (stored - unpaid);
     if ROLLING {
-        let moment = iterates[HISTORY_STRIDE * contact + 1u].ahead - booked[1];
-        var wall_spin = vec3f();
-        if MOVING_WALLS {
-            wall_spin = row(contact, ROW_STICKING + 1u).xyz;
-        }
-        let turning = spin_of(link.a, true) - spin_of(partner, true);
+        let moment = iterate_moment(contact) - booked[1];
+        let wall_spin = row_wall_spin(contact);
+        let turning = path_spin(link.a) - path_spin(partner);
         input += dot(moment, wall_spin);
         loss -= dot(moment, mean_of(turning, a.angular.xyz - b.angular.xyz) - wall_spin);
     }
@@ -116,12 +112,12 @@ fn tally_grains(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = grains[index];
     let next = next_grains[index];
     let mass = select(0.0, 1.0 / max(grain.velocity.w, TINY), grain.velocity.w > 0.0);
-    let shift = moves[MOVE_STRIDE * index].xyz;
+    let shift = move_shift(index);
     var mobility = vec3f(sphere_mobility(grain));
-    var orientations = mat2x4f(orientation_at_kick(index), orientation_at_kick(index));
+    var orientations = mat2x4f(path_orientation(index), path_orientation(index));
     if SHAPED {
         mobility = mobility_of(grain.velocity.w, poses[index].semi_axes);
-        orientations = mat2x4f(poses[index].orientation, moves[MOVE_STRIDE * index + 1u]);
+        orientations = mat2x4f(poses[index].orientation, move_orientation(index));
     }
     let turning = vec2f(
         spin_product(grain.spin.xyz, grain.spin.xyz, orientations[0], mobility),
@@ -133,8 +129,8 @@ fn tally_grains(@builtin(global_invocation_id) invocation: vec3u) {
     let end = solved[index];
     var input = 0.0;
     if LOADED && mass > 0.0 {
-        let load = load_in_step(grain, poses[index].orientation, spin_of(index, false), orientation_at_kick(index));
-        input = dot(load.force, shift) + clock.dt * dot(load.torque, mean_of(spin_of(index, false), end.angular.xyz));
+        let load = load_in_step(grain, poses[index].orientation, path_entry_spin(index), path_orientation(index));
+        input = dot(load.force, shift) + clock.dt * dot(load.torque, mean_of(path_entry_spin(index), end.angular.xyz));
     }
     var loss = 0.0;
     if STATIC {

@@ -1,4 +1,5 @@
 // An entry of the contact list as the projected solver sees it.
+#include "common/body"
 #include "narrow/record"
 #include "narrow/surface"
 
@@ -7,7 +8,7 @@ var<storage, read_write> partners: array<u32>;
 
 struct Pair {
     a: u32,
-    // A wall is a body after the grains. Unless it is a platen it never moves, and its velocity is the record's.
+    // A wall is an outer body. Unless it is a platen it never moves, and its velocity is the record's.
     b: u32,
     // For a wall, the image in it is that which does not move.
     word: u32,
@@ -22,7 +23,7 @@ fn pair_of(entry: u32) -> Pair {
     var b = partner_index(word);
     if is_wall_entry(entry) {
         word = (word & FLAGS) | partner_word(b, vec3i());
-        b = list.grain_count + select(0u, surfaces[b].platen, PLATENS_MOVE);
+        b = wall_body(surfaces[b].platen);
     }
     return Pair(owners[entry], b, word, record.touch.normal, record.touch.gap, record);
 }

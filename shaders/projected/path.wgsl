@@ -1,8 +1,7 @@
 // A body's path through the step. It flies freely, and its contacts act on it in kicks: one at mid-step, and before or
 // after that one for each impact that it meets while nothing else touches it.
 #include "common/motion"
-
-var<storage, read_write> paths: array<vec4f>;
+#include "fields/path"
 
 // A time that no step reaches.
 const NEVER = 1e9;
@@ -18,110 +17,16 @@ const CROWDED = 16u;
 // Its kick is at the time of an impact.
 const ON_TIME = 32u;
 
-struct Path {
-    // Up to the time `kick`, and from its last impact at `since`, the body is displaced by
-    // origin + entry · t + acceleration · t²/2.
-    origin: vec3f,
-    kick: f32,
-    entry: vec3f,
-    since: f32,
-    entry_spin: vec3f,
-    // The radius of a sphere of its volume.
-    equivalent_radius: f32,
-    // The same velocities after the kick, as far as the rounds so far have found it.
-    velocity: vec3f,
-    state: u32,
-    spin: vec3f,
-    inverse_mass: f32,
-    acceleration: vec3f,
-    first_impact: f32,
-    // The spins belong to this orientation, which is that at the kick. `mobility` holds the inverse principal moments.
-    orientation: vec4f,
-    mobility: vec3f,
-}
-
-const PATH_STRIDE = 6u + 2u * u32(SHAPED);
-
-fn orientation_at_kick(body: u32) -> vec4f {
-    if SHAPED {
-        return paths[PATH_STRIDE * body + 6u];
-    }
-    return vec4f(0.0, 0.0, 0.0, 1.0);
-}
-
-fn turning_mobilities(body: u32) -> vec3f {
-    if SHAPED {
-        return paths[PATH_STRIDE * body + 7u].xyz;
-    }
-    return vec3f();
-}
-
-fn spin_of(body: u32, is_outgoing: bool) -> vec3f {
-    return paths[PATH_STRIDE * body + select(2u, 4u, is_outgoing)].xyz;
-}
-
-fn state_of(body: u32) -> u32 {
-    return u32(paths[PATH_STRIDE * body + 3u].w);
-}
-
-fn first_impact_of(body: u32) -> f32 {
-    return paths[PATH_STRIDE * body + 5u].w;
-}
-
-fn set_outlook(body: u32, state: u32, first_impact: f32) {
-    paths[PATH_STRIDE * body + 3u].w = f32(state);
-    paths[PATH_STRIDE * body + 5u].w = first_impact;
-}
-
-fn path_of(body: u32) -> Path {
-    let first = PATH_STRIDE * body;
-    let origin = paths[first];
-    let entry = paths[first + 1u];
-    let entry_spin = paths[first + 2u];
-    let velocity = paths[first + 3u];
-    let spin = paths[first + 4u];
-    let acceleration = paths[first + 5u];
-    return Path(
-        origin.xyz,
-        origin.w,
-        entry.xyz,
-        entry.w,
-        entry_spin.xyz,
-        entry_spin.w,
-        velocity.xyz,
-        u32(velocity.w),
-        spin.xyz,
-        spin.w,
-        acceleration.xyz,
-        acceleration.w,
-        orientation_at_kick(body),
-        turning_mobilities(body),
-    );
-}
-
 // Writes what a change of the kick's time changes, which leaves the outlook that other threads read as it is.
 fn set_kick(body: u32, path: Path) {
-    let first = PATH_STRIDE * body;
-    paths[first] = vec4f(path.origin, path.kick);
-    paths[first + 2u] = vec4f(path.entry_spin, path.equivalent_radius);
-    paths[first + 3u] = vec4f(path.velocity, f32(path.state));
-    paths[first + 4u] = vec4f(path.spin, path.inverse_mass);
-    if SHAPED {
-        paths[first + 6u] = path.orientation;
-    }
+    set_path_timing(body, path.origin, path.kick);
+    set_path_incoming_turn(body, path.entry_spin, path.equivalent_radius);
+    set_path_outgoing(body, path.velocity, path.state);
+    set_path_outgoing_turn(body, path.spin, path.inverse_mass);
+    set_path_orientation(body, path.orientation);
 }
 
-fn set_path(body: u32, path: Path) {
-    let first = PATH_STRIDE * body;
-    set_kick(body, path);
-    paths[first + 1u] = vec4f(path.entry, path.since);
-    paths[first + 5u] = vec4f(path.acceleration, path.first_impact);
-    if SHAPED {
-        paths[first + 7u] = vec4f(path.mobility, 0.0);
-    }
-}
-
-// The path of a body after the grains, which only moves along.
+// The path of an outer body, which only moves along.
 fn straight_path(kick: f32, entry: vec3f, velocity: vec3f) -> Path {
     var path = Path();
     path.kick = kick;

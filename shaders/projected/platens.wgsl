@@ -6,22 +6,22 @@
 #include "primitives/team"
 #include "projected/cone"
 #include "projected/path"
+#include "fields/move"
 
 var<uniform> clock: Clock;
 var<storage, read> coupled: array<u32>;
 var<storage, read> ranks: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
-var<storage, read_write> moves: array<vec4f>;
 
 fn is_image(outer: u32) -> bool {
-    return outer > PLATENS && outer < MIRRORED;
+    return outer >= FIRST_IMAGE && outer < MIRRORED;
 }
 
-// The velocity of one of the bodies after the grains, given the speeds of the group that it belongs to.
+// The velocity of an outer body, given the speeds of the group that it belongs to.
 fn outer_velocity(outer: u32, speeds: vec3f) -> vec3f {
     if is_image(outer) {
-        return vec3f(partner_image((outer - 1u - PLATENS) << INDEX_BITS)) * speeds;
+        return vec3f(partner_image((outer - FIRST_IMAGE) << INDEX_BITS)) * speeds;
     }
     return stroke_of(outer) * speeds[select(0u, platen_of(outer), platen_of(outer) < 3u)];
 }
@@ -62,13 +62,13 @@ fn centre_platens() {
         }
     }
     // For choosing candidates, a platen is expected to go on as it does, or to run free if nothing holds it.
-    for (var outer = 1u; outer < OUTER_BODIES; outer++) {
+    for (var outer = FIRST_PLATEN; outer < OUTER_BODIES; outer++) {
         let first = first_platen(group_of_outer(outer));
         let last = vec3f(platen_states[first].speed, platen_states[1].speed, platen_states[2].speed);
         let speeds = select(last, speeds_after(group_of_outer(outer), vec3f()), platen_states[first].contacts == 0.0);
-        free[list.grain_count + outer] = Velocity(vec4f(outer_velocity(outer, speeds), 0.0), vec4f());
+        free[outer_body(outer)] = Velocity(vec4f(outer_velocity(outer, speeds), 0.0), vec4f());
         let entry = outer_velocity(outer, last);
-        set_path(list.grain_count + outer, straight_path(0.0, entry, entry));
+        set_path(outer_body(outer), straight_path(0.0, entry, entry));
     }
 }
 
@@ -79,9 +79,9 @@ fn sum_impulses(group: u32, thread: u32, flags: u32) -> vec4f {
         let contact = ranks[coupled[1u + index]];
         if ranks[coupled[1u + index] + 1u] > contact && (links[contact].law & (flags | IDLE)) == flags {
             let word = links[contact].b;
-            let gears = gearing(group, max(partner_index(word), list.grain_count) - list.grain_count, word);
+            let gears = gearing(group, outer_of(partner_index(word)), word);
             let is_geared = any(gears * vec3f(1.0) != vec3f());
-            sum += vec4f(-(iterates[HISTORY_STRIDE * contact].ahead * gears), f32(is_geared));
+            sum += vec4f(-(iterate_impulse(contact) * gears), f32(is_geared));
         }
     }
     return workgroup_sum(thread, sum, OUTER_BODIES);
@@ -93,10 +93,10 @@ fn settle_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
     let group = workgroup_index(workgroup);
     let total = sum_impulses(group, thread, IMPACT);
     if thread > 0u && thread < OUTER_BODIES && group_of_outer(thread) == group {
-        let body = list.grain_count + thread;
+        let body = outer_body(thread);
         set_path(body, straight_path(kick_time(), path_of(body).entry, solved[body].linear.xyz));
-        if thread <= PLATENS {
-            platen_states[thread - 1u].centre += response_of(thread - 1u, total.xyz);
+        if thread < FIRST_IMAGE {
+            platen_states[platen_of(thread)].centre += response_of(platen_of(thread), total.xyz);
         }
     }
 }
@@ -109,14 +109,14 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
         return;
     }
     let speeds = speeds_after(group, total.xyz);
-    solved[list.grain_count + thread] = Velocity(vec4f(outer_velocity(thread, speeds), 0.0), vec4f());
+    solved[outer_body(thread)] = Velocity(vec4f(outer_velocity(thread, speeds), 0.0), vec4f());
     if !is_image(thread) {
         // Its mass is split among its contacts, like a grain's.
         let mobility = platens[platen_of(thread)].mobility * square(stroke_of(thread));
-        free[list.grain_count + thread].linear.w = total.w * mobility;
+        free[outer_body(thread)].linear.w = total.w * mobility;
     }
-    if thread <= PLATENS {
-        let platen = thread - 1u;
+    if thread < FIRST_IMAGE {
+        let platen = platen_of(thread);
         let own = platens[platen];
         let left = response_of(platen, total.xyz / clock.dt + group_forces(group)) / max(own.mobility, TINY);
         platen_states[platen].speed = speeds[platen - first_platen(group)];
@@ -125,14 +125,14 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
     }
 }
 
-// A thread is a body after the grains.
+// A thread is an outer body.
 @compute @workgroup_size(WORKGROUP)
 fn propose_platens(@builtin(local_invocation_index) outer: u32) {
     if outer > 0u && outer < OUTER_BODIES {
-        let body = list.grain_count + outer;
+        let body = outer_body(outer);
         let shift = clock.dt * mix(path_of(body).entry, solved[body].linear.xyz, stage.theta);
-        moves[MOVE_STRIDE * body] = vec4f(shift, 0.0);
-        moves[MOVE_STRIDE * body + 2u] = vec4f(shift + (look_ahead() - clock.dt) * solved[body].linear.xyz, 0.0);
+        set_move_end(body, shift, 0.0);
+        set_move_ahead(body, shift + (look_ahead() - clock.dt) * solved[body].linear.xyz, 0.0);
         raise_float(SIGNAL_SPEED, length(solved[body].linear.xyz) * stage.cutoff_share / PLATEN_SHARE);
     } else if outer == 0u {
         raise_float(SIGNAL_TRAVEL, platen_travel(clock.dt) * stage.cutoff_share / PLATEN_SHARE);

@@ -6,10 +6,10 @@ var<uniform> first_entry: u32;
 #include "common/threads"
 #include "projected/pair"
 #include "projected/springs"
+#include "fields/kept"
 
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
-var<storage, read_write> history: array<vec4f>;
 var<storage, read_write> reports: array<Report>;
 
 fn spring_at(entry: u32, pair: Pair) -> Spring {
@@ -47,13 +47,11 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         report.arm = -(radius_of(grains[pair.a]) + 0.5 * pair.gap) * pair.normal;
     }
     if (pair.word & HAS_HISTORY) != 0u {
-        report.force = history[HISTORY_STRIDE * entry].xyz;
+        report.force = kept_force(entry);
         if ELASTIC {
-            report.energy = stored_energy(spring_at(entry, pair), history[HISTORY_STRIDE * entry], pair.normal);
+            report.energy = stored_energy(spring_at(entry, pair), report.force, kept_overlap(entry), pair.normal);
         }
-        if ROLLING {
-            report.moment = history[HISTORY_STRIDE * entry + 1u].xyz;
-        }
+        report.moment = kept_moment(entry);
     }
     reports[index] = report;
 }
@@ -62,14 +60,14 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn adopt_forces(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
-    if entry < list.entry_count && any(history[HISTORY_STRIDE * entry].xyz != vec3f()) {
+    if entry < list.entry_count && any(kept_force(entry) != vec3f()) {
         partners[entry] |= HAS_HISTORY;
-        history[HISTORY_STRIDE * entry].w = 0.0;
+        set_kept_overlap(entry, 0.0);
         let pair = pair_of(entry);
         let spring = spring_at(entry, pair);
         if spring.hardness > 0.0 {
-            let normal_impulse = max(dot(history[HISTORY_STRIDE * entry].xyz, pair.normal), 0.0);
-            history[HISTORY_STRIDE * entry].w = min(max(-pair.gap, 0.0), overlap_under(spring, normal_impulse));
+            let normal_impulse = max(dot(kept_force(entry), pair.normal), 0.0);
+            set_kept_overlap(entry, min(max(-pair.gap, 0.0), overlap_under(spring, normal_impulse)));
         }
     }
 }

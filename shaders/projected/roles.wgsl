@@ -14,20 +14,20 @@ fn is_loose(states: u32) -> bool {
 fn role_of(contact: u32) -> u32 {
     let link = links[contact];
     let partner = partner_index(link.b);
-    let states = state_of(link.a) | state_of(partner);
+    let states = path_state(link.a) | path_state(partner);
     let restitution = law_at(link.law & LAW_PLACE).restitution;
     // Plastic impacts give the same at once as in turn, so a crowd takes them as lasting contacts, which saves rounds.
     let is_alone = is_loose(states) && (states & CROWDED) == 0u;
     if STATIC || is_out_of_rounds(restitution) || (link.law & RESOLVED) != 0u || (restitution == 0.0 && !is_alone) {
         return 0u;
     }
-    let first = min(first_impact_of(link.a), first_impact_of(partner));
+    let first = min(path_first_impact(link.a), path_first_impact(partner));
     if (link.law & HITS) == 0u {
         // A bound on the speed would make a plastic impact of whatever reaches it.
         return select(0u, IDLE, (link.law & PRESSING) == 0u && ((link.law & NEARING) != 0u || first < NEVER));
     }
-    let time = note(contact, NOTE_GAPS).z;
-    let lateness = (time - first) * -note(contact, NOTE_ENTRY).w;
+    let time = note_impact_time(contact);
+    let lateness = (time - first) * -note_impact_speed(contact);
     if lateness > stage.slop && first <= clock.dt {
         return IDLE | DEFERRED;
     }

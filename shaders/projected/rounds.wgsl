@@ -14,10 +14,10 @@ var<storage, read> solved: array<Velocity>;
 @compute @workgroup_size(WORKGROUP)
 fn order_impacts(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body >= list.grain_count || free[body].linear.w == 0.0 {
+    if !is_grain(body) || free[body].linear.w == 0.0 {
         return;
     }
-    var state = state_of(body) & (PINNED | BORNE | ON_TIME);
+    var state = path_state(body) & (PINNED | BORNE | ON_TIME);
     var first = NEVER;
     var last_partner = NONE;
     let end = side_starts[body + 1u];
@@ -26,14 +26,15 @@ fn order_impacts(@builtin(global_invocation_id) invocation: vec3u) {
         let link = links[side / 2u];
         let partner = select(partner_index(link.b), link.a, side % 2u == 1u);
         state |= select(0u, CROWDED, last_partner != NONE && partner != last_partner);
-        state |= select(0u, select(PRESSED, PRESSED | PACKED, partner < list.grain_count), (link.law & PRESSING) != 0u);
+        state |= select(0u, select(PRESSED, PRESSED | PACKED, is_grain(partner)), (link.law & PRESSING) != 0u);
         last_partner = partner;
         if (link.law & HITS) != 0u {
-            first = min(first, note(side / 2u, NOTE_GAPS).z);
+            first = min(first, note_impact_time(side / 2u));
         }
     }
     // In a packing an impact reaches many grains at once, so their order means nothing.
-    set_outlook(body, state, select(first, NEVER, (state & PACKED) != 0u));
+    set_path_state(body, state);
+    set_path_first_impact(body, select(first, NEVER, (state & PACKED) != 0u));
 }
 
 // Moves the kick of a grain that none of this step's kicks has pinned.
@@ -54,7 +55,7 @@ fn retimed(body: u32, before: Path, time: f32) -> Path {
 @compute @workgroup_size(WORKGROUP)
 fn time_kicks(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body >= list.grain_count || first_impact_of(body) == NEVER || !is_loose(state_of(body)) {
+    if !is_grain(body) || path_first_impact(body) == NEVER || !is_loose(path_state(body)) {
         return;
     }
     var time = NEVER;
@@ -62,7 +63,7 @@ fn time_kicks(@builtin(global_invocation_id) invocation: vec3u) {
     for (var place = side_starts[body]; place < end; place++) {
         let contact = side_order[place] / 2u;
         if (role_of(contact) & TIMED) != 0u {
-            time = min(time, note(contact, NOTE_GAPS).z);
+            time = min(time, note_impact_time(contact));
         }
     }
     if time < NEVER {
@@ -76,7 +77,7 @@ fn time_kicks(@builtin(global_invocation_id) invocation: vec3u) {
 @compute @workgroup_size(WORKGROUP)
 fn settle_impacts(@builtin(global_invocation_id) invocation: vec3u) {
     let body = thread_index(invocation);
-    if body >= list.grain_count || free[body].linear.w == 0.0 {
+    if !is_grain(body) || free[body].linear.w == 0.0 {
         return;
     }
     var path = path_of(body);
@@ -90,16 +91,16 @@ fn settle_impacts(@builtin(global_invocation_id) invocation: vec3u) {
         let side = side_order[place];
         let contact = side / 2u;
         let sign = select(1.0, -1.0, side % 2u == 1u);
-        let own = sign * iterates[HISTORY_STRIDE * contact].ahead;
+        let own = sign * iterate_impulse(contact);
         if (links[contact].law & IMPACT) == 0u {
             is_borne |= any(own != vec3f());
             continue;
         }
-        let arms = arms_of(contact, row(contact, 0u).xyz, vec2f(end.linear.w));
+        let arms = arms_of(contact, row_normal(contact), vec2f(end.linear.w));
         impulse += own;
         moment += cross(select(arms[0], arms[1], side % 2u == 1u), own);
         if ROLLING {
-            moment += sign * iterates[HISTORY_STRIDE * contact + 1u].ahead;
+            moment += sign * iterate_moment(contact);
         }
     }
     var spin_change = start.angular.w * moment;

@@ -18,9 +18,9 @@ fn open_rows(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let entry = candidates[contact];
     let kept = kept_by(entry);
-    let last = max(clock.dt * length(kept.force.xyz), select(0.0, TINY, kept.force.w > 0.0));
+    let last = max(clock.dt * length(kept.force), select(0.0, TINY, kept.overlap > 0.0));
     let load = max(last, length(first_guess(contact, entry, kept)[0]));
-    let was_struck = (partners[entry] & FLAGS) != 0u && history[HISTORY_STRIDE * entry].w < 0.0;
+    let was_struck = (partners[entry] & FLAGS) != 0u && kept_overlap(entry) < 0.0;
     let word = (partners[entry] & ~FLAGS) | (kept.flags & SLIDING) | select(0u, HAS_HISTORY, was_struck);
     links[contact] = Link(owners[entry], word, entry, bitcast<u32>(select(-load, load, last > 0.0)));
     if is_feature_entry(entry) {
@@ -33,7 +33,7 @@ fn open_rows(@builtin(global_invocation_id) invocation: vec3u) {
 // The speed of approach that the pair has without its lasting contacts. A rebound from what their springs add to it
 // within the step would create energy.
 fn unsprung_approach(contact: u32, link: Link, pull: vec3f) -> f32 {
-    let normal = row(contact, 0u).xyz;
+    let normal = row_normal(contact);
     var velocity = contact_velocity(contact, normal, free[link.a], free[partner_index(link.b)]) - clock.dt * pull;
     if STRETCHING {
         velocity -= free[image_body(link.b)].linear.xyz;
@@ -46,9 +46,9 @@ fn unsprung_approach(contact: u32, link: Link, pull: vec3f) -> f32 {
 fn join_arms(contact: u32, link: Link) {
     let a = path_of(link.a);
     let b = path_of(partner_index(link.b));
-    let parted = (max(a.kick, b.kick) - note(contact, NOTE_GAPS).z) * (a.velocity - b.velocity);
-    set_row(contact, ROW_ARMS, row(contact, ROW_ARMS) - vec4f(0.5 * parted, 0.0));
-    set_row(contact, ROW_ARMS + 1u, row(contact, ROW_ARMS + 1u) + vec4f(0.5 * parted, 0.0));
+    let parted = (max(a.kick, b.kick) - note_impact_time(contact)) * (a.velocity - b.velocity);
+    set_row_own_arm(contact, row_own_arm(contact) - 0.5 * parted);
+    set_row_other_arm(contact, row_other_arm(contact) + 0.5 * parted);
 }
 
 // Gives each row its role, and an impact Newton's law.
@@ -60,12 +60,12 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let link = links[contact];
     var role = role_of(contact);
-    let normal = row(contact, 0u).xyz;
+    let normal = row_normal(contact);
     if SHAPED && !STRETCHING && (link.law & HITS) != 0u && (role & TIMED) == 0u && contact < clock.grain_contacts {
         join_arms(contact, link);
     }
     if (role & IDLE) != 0u {
-        set_row(contact, 0u, vec4f(normal, UNBOUNDED));
+        set_row_least_speed(contact, UNBOUNDED);
         raise(SIGNAL_DEFERRED, role & DEFERRED);
     } else if (role & IMPACT) != 0u {
         let a = path_of(link.a);
@@ -73,15 +73,15 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
         if STRETCHING {
             b.velocity += path_of(image_body(link.b)).velocity;
         }
-        var before = a.velocity - b.velocity - wall_velocity_of(contact);
+        var before = a.velocity - b.velocity - note_wall_velocity(contact);
         if SHAPED {
-            before += cross(a.spin, row(contact, ROW_ARMS).xyz) - cross(b.spin, row(contact, ROW_ARMS + 1u).xyz);
+            before += cross(a.spin, row_own_arm(contact)) - cross(b.spin, row_other_arm(contact));
         } else {
             before += cross(normal, a.equivalent_radius * a.spin + b.equivalent_radius * b.spin);
         }
         // Gravity acts until the impact, and for the rest of the step after it.
         let pull = select(vec3f(), a.acceleration - b.acceleration, (role & TIMED) != 0u);
-        let time = note(contact, NOTE_GAPS).z;
+        let time = note_impact_time(contact);
         let rest = clock.dt - time;
         let approach = -dot(before + time * pull, normal);
         // A rebound too weak to outlast the step still has to keep the pair apart until the next one's kick.
@@ -92,11 +92,11 @@ fn cast_roles(@builtin(global_invocation_id) invocation: vec3u) {
         if ELASTIC && ((a.state | b.state) & BORNE) != 0u {
             rebound = min(rebound, restitution * unsprung_approach(contact, link, a.acceleration - b.acceleration));
         }
-        set_row(contact, 0u, vec4f(normal, rebound + rest * dot(pull, normal)));
-        set_note(contact, NOTE_ENTRY, vec4f(before + (time - rest) * pull, max(approach - rebound, 0.0)));
+        set_row_least_speed(contact, rebound + rest * dot(pull, normal));
+        set_note_entry(contact, before + (time - rest) * pull, max(approach - rebound, 0.0));
         role |= select(0u, EXACTING, ((a.state | b.state) & PACKED) == 0u);
     }
-    links[contact].law = (link.law | role) & 0xffffu;
+    links[contact].law = (link.law | role) & LOW_HALF;
 }
 
 // Starts from the last step's force, or from the last round's impulse.
@@ -107,7 +107,7 @@ fn warm_start(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let entry = candidates[contact];
-    let is_parting = row(contact, 0u).w * clock.dt < -stage.margin && clock.impact_round == 0u;
+    let is_parting = row_least_speed(contact) * clock.dt < -stage.margin && clock.impact_round == 0u;
     let is_new = (links[contact].law & (IDLE | IMPACT)) != 0u || is_parting;
     let guess = f32(!is_new) * first_guess(contact, entry, kept_by(entry));
     restart_from(contact, guess[0], guess[1]);

@@ -5,13 +5,19 @@
 #include "projected/horizon"
 #include "narrow/skeleton"
 #include "projected/pair"
+#include "fields/kept"
+#include "fields/move/read"
 
 var<uniform> clock: Clock;
-var<storage, read> free: array<array<vec4f, 2>>;
-var<storage, read> moves: array<vec4f>;
-var<storage, read_write> history: array<vec4f>;
+var<storage, read> free: array<Velocity>;
 var<storage, read> features: array<vec4u>;
 var<storage, read_write> marks: array<u32>;
+
+// What other contacts may add to a pair's approach within the step: this many times the fall of one grain while the
+// other is held, and these shares of their relative and of their common motion.
+const FALLS = 1.5;
+const DEFLECTION = 0.3;
+const STOPPING = 0.1;
 
 @compute @workgroup_size(WORKGROUP)
 fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
@@ -28,25 +34,25 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     let pair = pair_of(entry);
-    var carried = free[pair.b][0].xyz;
+    var carried = free[pair.b].linear.xyz;
     if STRETCHING {
-        carried += free[image_body(pair.word)][0].xyz;
+        carried += free[image_body(pair.word)].linear.xyz;
     }
-    let motion = clock.dt * approach_of(pair, free[pair.a][0].xyz, free[pair.a][1].xyz, carried, free[pair.b][1].xyz);
+    let own = free[pair.a];
+    let motion = clock.dt * approach_of(pair, own.linear.xyz, own.angular.xyz, carried, free[pair.b].angular.xyz);
     let closing = max(-dot(motion, pair.normal), 0.0) * look_ahead() / clock.dt;
     // Either grain may be stopped or deflected by a third one. A shaped grain has too many near pairs to allow for the
     // motion that both share, and a static or periodic sample has no walls that stand still to measure it against.
-    let flow = select(clock.dt * (length(free[pair.a][0].xyz) + length(carried)), 0.0, SHAPED || STATIC || PERIODIC);
-    let margin = select(1.0, 2.0, STATIC) * stage.margin + 1.5 * stage.acceleration * clock.dt * clock.dt
-        + 0.3 * length(motion) + 0.1 * flow;
+    let flow = select(clock.dt * (length(own.linear.xyz) + length(carried)), 0.0, SHAPED || STATIC || PERIODIC);
+    let margin = select(1.0, 2.0, STATIC) * stage.margin + FALLS * stage.acceleration * clock.dt * clock.dt
+        + DEFLECTION * length(motion) + STOPPING * flow;
     let has_history = ((pair.word & FLAGS) | pair.record.inherited_flags) != 0u;
     marks[entry] = u32(has_history || pair.gap < closing + margin);
     // From here on, a negative overlap tells of an impact in this step.
-    if (pair.word & FLAGS) != 0u && history[HISTORY_STRIDE * entry].w < 0.0 {
-        let overlap = -history[HISTORY_STRIDE * entry].w;
-        for (var part = 0u; part < HISTORY_STRIDE; part++) {
-            history[HISTORY_STRIDE * entry + part] = vec4f(vec3f(), select(0.0, overlap, overlap > TINY));
-        }
+    if (pair.word & FLAGS) != 0u && kept_overlap(entry) < 0.0 {
+        let overlap = -kept_overlap(entry);
+        set_kept_contact(entry, vec3f(), select(0.0, overlap, overlap > TINY));
+        set_kept_moment(entry, vec3f());
     }
 }
 
@@ -75,9 +81,9 @@ fn find_missed(@builtin(global_invocation_id) invocation: vec3u) {
     let pair = pair_of(entry);
     var gap = pair.record.end_gap;
     if !is_feature_entry(entry) {
-        var shift = moves[MOVE_STRIDE * pair.a + 2u].xyz - moves[MOVE_STRIDE * pair.b + 2u].xyz;
+        var shift = move_shift_ahead(pair.a) - move_shift_ahead(pair.b);
         if STRETCHING {
-            shift -= moves[MOVE_STRIDE * image_body(pair.word) + 2u].xyz;
+            shift -= move_shift_ahead(image_body(pair.word));
         }
         gap = pair.gap + dot(shift, pair.normal);
     }

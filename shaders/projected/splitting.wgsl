@@ -26,7 +26,7 @@ struct Mobility {
 fn mobility_of_body(body: u32) -> Mobility {
     let linear = free[body].linear.w;
     if SHAPED {
-        return Mobility(linear, turning_mobilities(body), orientation_at_kick(body));
+        return Mobility(linear, path_mobility(body), path_orientation(body));
     }
     return Mobility(linear, vec3f(free[body].angular.w), vec4f(0.0, 0.0, 0.0, 1.0));
 }
@@ -95,13 +95,14 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
     let end = side_starts[index + 1u];
     for (var place = side_starts[index]; place < end; place++) {
         let side = side_order[place];
-        let first = row(side / 2u, 0u);
-        var normal = first.xyz;
+        let constraint = row_constraint(side / 2u);
+        var normal = constraint.normal;
         var arm = select(-radius, radius, side % 2u == 1u) * normal;
         if SHAPED {
-            arm = row(side / 2u, ROW_ARMS + side % 2u).xyz;
+            arm = arm_of_side(side);
         }
-        let weights = f32(first.w != UNBOUNDED) * WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(1e-20));
+        let takes_part = constraint.least_speed != UNBOUNDED;
+        let weights = f32(takes_part) * WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(1e-20));
         if SHAPED {
             normal = unrotate(body.orientation, normal);
             arm = unrotate(body.orientation, arm);
@@ -123,7 +124,7 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
 
 // A platen's mass has been split by the number of its contacts.
 fn split_mobilities(body: u32, arm: vec3f, normal: vec3f) -> vec3f {
-    if body >= list.grain_count {
+    if !is_grain(body) {
         return vec3f(vec2f(free[body].linear.w), 0.0);
     }
     return splits[body] * row_mobilities(mobility_of_body(body), arm, normal);
@@ -138,11 +139,11 @@ fn size_steps(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let link = links[contact];
     let partner = partner_index(link.b);
-    let normal = row(contact, 0u).xyz;
+    let normal = row_normal(contact);
     let arms = arms_of(contact, normal, vec2f(solved[link.a].linear.w, solved[partner].linear.w));
     var mobility = split_mobilities(link.a, arms[0], normal) + split_mobilities(partner, arms[1], normal);
     if STRETCHING {
-        let first = list.grain_count + 1u;
+        let first = outer_body(FIRST_PLATEN);
         let of_cell = vec3f(free[first].linear.w, free[first + 1u].linear.w, free[first + 2u].linear.w);
         mobility += vec3f(vec2f(dot(vec3f(abs(partner_image(link.b))), of_cell)), 0.0);
     }

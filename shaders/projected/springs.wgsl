@@ -46,11 +46,11 @@ fn normal_energy(spring: Spring, overlap: f32) -> f32 {
     return secant_stiffness(spring, overlap) * overlap * overlap / (POWER + 1.0);
 }
 
-// `kept` is an entry's history: its force, and its spring's overlap. That is negative if the force has an impact in it.
-fn stored_energy(spring: Spring, kept: vec4f, normal: vec3f) -> f32 {
-    let secant = secant_stiffness(spring, abs(kept.w));
+// `overlap` is that of an entry's history, so it is negative if the force has an impact in it.
+fn stored_energy(spring: Spring, force: vec3f, overlap: f32, normal: vec3f) -> f32 {
+    let secant = secant_stiffness(spring, abs(overlap));
     // A dashpot can bear far more than the spring, and its share of the friction stores nothing.
-    let borne = min(secant * kept.w / max(dot(kept.xyz, normal), TINY), 1.0);
-    let shear = 0.5 * square(borne * tangential(kept.xyz, normal)) / max(spring.shear_ratio * POWER * secant, TINY);
-    return normal_energy(spring, abs(kept.w)) + select(0.0, shear, kept.w > 0.0 && secant > 0.0);
+    let borne = min(secant * overlap / max(dot(force, normal), TINY), 1.0);
+    let shear = 0.5 * square(borne * tangential(force, normal)) / max(spring.shear_ratio * POWER * secant, TINY);
+    return normal_energy(spring, abs(overlap)) + select(0.0, shear, overlap > 0.0 && secant > 0.0);
 }

@@ -71,30 +71,16 @@ fn write_row(contact: u32, it: Encounter, course: Course) -> u32 {
         used = course.last;
     }
     let demand = demand_of(it, course, used, is_impact);
-    set_row(contact, 0u, vec4f(used.touch.normal, demand.least));
-    if SHAPED {
-        set_row(contact, ROW_ARMS, vec4f(used.own_arm, 0.0));
-        set_row(contact, ROW_ARMS + 1u, vec4f(used.other_arm, 0.0));
-    }
-    if ELASTIC {
-        set_row(contact, ROW_SPRING, vec4f(vec3f(), sinking_at(used.touch)));
-    }
-    if STICKS_IN_MOTION {
-        set_row(contact, ROW_STICKING, vec4f(used.wall_velocity + tangential(demand.bias, used.touch.normal), 0.0));
-    }
-    if MOVING_WALLS {
-        set_note(contact, NOTE_WALL_VELOCITY, vec4f(used.wall_velocity, 0.0));
-        if ROLLING {
-            let spin = select(vec3f(), it.couple.bodies.surface.spin, it.couple.with_wall);
-            set_row(contact, ROW_STICKING + 1u, vec4f(spin, 0.0));
-        }
-    }
-    let time = select(NEVER, course.touch_time, is_impact);
-    set_note(contact, NOTE_ENTRY, vec4f(demand.entry_velocity, select(demand.gap, course.touch_speed, is_impact)));
-    set_note(contact, NOTE_GAPS, vec4f(course.start.touch.gap, 0.0, time, start_speed(course)));
-    if ELASTIC || SHEAR_COHESION {
-        set_note(contact, NOTE_SPRING, vec4f(it.spring.hardness, it.room, 1.0 / course.mobility, 0.0));
-    }
+    set_row_constraint(contact, used.touch.normal, demand.least);
+    set_row_own_arm(contact, used.own_arm);
+    set_row_other_arm(contact, used.other_arm);
+    set_row_sticking(contact, used.wall_velocity + tangential(demand.bias, used.touch.normal));
+    set_row_wall_spin(contact, select(vec3f(), it.couple.bodies.surface.spin, it.couple.with_wall));
+    set_row_spring(contact, vec3f(), sinking_at(used.touch));
+    set_note_entry(contact, demand.entry_velocity, select(demand.gap, course.touch_speed, is_impact));
+    set_note_start(contact, course.start.touch.gap, start_speed(course), select(NEVER, course.touch_time, is_impact));
+    set_note_wall_velocity(contact, used.wall_velocity);
+    set_note_spring(contact, it.spring.hardness, it.room, 1.0 / course.mobility);
     return demand.outlook;
 }
 
@@ -106,7 +92,7 @@ fn trace(contact: u32, with_wall: bool) {
     var partner = couple.index;
     var material = couple.bodies.surface.material;
     if with_wall {
-        partner = list.grain_count + select(0u, couple.bodies.surface.platen, PLATENS_MOVE);
+        partner = wall_body(couple.bodies.surface.platen);
     } else {
         material = material_of(grains[partner]);
     }

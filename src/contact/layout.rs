@@ -11,9 +11,9 @@ gpu_struct! {
         /// The low words of the position, and the bounding radius, in quanta.
         position: [u32; 4],
         /// The velocity, and the inverse mass, which is zero for a fixed grain.
-        velocity: [f32; 4],
+        velocity: [f32; 4] => "velocity" [3],
         /// The angular velocity, and `material + MATERIALS * (shape + SHAPES * group)` as a whole number.
-        spin: [f32; 4],
+        spin: [f32; 4] => "angular_velocity" [3],
     }
 }
 
@@ -23,15 +23,15 @@ gpu_struct! {
         /// The position at the last rebuild, and the envelope: how far from it the grain may go before the next.
         anchor: [u32; 4],
         /// Of the principal axes.
-        orientation: [f32; 4],
+        orientation: [f32; 4] => "orientation",
         anchor_high: [u32; 3],
         id: u32,
         /// Of the solid ellipsoid with the same mass and moments of inertia. For an ellipsoid they are its own.
         semi_axes: [f32; 3],
         /// How far turning has moved its skeleton since the last rebuild, at most.
-        swept: f32,
+        swept: f32 => "swept",
         /// The energy put in and lost that has been booked on the grain, and the same for a kick that is not yet taken.
-        ledger: [f32; 4],
+        ledger: [f32; 4] => "ledger" [2],
     }
 }
 
@@ -48,18 +48,18 @@ gpu_struct! {
         half_high: [u32; 3],
         /// One more than the [`Platen`] that moves it, or zero.
         platen: u32,
-        x_axis: [i32; 3],
+        x_axis: [i32; 3] => "x_axis",
         /// Along each axis of the scene: zero if it has no periodic images. Otherwise the host has moved it by whole
         /// periods, and this is one more than their number modulo three.
         x_images: u32,
-        y_axis: [i32; 3],
+        y_axis: [i32; 3] => "y_axis",
         y_images: u32,
-        z_axis: [i32; 3],
+        z_axis: [i32; 3] => "z_axis",
         z_images: u32,
         /// The velocity at the origin, and the highest that it reaches.
-        velocity: [f32; 3],
+        velocity: [f32; 3] => "velocity",
         top_speed: f32,
-        spin: [f32; 3],
+        spin: [f32; 3] => "angular_velocity",
         is_belt: u32,
     }
 }
@@ -81,33 +81,33 @@ gpu_struct! {
 gpu_struct! {
     /// A freedom of the boundary that a force drives; see `shaders/common/platens.wgsl`.
     struct Platen {
-        direction: [f32; 3],
-        force: f32,
+        direction: [f32; 3] => "direction",
+        force: f32 => "force",
         /// Its row of the inverse mass matrix of its group, and a bound on that.
-        coupling: [f32; 3],
-        mobility: f32,
+        coupling: [f32; 3] => "coupling",
+        mobility: f32 => "mobility",
         /// Its prescribed speed, and how far the forces may change that.
-        drive: f32,
-        top_speed: f32,
+        drive: f32 => "drive",
+        top_speed: f32 => "top_speed",
         /// For one of the sample: the place that stays still, and one over its size.
-        origin: f32,
-        per_length: f32,
+        origin: f32 => "origin",
+        per_length: f32 => "per_length",
     }
 }
 
 gpu_struct! {
     struct PlatenState {
         /// In quanta since the list was built.
-        shift: i32,
-        speed: f32,
+        shift: i32 => "shift",
+        speed: f32 => "speed",
         /// Projected: the speed beyond its drive that it starts from, its contacts, the share of its force that they do
         /// not bear, and the steps taken without any.
-        centre: f32,
-        contacts: f32,
-        imbalance: f32,
-        approach: u32,
+        centre: f32 => "centre",
+        contacts: f32 => "contacts",
+        imbalance: f32 => "imbalance",
+        approach: u32 => "approach",
         /// Its speed as the last step ended.
-        last_speed: f32,
+        last_speed: f32 => "last_speed",
     }
 }
 
@@ -146,10 +146,10 @@ gpu_struct! {
         anchored_period: [u32; 3],
         range: f32,
         /// The rates at which the periods grow.
-        stretching: [f32; 3],
+        stretching: [f32; 3] => "stretching",
         /// Twice the envelope of the fastest grain. A grain at rest gets `resting_share` of that.
-        cutoff: f32,
-        resting_share: f32,
+        cutoff: f32 => "cutoff",
+        resting_share: f32 => "resting_share",
         level_count: u32,
         grain_count: u32,
         grain_entries: u32,
@@ -158,7 +158,7 @@ gpu_struct! {
         old_grain_entries: u32,
         old_entry_count: u32,
         /// The time for which moving walls stay within their envelope.
-        wall_horizon: f32,
+        wall_horizon: f32 => "wall_horizon",
         /// Pairs of bodies, of which those from `first_feature` on are searched for features. Their entries too
         /// start at `first_feature`.
         grain_pairs: u32,
@@ -227,6 +227,14 @@ shared_constants! {
     mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2, CURVE = 3 }
 }
 
+shared_constants! {
+    /// A partner word holds an index, above that the periodic image of the partner, and these two flags.
+    mod word: u32, "" { INDEX_BITS = 25, HAS_HISTORY = 1 << 31, SLIDING = 1 << 30 }
+}
+
+/// A feature word holds a place in the geometry in this many bits, and above them the kind of query.
+pub(crate) const PLACE_BITS: u32 = 26;
+
 /// A fault is signalled as `id * FAULTS + cause`.
 const FAULTS: u32 = 8;
 
@@ -253,9 +261,13 @@ pub(crate) fn declare(library: &mut Library) {
         &PlatenState::DECLARATION,
     ]);
     library.structs.extend([&super::trial::Trial::DECLARATION, &super::trial::Answer::DECLARATION]);
-    library.constants.extend([signal::ALL, fault::ALL, surface::ALL, family::ALL].concat());
+    library.files.extend(&*super::fields::FILES);
+    library.constants.extend([signal::ALL, fault::ALL, surface::ALL, family::ALL, word::ALL].concat());
     library.constants.extend([
         ("FAULTS", FAULTS),
+        ("PLACE_BITS", PLACE_BITS),
+        ("MIRRORED", super::platens::MIRRORED as u32),
+        ("OUTER_BODIES", super::platens::OUTER_BODIES as u32),
         ("PLATENS", super::platens::MOST as u32),
         ("PLATEN_PERCENT", super::platens::PERCENT_OF_CUTOFF),
         ("LEVELS", super::levels::MOST as u32),

@@ -3,14 +3,20 @@
 //! Everything here is in scaled units, and knows nothing of scenes or solvers.
 
 mod features;
+pub(crate) mod fields;
 mod layout;
 mod levels;
+mod packed;
 pub(crate) mod platens;
+pub(crate) mod space;
 mod stored;
 mod switches;
 pub(crate) mod trial;
 
 pub(crate) use layout::*;
+pub(crate) use packed::{Kind, Packed, VECTOR_BYTES, Vector, packed};
+pub(crate) use space::{Counts, Per, Space};
+pub(crate) use stored::Entries;
 pub(crate) use switches::{Switch, Switches};
 
 use crate::Result;
@@ -26,7 +32,6 @@ pub(crate) const ANCHORED_SURFACES: Array<Surface> = Array::new("anchored_surfac
 pub(crate) const MOTIONS: Array<Motion> = Array::new("motions");
 pub(crate) const SHAPES: Array<Shape> = Array::new("shapes");
 pub(crate) const GEOMETRY: Array<[u32; 4]> = Array::new("geometry");
-const TOUCHES: Array<[f32; 4]> = Array::new("touches");
 
 const LIST: Array<List> = Array::new("list");
 const LEVELS: Array<Level> = Array::new("levels");
@@ -44,7 +49,45 @@ const STARTS: Array<u32> = Array::new("starts");
 const OWNERS: [Array<u32>; 2] = [Array::new("owners"), Array::new("old_owners")];
 const PARTNERS: [Array<u32>; 2] = [Array::new("partners"), Array::new("old_partners")];
 const FEATURES: [Array<[u32; 4]>; 2] = [Array::new("features"), Array::new("old_features")];
-const HISTORY: [Array<[f32; 4]>; 2] = [Array::new("history"), Array::new("old_history")];
+const HISTORY: [Array<u32>; 2] = [Array::new("history"), Array::new("old_history")];
+
+/// What lasts from one list to the next.
+const OF_GRAINS: [Space; 2] = [Space::of(GRAINS, Per::Grain), Space::of(POSES, Per::Grain)];
+const OF_ENTRIES: [[Space; 4]; 2] = [of_entries(0), of_entries(1)];
+/// What a rebuild needs to sort the grains, and to count their entries.
+const FOR_SORTING: [Space; 5] = [
+    Space::of(NEXT_GRAINS, Per::Grain),
+    Space::of(NEXT_POSES, Per::Grain),
+    Space::of(SITES, Per::Grain),
+    Space::of(CELL_KEYS, Per::Grain),
+    Space::of(GRAIN_PLACES, Per::Grain),
+];
+const FOR_COUNTING: [Space; 3] = [
+    Space::of(Array::<[u32; 2]>::new(ENTRY_COUNTS.name), Per::Grain),
+    Space::of(NEAR_SURFACES, Per::Grain),
+    Space::sized(NEAR_IMAGES.name, Per::Grain, |on| on.only_with(Switch::WallImages, size_of::<u32>())),
+];
+/// What a step writes. Under the explicit solver only pairs of features have a record.
+const FOR_STEPS: [Space; 4] = [
+    Space::of(NEXT_GRAINS, Per::Grain),
+    Space::sized(NEXT_POSES.name, Per::Grain, |on| on.only_with(Switch::Shaped, size_of::<Pose>())),
+    Space::sized(fields::TOUCH.array, Per::Entry, |on| {
+        usize::from(on.has(Switch::Features) || !on.has(Switch::Explicit)) * fields::TOUCH.bytes(on)
+    }),
+    Space::sized(fields::RECORD.array, Per::Feature, |on| fields::RECORD.bytes(on)),
+];
+/// All of these, for the estimate of memory.
+pub(crate) const SPACES: [&[Space]; 6] =
+    [&OF_GRAINS, &OF_ENTRIES[0], &OF_ENTRIES[1], &FOR_SORTING, &FOR_COUNTING, &FOR_STEPS];
+
+const fn of_entries(age: usize) -> [Space; 4] {
+    [
+        Space::of(OWNERS[age], Per::Entry),
+        Space::of(PARTNERS[age], Per::Entry),
+        Space::of(FEATURES[age], Per::Feature),
+        Space::sized(HISTORY[age].name, Per::Entry, |on| fields::history(on).bytes(on)),
+    ]
+}
 
 /// The id of a grain that is to be removed.
 pub(crate) const GONE: u32 = u32::MAX;
@@ -93,8 +136,6 @@ pub(crate) struct ContactList {
     list: List,
     families: Families,
     buckets: usize,
-    /// Vectors of history for each entry.
-    history_stride: usize,
     /// How far beyond touching a contact can still act.
     bond_range: f32,
     /// Grains that the next rebuild will drop.
@@ -106,21 +147,20 @@ pub(crate) struct ContactList {
 
 impl ContactList {
     /// A list without grains. `frame` gives the quantum and the coarse unit.
-    pub(crate) fn new(store: &mut Store, frame: List, families: Families) -> Result<Self> {
+    pub(crate) fn new(store: &mut Store, frame: List, families: Families, bond_range: f32) -> Result<Self> {
         store.reserve(GRID, 1)?;
         store.reserve(SIGNALS, signal::COUNT)?;
-        let mut contacts = Self {
+        let contacts = Self {
             switches: Switches::default(),
             list: frame,
             families,
             buckets: 0,
-            history_stride: 1,
-            bond_range: 0.0,
+            bond_range,
             leaving: 0,
             platen_groups: 0,
             stretches: false,
         };
-        contacts.reserve_entries(store, 0)?;
+        contacts.reserve(store, &OF_ENTRIES[0])?;
         Ok(contacts)
     }
 
@@ -173,17 +213,22 @@ impl ContactList {
         }
     }
 
-    pub(crate) fn history_stride(&self) -> usize {
-        self.history_stride
+    pub(crate) fn counts(&self) -> Counts {
+        let (grains, entries, wall_entries) = (self.grain_count(), self.entry_count(), self.wall_entries());
+        Counts { grains, entries, wall_entries, features: self.feature_entries().iter().sum(), candidates: 0 }
+    }
+
+    fn reserve(&self, store: &mut Store, spaces: &[Space]) -> Result<()> {
+        space::reserve(store, spaces, self.switches, &self.counts())
     }
 
     pub(crate) fn cutoff(&self) -> f32 {
         self.list.cutoff
     }
 
-    /// Sets what the contact law needs of the list. A rebuild must follow.
-    pub(crate) fn configure(&mut self, history_stride: usize, bond_range: f32) {
-        (self.history_stride, self.bond_range) = (history_stride, bond_range);
+    /// The gap beyond the envelopes up to which pairs are listed.
+    fn range_with(&self, cutoff: f32) -> f32 {
+        self.bond_range + if self.has_platens() { cutoff * platens::PERCENT_OF_CUTOFF as f32 / 100.0 } else { 0.0 }
     }
 
     /// Sets the periods in quanta, and the rates at which they grow. A rebuild must follow.
@@ -209,8 +254,7 @@ impl ContactList {
     /// Returns the fault that a kernel raised, if any. The list is then not usable.
     pub(crate) fn rebuild(&mut self, store: &mut Store, cutoff: Cutoff) -> Result<Option<Fault>> {
         let old = self.list;
-        let range = self.bond_range
-            + if self.has_platens() { cutoff.width * platens::PERCENT_OF_CUTOFF as f32 / 100.0 } else { 0.0 };
+        let range = self.range_with(cutoff.width);
         self.list = List {
             old_grain_count: old.grain_count,
             old_grain_entries: old.grain_entries,
@@ -237,9 +281,7 @@ impl ContactList {
 
         // Counting first means that the arrays never overflow.
         let grains = self.grain_count();
-        store.reserve(ENTRY_COUNTS, 2 * grains)?;
-        store.reserve(NEAR_SURFACES, grains)?;
-        store.reserve(NEAR_IMAGES, if has_images { grains } else { 0 })?;
+        self.reserve(store, &FOR_COUNTING)?;
         store
             .plan()
             .run("broad/neighbours", "count_neighbours", grains)?
@@ -258,7 +300,7 @@ impl ContactList {
 
         store.write(LIST, &[self.list])?;
         self.retire_entries(store);
-        self.reserve_entries(store, self.entry_count())?;
+        self.reserve(store, &OF_ENTRIES[0])?;
         if self.families == Families::Spheres {
             store
                 .plan()
@@ -269,16 +311,7 @@ impl ContactList {
         } else {
             self.list_features(store)?;
         }
-        store.release(&[
-            OWNERS[1].name,
-            PARTNERS[1].name,
-            FEATURES[1].name,
-            HISTORY[1].name,
-            SITES.name,
-            NEAR_SURFACES.name,
-            NEAR_IMAGES.name,
-            ENTRY_COUNTS.name,
-        ])?;
+        space::release(store, &[&OF_ENTRIES[1][..], &FOR_SORTING, &FOR_COUNTING].concat())?;
         self.list_coupled(store).map(|()| None)
     }
 
@@ -290,10 +323,7 @@ impl ContactList {
 
     fn sort_grains(&self, store: &mut Store) -> Result<()> {
         let grains = self.list.old_grain_count as usize;
-        store.reserve(NEXT_GRAINS, grains)?;
-        store.reserve(NEXT_POSES, grains)?;
-        store.reserve(SITES, grains)?;
-        store.reserve(CELL_KEYS, grains)?;
+        space::reserve(store, &FOR_SORTING, self.switches, &Counts { grains, ..Counts::default() })?;
         let by_cell = Sort {
             keys: CELL_KEYS,
             buckets: self.buckets,
@@ -312,7 +342,7 @@ impl ContactList {
             .submit()?;
         store.swap(GRAINS, NEXT_GRAINS);
         store.swap(POSES, NEXT_POSES);
-        store.release(&[NEXT_GRAINS.name, NEXT_POSES.name, TOUCHES.name])
+        space::release(store, &FOR_STEPS)
     }
 
     fn retire_entries(&self, store: &mut Store) {
@@ -322,25 +352,22 @@ impl ContactList {
         store.swap(HISTORY[0], HISTORY[1]);
     }
 
-    fn reserve_entries(&mut self, store: &mut Store, entries: usize) -> Result<()> {
-        store.reserve(STARTS, 2 * self.grain_count() + 1)?;
-        store.reserve(OWNERS[0], entries)?;
-        store.reserve(PARTNERS[0], entries)?;
-        store.reserve(FEATURES[0], self.feature_entries().iter().sum())?;
-        store.reserve(HISTORY[0], self.history_stride * entries)
+    /// Makes room for what a step writes.
+    pub(crate) fn reserve_for_steps(&self, store: &mut Store) -> Result<()> {
+        self.reserve(store, &FOR_STEPS)
     }
 
-    /// Makes room for what a step writes. Unless it asks for `all` records, only pairs of features have one.
-    pub(crate) fn reserve_for_steps(&self, store: &mut Store, all: bool) -> Result<()> {
-        let features: usize = self.feature_entries().iter().sum();
-        store.reserve(NEXT_GRAINS, self.grain_count())?;
-        store.reserve(NEXT_POSES, if self.families.is_shaped() { self.grain_count() } else { 0 })?;
-        store.reserve(TOUCHES, if all || features > 0 { self.entry_count() + 3 * features } else { 0 })
-    }
-
-    /// Replaces the history by a force and a moment for each entry.
-    pub(crate) fn write_forces(&self, store: &mut Store, forces: &[[[f32; 4]; 2]]) -> Result<()> {
-        store.write(HISTORY[0], &forces.iter().flat_map(|it| &it[..self.history_stride]).copied().collect::<Vec<_>>())
+    /// Replaces the history by a force, in the place of its first field, and a moment for each entry.
+    pub(crate) fn write_forces(&self, store: &mut Store, forces: &[[[f32; 3]; 2]]) -> Result<()> {
+        let (length, kept) = (self.history_words(), fields::history(self.switches).kept(self.switches));
+        let places = [Some(0), kept.iter().find(|it| it.name == "moment").map(|it| it.first_word)];
+        let mut words = vec![0; length * forces.len()];
+        for (element, vectors) in words.chunks_mut(length).zip(forces) {
+            for (place, vector) in places.iter().zip(vectors).filter_map(|(place, it)| Some(((*place)?, it))) {
+                element[place..place + 3].copy_from_slice(&vector.map(f32::to_bits));
+            }
+        }
+        store.write(HISTORY[0], &words)
     }
 
     /// Adds the narrow phase to a plan. It writes the record of each entry. Unless it `is_step`, it changes nothing else.

@@ -6,12 +6,13 @@ use crate::gpu::{Array, Binding, Plan, Store, WORKGROUP};
 
 /// The sample's three, and the walls that have a force.
 pub(crate) const MOST: usize = 16;
-/// The number of the sample's first low wall; see `shaders/common/platens.wgsl`.
+/// The place of the sample's first low wall among the outer bodies, and their number; see `shaders/common/body.wgsl`.
 pub(crate) const MIRRORED: usize = 1 + MOST + 27;
+pub(crate) const OUTER_BODIES: usize = MIRRORED + 3;
 /// How far platens may move before the list is built again.
 pub(super) const PERCENT_OF_CUTOFF: u32 = 25;
 
-pub(super) const PLATENS: Array<Platen> = Array::new("platens");
+pub(crate) const PLATENS: Array<Platen> = Array::new("platens");
 pub(crate) const PLATEN_STATES: Array<PlatenState> = Array::new("platen_states");
 const MARKS: Array<u32> = Array::new("coupled_marks");
 const RANKS: Array<u32> = Array::new("coupled_ranks");

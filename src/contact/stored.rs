@@ -1,73 +1,58 @@
-//! The grains and their contact list as a checkpoint holds them.
+//! The contact list on its way to and from a checkpoint.
 
-use super::platens::{self, PLATEN_STATES, PLATENS};
-use super::{
-    ANCHORED_SURFACES, ContactList, FEATURES, Families, GRAINS, HISTORY, LEVELS, LIST, Level, MOTIONS, OWNERS,
-    PARTNERS, POSES, SIGNALS, STARTS, SURFACES, levels, signal,
-};
+use super::{ContactList, FEATURES, HISTORY, LIST, List, OF_ENTRIES, OWNERS, PARTNERS, STARTS, fields};
 use crate::Result;
-use crate::formats::checkpoint::Arrays;
-use crate::gpu::{Array, Store};
+use crate::gpu::Store;
 
-fn words<T>(array: Array<T>, length: usize) -> (Array<u32>, usize) {
-    (Array::new(array.name), length * size_of::<T>() / 4)
+/// The entries in their order, which decides the rounding of each sum. Those with walls come last.
+pub(crate) struct Entries {
+    pub list: List,
+    pub owners: Vec<u32>,
+    pub partners: Vec<u32>,
+    /// Of the last entries.
+    pub features: Vec<[u32; 4]>,
+    pub history: Vec<u32>,
 }
 
 impl ContactList {
-    /// The arrays that last from one step to the next, and their lengths.
-    fn lasting(&self, surfaces: usize) -> [(Array<u32>, usize); 14] {
-        let (grains, entries) = (self.grain_count(), self.entry_count());
-        [
-            words(GRAINS, grains),
-            words(POSES, grains),
-            words(STARTS, 2 * grains + 1),
-            words(OWNERS[0], entries),
-            words(PARTNERS[0], entries),
-            words(FEATURES[0], self.feature_entries().iter().sum()),
-            words(HISTORY[0], self.history_stride * entries),
-            words(LEVELS, levels::MOST),
-            words(SURFACES, surfaces),
-            words(ANCHORED_SURFACES, surfaces),
-            words(MOTIONS, surfaces),
-            words(PLATENS, platens::MOST),
-            words(PLATEN_STATES, platens::MOST),
-            words(SIGNALS, signal::COUNT),
-        ]
+    /// The words of an entry's history.
+    pub(crate) fn history_words(&self) -> usize {
+        fields::history(self.switches).bytes(self.switches) / size_of::<u32>()
     }
 
-    pub(crate) fn store(&self, store: &Store, surfaces: usize) -> Result<Arrays> {
-        let read = |(array, length): (Array<u32>, usize)| Ok((array.name.to_string(), store.read(array, 0..length)?));
-        let list = words(LIST, 1);
-        self.lasting(surfaces).into_iter().chain([list]).map(read).collect()
+    /// The sizes and scales as the list was built.
+    pub(crate) fn list(&self) -> List {
+        self.list
     }
 
-    /// Returns whether the arrays fit together. The platens must have been loaded for the stage.
-    pub(crate) fn restore(&mut self, store: &mut Store, stored: &Arrays, surfaces: usize) -> Result<bool> {
-        let array = |name: &str| stored.get(name).map_or(&[][..], Vec::as_slice);
-        let (Ok(&[list]), Ok(levels)) =
-            (bytemuck::try_cast_slice(array(LIST.name)), bytemuck::try_cast_slice::<_, Level>(array(LEVELS.name)))
-        else {
-            return Ok(false);
+    pub(crate) fn read_entries(&self, store: &Store) -> Result<Entries> {
+        let entries = self.entry_count();
+        Ok(Entries {
+            list: store.read_one(LIST, 0)?,
+            owners: store.read(OWNERS[0], 0..entries)?,
+            partners: store.read(PARTNERS[0], 0..entries)?,
+            features: store.read(FEATURES[0], 0..self.counts().features)?,
+            history: store.read(HISTORY[0], 0..self.history_words() * entries)?,
+        })
+    }
+
+    /// Takes the place of a rebuild. The grains and the platens must have been written.
+    pub(crate) fn write_entries(&mut self, store: &mut Store, entries: &Entries) -> Result<()> {
+        let Entries { list, owners, partners, features, history } = entries;
+        let (entry_count, range) = (owners.len() as u32, self.range_with(list.cutoff));
+        self.list = List { entry_count, range, first_feature: entry_count - features.len() as u32, ..*list };
+        let (between_grains, with_walls) = owners.split_at(self.grain_entries());
+        let starts = |owners: &[u32], first: usize| -> Vec<_> {
+            (0..list.grain_count).map(|grain| (first + owners.partition_point(|it| *it < grain)) as u32).collect()
         };
-        self.list = list;
-        // Release 0.1 lists still solids as whole bodies also where they have joints or images.
-        let lacks_features = self.families == Families::SpheresOnFeatures && array(FEATURES[0].name).is_empty();
-        let fits = |(it, length): &(Array<u32>, usize)| {
-            array(it.name).len() == *length || (lacks_features && it.name == FEATURES[0].name)
-        };
-        if list.grain_entries > list.entry_count || !self.lasting(surfaces).iter().all(fits) {
-            return Ok(false);
-        }
-        if lacks_features {
-            self.list.first_feature = list.grain_entries;
-        }
-        self.buckets = levels.iter().take(list.level_count as usize).map(|level| level.buckets as usize).sum();
+        let starts = [starts(between_grains, 0), starts(with_walls, between_grains.len()), vec![entry_count]];
+        self.reserve(store, &OF_ENTRIES[0])?;
         store.write(LIST, &[self.list])?;
-        self.lasting(surfaces).into_iter().try_for_each(|(it, _)| store.write(it, array(it.name)))?;
-        if lacks_features {
-            store.reserve(FEATURES[0], self.wall_entries())?;
-            store.plan().run("broad/features", "name_features", self.wall_entries())?.submit()?;
-        }
-        self.list_coupled(store).map(|()| true)
+        store.write(STARTS, &starts.concat())?;
+        store.write(OWNERS[0], owners)?;
+        store.write(PARTNERS[0], partners)?;
+        store.write(FEATURES[0], features)?;
+        store.write(HISTORY[0], history)?;
+        self.list_coupled(store)
     }
 }

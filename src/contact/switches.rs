@@ -48,6 +48,7 @@ switches! {
     /// Platens move the periods.
     Stretching = STRETCHING,
 
+    Explicit = EXPLICIT,
     /// The explicit solver moves platens.
     Servo = SERVO,
     /// The explicit solver lists each pair of spheres under both of them.
@@ -72,6 +73,14 @@ switches! {
     Cohesive = COHESIVE,
     /// A dashpot's force is not clamped at zero.
     DampingPulls = DAMPING_PULLS,
+
+    /// A projected contact that sticks can have a relative velocity.
+    SticksInMotion = STICKS_IN_MOTION,
+    RollsOnMovingWalls = ROLLS_ON_MOVING_WALLS,
+    /// A projected contact has a spring, or cohesion.
+    LawRows = LAW_ROWS,
+    /// Walls or periods can do work in an explicit step.
+    BoundaryWorks = BOUNDARY_WORKS,
 }
 
 /// The switches that are on.
@@ -81,12 +90,20 @@ pub(crate) struct Switches(u64);
 const _: () = assert!(Switch::ALL.len() <= u64::BITS as usize);
 
 impl Switches {
-    pub(crate) fn new(is_on: impl Fn(Switch) -> bool) -> Self {
-        Self(Switch::ALL.iter().map(|switch| u64::from(is_on(*switch)) << *switch as u32).sum())
+    /// `is_on` also gets those that have been decided, which are the ones declared earlier.
+    pub(crate) fn new(is_on: impl Fn(Switch, Self) -> bool) -> Self {
+        let decide =
+            |earlier: Self, switch: &Switch| Self(earlier.0 | u64::from(is_on(*switch, earlier)) << *switch as u32);
+        Switch::ALL.iter().fold(Self::default(), decide)
     }
 
     pub(crate) fn has(self, switch: Switch) -> bool {
         self.0 >> switch as u32 & 1 == 1
+    }
+
+    /// `amount`, or zero if the switch is off.
+    pub(crate) fn only_with(self, switch: Switch, amount: usize) -> usize {
+        usize::from(self.has(switch)) * amount
     }
 
     /// Each constant of the shaders, with its value.

@@ -1,25 +1,44 @@
 //! Structs that Rust and WGSL share. They are written once, in Rust, and their WGSL is generated.
 
+/// What the 32-bit words of a field are.
+#[derive(Clone, Copy)]
+pub(crate) enum Scalar {
+    U32,
+    I32,
+    F32,
+}
+
 /// A Rust type with a WGSL counterpart of the same size.
 pub(crate) trait Field: bytemuck::Pod {
     const WGSL: &'static str;
+    const SCALAR: Scalar;
 }
 
 macro_rules! fields {
-    ($($rust:ty => $wgsl:literal),*) => {
-        $(impl Field for $rust { const WGSL: &'static str = $wgsl; })*
+    ($scalar:ident: $($rust:ty => $wgsl:literal),*) => {
+        $(impl Field for $rust { const WGSL: &'static str = $wgsl; const SCALAR: Scalar = Scalar::$scalar; })*
     };
 }
 
-fields!(u32 => "u32", i32 => "i32", f32 => "f32", [u32; 2] => "vec2u");
-fields!([u32; 3] => "vec3u", [i32; 3] => "vec3i", [f32; 3] => "vec3f");
-fields!([u32; 4] => "vec4u", [i32; 4] => "vec4i", [f32; 4] => "vec4f");
+fields!(U32: u32 => "u32", [u32; 2] => "vec2u", [u32; 3] => "vec3u", [u32; 4] => "vec4u");
+fields!(I32: i32 => "i32", [i32; 3] => "vec3i", [i32; 4] => "vec4i");
+fields!(F32: f32 => "f32", [f32; 3] => "vec3f", [f32; 4] => "vec4f");
+
+/// The words of an element that a checkpoint keeps, and their name there.
+#[derive(Clone, Copy)]
+pub(crate) struct Kept {
+    pub name: &'static str,
+    pub first_word: usize,
+    pub words: usize,
+    pub scalar: Scalar,
+}
 
 /// A shared struct: its name and size, and each field's name, WGSL type and offset.
 pub(crate) struct Declaration {
     pub name: &'static str,
     pub size: usize,
     pub fields: &'static [(&'static str, &'static str, usize)],
+    pub kept: &'static [Kept],
 }
 
 impl Declaration {
@@ -41,8 +60,12 @@ impl Declaration {
 }
 
 /// Declares a struct for both languages. List its `DECLARATION` in the [`Library`](super::Library).
+///
+/// A checkpoint keeps a field that is followed by `=> "name"`, or only its first lanes with `=> "name" [lanes]`.
 macro_rules! gpu_struct {
-    ($(#[$doc:meta])* struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $ty:ty),* $(,)? }) => {
+    ($(#[$doc:meta])* struct $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $ty:ty $(=> $kept:literal $([$lanes:literal])?)?),* $(,)?
+    }) => {
         $(#[$doc])*
         #[repr(C)]
         #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -55,6 +78,12 @@ macro_rules! gpu_struct {
                 fields: &[$(
                     (stringify!($field), <$ty as $crate::gpu::Field>::WGSL, std::mem::offset_of!($name, $field))
                 ),*],
+                kept: &[$($($crate::gpu::Kept {
+                    name: $kept,
+                    first_word: std::mem::offset_of!($name, $field) / 4,
+                    words: [$($lanes,)? size_of::<$ty>() / 4][0],
+                    scalar: <$ty as $crate::gpu::Field>::SCALAR,
+                },)?)*],
             };
         }
     };

@@ -66,7 +66,7 @@ pub(super) fn library() -> Library {
 }
 
 fn module(gpu: &Gpu, path: &str) -> Result<wgpu::ShaderModule> {
-    let source = wgpu::ShaderSource::Wgsl(Source::assemble(path)?.specialise(&library(), &[])?.0.into());
+    let source = wgpu::ShaderSource::Wgsl(Source::assemble(path, &library())?.specialise(&library(), &[])?.0.into());
     gpu.guarded(path, || gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(path), source }))
 }
 

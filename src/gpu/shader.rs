@@ -23,6 +23,8 @@ pub(crate) struct Library {
     pub constants: Vec<(&'static str, u32)>,
     /// Specialise the kernels, so that a scene pays only for what it uses.
     pub switches: Vec<(&'static str, bool)>,
+    /// Generated files that shaders can include, each with its path. They are the same whatever the switches.
+    pub files: Vec<&'static (String, String)>,
 }
 
 const FIRST_TABLE_BINDING: usize = 64;
@@ -46,20 +48,21 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub(super) fn assemble(path: &str) -> Result<Self> {
+    pub(super) fn assemble(path: &str, library: &Library) -> Result<Self> {
         let mut source = Self::default();
-        source.include(path, &mut HashSet::new())?;
+        source.include(path, library, &mut HashSet::new())?;
         Ok(source)
     }
 
-    fn include(&mut self, path: &str, included: &mut HashSet<String>) -> Result<()> {
+    fn include(&mut self, path: &str, library: &Library, included: &mut HashSet<String>) -> Result<()> {
         if !included.insert(path.into()) {
             return Ok(());
         }
         let file = SHADERS.get_file(format!("{path}.wgsl")).and_then(|file| file.contents_utf8());
+        let file = file.or_else(|| library.files.iter().find(|it| it.0 == path).map(|it| it.1.as_str()));
         for (index, line) in file.ok_or_else(|| defect(format!("there is no shader {path}")))?.lines().enumerate() {
             if let Some(name) = line.strip_prefix("#include ") {
-                self.include(name.trim().trim_matches('"'), included)?;
+                self.include(name.trim().trim_matches('"'), library, included)?;
                 continue;
             }
             if line.starts_with("var<storage") || line.starts_with("var<uniform") {
@@ -136,7 +139,7 @@ pub(super) fn defect(cause: impl Into<String>) -> Error {
 impl Gpu {
     /// Compiles a kernel, unless it has been compiled with the same values of the switches that it reaches.
     pub(super) fn pipeline(&self, kernel: Kernel, library: &Library, paged: &[Paged]) -> Result<Arc<Pipeline>> {
-        let mut source = Source::assemble(kernel.shader)?;
+        let mut source = Source::assemble(kernel.shader, library)?;
         source.text = prune::reached_from(kernel.entry, &source.text);
         let words: HashSet<_> = prune::words(&source.text).collect();
         let switches: Vec<_> = library.switches.iter().filter(|it| words.contains(it.0)).collect();

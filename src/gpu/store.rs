@@ -150,10 +150,9 @@ impl Store {
     }
 
     /// Frees these arrays, whose content is not needed, if they are large. They must be reserved again before use.
-    pub(crate) fn release(&mut self, names: &[&'static str]) -> Result<()> {
-        let is_large =
-            |name: &&&str| self.buffers.get(**name).is_some_and(|buffer| buffer.size() > LARGE.min(self.page_size));
-        let large: Vec<_> = names.iter().filter(is_large).copied().collect();
+    pub(crate) fn release(&mut self, names: impl IntoIterator<Item = &'static str>) -> Result<()> {
+        let is_large = |name: &&str| self.buffers.get(name).is_some_and(|it| it.size() > LARGE.min(self.page_size));
+        let large: Vec<_> = names.into_iter().filter(is_large).collect();
         if !large.is_empty() {
             self.gpu.wait()?;
         }

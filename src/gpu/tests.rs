@@ -88,7 +88,7 @@ pub(crate) fn check_every_shader(library: &Library) -> usize {
         if !file.contents_utf8().unwrap().contains("@compute") {
             continue;
         }
-        let source = Source::assemble(file.path().to_str().unwrap().trim_end_matches(".wgsl")).unwrap();
+        let source = Source::assemble(file.path().to_str().unwrap().trim_end_matches(".wgsl"), library).unwrap();
         let names: Vec<_> = library.switches.iter().map(|it| it.0).filter(|name| source.mentions(name)).collect();
         let choices = [Vec::new(), names.clone()].into_iter().chain(names.iter().map(|name| vec![*name]));
         for (index, on) in choices.enumerate() {
@@ -137,7 +137,8 @@ fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
 #[test]
 fn the_shaders_for_pictures_translate_to_every_backend() {
     for path in ["render/bodies", "render/finish"] {
-        let (_, module, info) = Source::assemble(path).unwrap().specialise(&super::raster::library(), &[]).unwrap();
+        let library = super::raster::library();
+        let (_, module, info) = Source::assemble(path, &library).unwrap().specialise(&library, &[]).unwrap();
         translate(&module, &info);
     }
 }

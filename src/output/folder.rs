@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::profiles::Sums;
 use super::{Summary, frames, tables};
-use crate::formats::checkpoint::{self, Arrays};
+use crate::formats::checkpoint::{self, Fields};
 use crate::formats::files::{self, append, write_whole};
 use crate::formats::frames::{COLLECTION, FOLDER as FRAMES, PARTS, part_file, shape_file};
 use crate::formats::sample::{CONTACTS, GRAINS as FINAL, SUMMARY};
@@ -103,20 +103,19 @@ impl<'a> Folder<'a> {
         Ok(Self { path: path.into(), model, collection, extent, columns: (0..model.columns.len()).map(Some).collect() })
     }
 
-    /// Takes back all that was written after a checkpoint.
-    pub(super) fn reopen(path: &Path, model: &'a Model, mut extent: Extent, arrays: &Arrays) -> Result<Self> {
+    /// Takes back all that was written after a checkpoint. `fields` are the last of its own.
+    pub(super) fn reopen(path: &Path, model: &'a Model, mut extent: Extent, mut fields: Fields) -> Result<Self> {
+        for (sums, profile) in extent.profiles.iter_mut().zip(&model.profiles) {
+            let cells = profile.cells.element_product() as usize;
+            sums.cells = fields.take_rows(&format!("{PROFILES}.{}", profile.name), cells)?;
+        }
+        fields.finish()?;
         files::cut(&path.join(SERIES), extent.lengths[0])?;
         files::cut(&path.join(DUMP), extent.lengths[2])?;
         let mut later = frames_in(path).filter(|it| it.1.is_some_and(|number| number >= extent.frames));
         let collection = later
             .try_for_each(|it| fs::remove_file(it.0))
             .and_then(|()| Collection::reopen(&path.join(COLLECTION), extent.lengths[1]));
-        for (sums, profile) in extent.profiles.iter_mut().zip(&model.profiles) {
-            sums.cells = bytemuck::pod_collect_to_vec(
-                arrays.get(&format!("{PROFILES}.{}", profile.name)).map_or(&[][..], Vec::as_slice),
-            );
-            sums.cells.resize(profile.cells.element_product() as usize, Default::default());
-        }
         let place = |name: &String| model.columns.iter().position(|it| it == name);
         Ok(Self {
             columns: series::read(&path.join(SERIES))?.columns.iter().map(place).collect(),
@@ -187,19 +186,19 @@ impl<'a> Folder<'a> {
     }
 
     /// Writes `state` and how much of the other files belongs to it. The last good checkpoint stays until then.
-    pub(super) fn write_checkpoint(&mut self, state: &impl Serialize, mut arrays: Arrays) -> Result<()> {
+    pub(super) fn write_checkpoint(&mut self, state: &impl Serialize, mut fields: Fields) -> Result<()> {
         for (length, name) in self.extent.lengths.iter_mut().zip([SERIES, COLLECTION, DUMP]) {
             *length =
                 files::secure(&self.path.join(name)).map_err(|error| Error::writing(&self.path.join(name), &error))?;
         }
         for (sums, profile) in self.extent.profiles.iter().zip(&self.model.profiles) {
-            arrays.insert(format!("{PROFILES}.{}", profile.name), bytemuck::pod_collect_to_vec(&sums.cells));
+            fields.put_rows(&format!("{PROFILES}.{}", profile.name), sums.cells.iter().copied());
         }
         let [last, previous] = CHECKPOINTS.map(|name| self.path.join(name));
         let keep_last = |new: &fs::File| {
             new.sync_all().and_then(|()| if last.exists() { fs::rename(&last, &previous) } else { Ok(()) })
         };
-        files::replace(&last, |out| checkpoint::write(out, &(state, &self.extent), &arrays), keep_last)?;
+        files::replace(&last, |out| checkpoint::write(out, &(state, &self.extent), &fields), keep_last)?;
         self.write_profiles()
     }
 

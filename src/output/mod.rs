@@ -91,15 +91,13 @@ pub fn resume(
         let run = Run::new(&setup, gpu, Simulation::new(&setup, gpu)?, Bookmark::default(), started);
         return run.sealed(scene.text()).go(Some(Folder::create(path, &setup.model)?), options, &mut on_progress);
     };
-    let (((bookmark, saved), extent), arrays): (((Bookmark, Saved), Extent), _) = checkpoint::read(&file)?;
+    let (((bookmark, saved), extent), content): (((Bookmark, Saved), Extent), _) = checkpoint::read(&file)?;
     if bookmark.scene_checksum != crc32fast::hash(scene.text().as_bytes()) {
         let cause = format!("the scene in {} has been changed since the checkpoint", path.display());
         return Err(Error::input(cause, "restore it; to go on with other settings, start a new scene from a `sample`"));
     }
-    let simulation = Simulation::restore(&setup, gpu, saved, &arrays)?
-        .ok_or_else(|| checkpoint::damaged(&file, "it does not fit its scene"))?;
-    let folder = Folder::reopen(path, &setup.model, extent, &arrays)?;
-    drop(arrays);
+    let (simulation, fields) = Simulation::restore(&setup, gpu, saved, content, &file)?;
+    let folder = Folder::reopen(path, &setup.model, extent, fields)?;
     let mut run = Run::new(&setup, gpu, simulation, bookmark, started);
     series::read(&path.join(folder::SERIES))?.in_order_of(&setup.model.columns).for_each(|row| run.take_in(&row));
     run.go(Some(folder), options, &mut on_progress)
@@ -264,10 +262,10 @@ impl<'a> Run<'a> {
 
     fn write_checkpoint(&mut self, writer: &Writer<'_, 'a>) -> Result<()> {
         self.update_summary();
-        let ((saved, arrays), bookmark, summary) =
+        let ((saved, fields), bookmark, summary) =
             (self.simulation.save()?, self.bookmark.clone(), self.summary.clone());
         writer.send(move |folder| {
-            folder.write_checkpoint(&(bookmark, saved), arrays).and_then(|()| folder.write_summary(&summary))
+            folder.write_checkpoint(&(bookmark, saved), fields).and_then(|()| folder.write_summary(&summary))
         })
     }
 }

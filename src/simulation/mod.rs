@@ -52,7 +52,7 @@ pub struct Simulation {
     /// The present stage, with the time and the motions that it really started from.
     stage: model::Stage,
     course: Course,
-    /// The grains from inlets that are still there, by id.
+    /// The grains that the model does not give, by id: those from inlets, and any that a checkpoint has otherwise.
     added: BTreeMap<u32, InitialGrain>,
     stepper: Stepper,
     /// Kept until the next step, because output and the stage's condition may both want it.
@@ -116,15 +116,14 @@ impl Simulation {
         let mut store = Store::new(gpu)?;
         store.limit_pages(model.tuning.page_bytes.unwrap_or(u64::MAX));
         store.reserve(PLATEN_STATES, platens::MOST)?;
-        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), switches::families(&model))?;
+        let (frame, bond_range) = (upload::frame(&model, &scales), (scales::bond_range(&model) / scales.length) as f32);
+        let contacts = ContactList::new(&mut store, frame, switches::families(&model), bond_range)?;
         let geometry = geometry::Geometry::new(&model, &scales);
         store.write(contact::GEOMETRY, &geometry.vectors)?;
         store.write_table(contact::SHAPES, &geometry.shapes, limits::SHAPES + limits::SURFACES)?;
         store.reserve(contact::SURFACES, limits::SURFACES)?;
         store.reserve(contact::ANCHORED_SURFACES, limits::SURFACES)?;
         store.reserve(contact::MOTIONS, limits::SURFACES)?;
-        let history_stride = 1 + usize::from(switches::resists_rolling(&model));
-        contacts.configure(history_stride, (scales::bond_range(&model) / scales.length) as f32);
 
         let mut state = State::new(store, contacts);
         let stepper = start_solver(&model, &stage, &scales, &mut state, course.first_speed)?;
@@ -364,20 +363,25 @@ impl Simulation {
         let mut states = self.platen_states()?;
         self.course.shifts = self.present_shifts(&states);
         states.iter_mut().for_each(|state| state.shift = 0);
-        let time = self.stage.time_at(self.state.progress());
+        self.state.store.write(PLATEN_STATES, &states)?;
+        self.place_boundary(self.stage.time_at(self.state.progress()), &states)?;
+        let fault = self.stepper.rebuild(&mut self.state)?;
+        self.stop_on(fault)
+    }
+
+    /// Anchors the walls and the periods for a list that is built at `time`.
+    fn place_boundary(&mut self, time: f64, states: &[PlatenState]) -> Result<()> {
         let boundary = self.course.shifts.boundary(&self.model, &self.stage, &self.scales, time);
         let (surfaces, motions): (Vec<_>, Vec<_>) =
             walls::at(&self.model, &self.stage, &boundary, &self.scales, time).into_iter().unzip();
         let State { store, contacts, .. } = &mut self.state;
-        store.write(PLATEN_STATES, &states)?;
         store.write(contact::SURFACES, &surfaces)?;
         store.write(contact::ANCHORED_SURFACES, &surfaces)?;
         store.write(contact::MOTIONS, &motions)?;
         let stretching =
             [0, 1, 2].map(|axis| states.get(axis).filter(|_| boundary.periods.axes()[axis]).map_or(0.0, |it| it.speed));
         contacts.set_periods(self.course.shifts.periods, stretching);
-        let fault = self.stepper.rebuild(&mut self.state)?;
-        self.stop_on(fault)
+        Ok(())
     }
 
     fn stop_on(&mut self, fault: Option<Fault>) -> Result<()> {
@@ -399,12 +403,12 @@ fn start_solver(
     let switches = switches::of(model, stage);
     state.contacts.switches = switches;
     let solver: Box<dyn Solver> = match stage.method {
-        Method::Explicit => Box::new(Explicit::new(&constants, state.contacts.families())),
+        Method::Explicit => Box::new(Explicit::new(&constants)),
         Method::Projected => {
             let capacity = or(model.tuning.contacts_per_grain, CANDIDATES_PER_GRAIN).min(100.0);
             let capacity = ((capacity * model.grains.len() as f64) as usize).min(1 << 20);
             let smallest = 2.0 * model.sizes.smallest_radius / scales.length;
-            Box::new(Projected::new(&mut constants, smallest as f32, capacity, switches))
+            Box::new(Projected::new(&mut constants, smallest as f32, capacity))
         }
     };
     let store = &mut state.store;

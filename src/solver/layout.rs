@@ -8,6 +8,9 @@ pub(crate) const TICKS: u32 = 1 << 16;
 /// The entries that one dispatch reports.
 pub(super) const REPORT_WINDOW: usize = 1 << 18;
 
+/// A projected step needs a list that lasts for this much of the stride that is expected.
+pub(super) const STRIDE_PERCENT: u32 = 110;
+
 /// Added to the signal of a jam if the wall moves.
 pub(super) const JAM_BY_TOOL: u32 = 1 << 16;
 
@@ -23,44 +26,44 @@ gpu_struct! {
         phase: u32,
         fault: u32,
         /// Full steps finished in this stage, the ticks beyond them, and the step at which to stop.
-        step: u32,
+        step: u32 => "step",
         tick: u32,
         goal: u32,
         /// When the list was built.
-        listed_step: u32,
-        listed_tick: u32,
+        listed_step: u32 => "listed_step",
+        listed_tick: u32 => "listed_tick",
         /// The longest step that the skeletons of shaped grains are thought to allow.
-        most_ticks: f32,
+        most_ticks: f32 => "most_ticks",
         /// The present step's length, in ticks and in time, and its start within the stage.
-        ticks: u32,
-        dt: f32,
+        ticks: u32 => "ticks",
+        dt: f32 => "dt",
         time: f32,
         /// Explicit: the time that forces act for, and the time since history was written.
         kick: f32,
         slip: f32,
         /// The threshold at which increments are rounded up.
-        dither: f32,
-        dither_state: u32,
+        dither: f32 => "dither",
+        dither_state: u32 => "dither_state",
         /// Projected: the speed of the fastest grain, the furthest that any is from its anchor, and how far the
         /// fastest is expected to move in the present step.
-        speed: f32,
-        travel: f32,
-        stride: f32,
+        speed: f32 => "speed",
+        travel: f32 => "travel",
+        stride: f32 => "stride",
         /// Projected: the candidates, the room for them, and the state of the iteration.
-        contacts: u32,
+        contacts: u32 => "contacts",
         capacity: u32,
         iteration: u32,
         /// The iterations of earlier tries of this step, which it goes on from.
         earlier: u32,
         momentum: f32,
         gain: f32,
-        residual: f32,
+        residual: f32 => "residual",
         /// Static: the rounds on this geometry, the mean unbalanced force over the mean contact force, and how often
         /// the step has been taken again to find a balance, now and before its last part.
         round: u32,
         unbalanced: f32,
         holds: u32,
-        was_held: u32,
+        was_held: u32 => "was_held",
         /// Counts since the host last looked. A block is a fixed number of iterations.
         taken: u32,
         blocks: u32,
@@ -73,7 +76,7 @@ gpu_struct! {
         elapsed: f32,
         reach: f32,
         /// The longest step that the last one has looked ahead for, and that which this one does. Zero is a full one.
-        foreseen_ticks: f32,
+        foreseen_ticks: f32 => "foreseen_ticks",
         next_ticks: f32,
         /// The candidates between grains, which come first, the round of impacts, and the candidates of the one before.
         grain_contacts: u32,
@@ -86,20 +89,63 @@ gpu_struct! {
         calm_until: u32,
         /// The energy put in and lost since the start of the run, the same for the earlier rounds of this step, and the
         /// most that has been in play.
-        input: f32,
-        loss: f32,
+        input: f32 => "input",
+        loss: f32 => "loss",
         impact_input: f32,
         impact_loss: f32,
-        in_play: f32,
+        in_play: f32 => "in_play",
         /// What contacts have given back, and the loss of later steps is to cover.
-        lent: f32,
+        lent: f32 => "lent",
         /// The sum of the steps' errors in the energy.
-        error: f32,
+        error: f32 => "error",
         /// The stage's first jam, as [`super::Jam`] decodes it, and its time.
-        jam: u32,
-        jam_time: f32,
+        jam: u32 => "jam",
+        jam_time: f32 => "jam_time",
         /// Explicit: the `kick` of the last step.
-        last_kick: f32,
+        last_kick: f32 => "last_kick",
+    }
+}
+
+impl Clock {
+    /// As a run starts.
+    pub(crate) fn wound() -> Self {
+        Self { phase: phase::BEGIN, dither: 0.5, most_ticks: TICKS as f32, ..Self::default() }
+    }
+
+    /// The full steps, and the share of the next, that were done when the list was built.
+    pub(crate) fn listed(&self) -> f64 {
+        f64::from(self.listed_step) + f64::from(self.listed_tick) / f64::from(TICKS)
+    }
+}
+
+gpu_struct! {
+    /// The two bodies of a projected contact, and its step sizes.
+    struct Link {
+        a: u32,
+        /// A partner word, whose index is a body.
+        b: u32,
+        /// The step sizes of the normal and the tangential impulse.
+        steps: u32,
+        /// The step size of the moment in the high half, and the law and its flags in the low one.
+        law: u32,
+    }
+}
+
+gpu_struct! {
+    /// The fourth lanes are the inverse mass and inertia in `free`. The first in `solved` is the equivalent radius.
+    struct Velocity {
+        linear: [f32; 4],
+        angular: [f32; 4],
+    }
+}
+
+gpu_struct! {
+    /// How far a contact is from its conditions.
+    struct Violation {
+        /// The square of the velocity by which it violates them, and the work of its spring.
+        sizes: u32,
+        /// The work of its impulse on that velocity.
+        work: f32,
     }
 }
 
@@ -159,6 +205,7 @@ gpu_struct! {
 
 impl Field for Law {
     const WGSL: &'static str = "Law";
+    const SCALAR: crate::gpu::Scalar = crate::gpu::Scalar::F32;
 }
 
 gpu_struct! {
@@ -229,8 +276,10 @@ shared_constants! {
 pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&Clock::DECLARATION, &Stage::DECLARATION, &Law::DECLARATION]);
     library.structs.extend([&Load::DECLARATION, &Report::DECLARATION]);
+    library.structs.extend([&Link::DECLARATION, &Velocity::DECLARATION, &Violation::DECLARATION]);
+    library.files.extend(&*super::fields::FILES);
     library.constants.extend([halt::ALL, phase::ALL].concat());
     library.constants.extend([("TICKS", TICKS), ("REPORT_WINDOW", REPORT_WINDOW as u32)]);
-    library.constants.push(("JAM_BY_TOOL", JAM_BY_TOOL));
+    library.constants.extend([("JAM_BY_TOOL", JAM_BY_TOOL), ("STRIDE_PERCENT", STRIDE_PERCENT)]);
     library.constants.extend([("TASK_TILE", TASK_TILE as u32), ("TASK_CLASSES", TASK_CLASSES as u32)]);
 }

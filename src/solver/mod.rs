@@ -4,7 +4,9 @@
 //! full, a control kernel halts the rest of the batch. The host repairs and goes on from the clock. So the result
 //! does not depend on where batches end.
 
+mod cycle;
 mod explicit;
+mod fields;
 mod layout;
 mod projected;
 mod traffic;
@@ -12,13 +14,14 @@ mod traffic;
 use std::time::Instant;
 
 pub(crate) use explicit::Explicit;
-pub(crate) use layout::{Law, Load, Report, Stage, declare};
+pub(crate) use layout::{Clock, Law, Load, Report, Stage, declare};
 pub(crate) use projected::Projected;
 
 use crate::Result;
-use crate::contact::{self, ContactList, Cutoff, Fault};
+use crate::contact::{self, ContactList, Cutoff, Fault, Space, Switch, Switches, space};
 use crate::gpu::{Array, Binding, Store};
-use layout::{Clock, JAM_BY_TOOL, REPORT_WINDOW, TICKS, halt, phase};
+use cycle::{Cycle, Pace};
+use layout::{JAM_BY_TOOL, REPORT_WINDOW, TICKS, halt, phase};
 use traffic::Traffic;
 
 pub(crate) const STAGE: Array<Stage> = Array::new("stage");
@@ -87,8 +90,8 @@ impl State {
         self.clock.step
     }
 
-    pub(crate) fn clock_words(&self) -> Vec<u32> {
-        bytemuck::cast_slice(&[self.clock]).into()
+    pub(crate) fn clock(&self) -> Clock {
+        self.clock
     }
 
     /// The energy that projected steps have put in and lost, and the most that they had in play.
@@ -123,19 +126,30 @@ impl State {
     }
 }
 
+/// The arrays that the solver of these switches needs between two rebuilds.
+pub(crate) fn spaces(switches: Switches) -> &'static [Space] {
+    match [Switch::Explicit, Switch::Shaped].map(|it| switches.has(it)) {
+        [false, _] => &projected::SPACES,
+        [true, false] => &explicit::spheres::SPACES,
+        [true, true] => &explicit::shaped::SPACES,
+    }
+}
+
 /// What differs between the solvers.
 pub(crate) trait Solver: Send {
     /// The cutoff for a new list.
     fn choose_cutoff(&mut self, state: &State) -> Cutoff;
 
-    /// Frees its large arrays, which a rebuild has no use for.
-    fn release(&mut self, store: &mut Store) -> Result<()>;
+    /// The contacts that its arrays must hold.
+    fn choose_capacity(&mut self, _state: &State) -> usize {
+        0
+    }
 
-    /// Makes room and plans the dispatches, after a rebuild or when an array was full.
-    fn prepare(&mut self, state: &mut State) -> Result<()>;
+    /// Plans the dispatches, after a rebuild or when an array was full.
+    fn plan(&self, state: &mut State) -> Result<Cycle>;
 
-    /// Submits about `budget` dispatches, or as many as the goal needs, and returns their number.
-    fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize>;
+    /// Chooses about `budget` dispatches, or as many as the clock's goal needs. It may bring the goal nearer.
+    fn pace(&self, cycle: &Cycle, clock: &mut Clock, budget: usize) -> Pace;
 
     /// Takes note of a finished batch, whose counts are in the clock.
     fn review(&mut self, state: &mut State);
@@ -160,6 +174,7 @@ pub(crate) enum Need {
 /// Runs one stage's solver.
 pub(crate) struct Stepper {
     solver: Box<dyn Solver>,
+    cycle: Cycle,
     /// The wall-clock time that a batch should take, and the dispatches that fit into it.
     batch_seconds: f64,
     budget: usize,
@@ -169,20 +184,9 @@ impl Stepper {
     /// Starts a stage, in which the fastest grain has `speed`. A [`rebuild`](Self::rebuild) must follow.
     pub(crate) fn new(solver: Box<dyn Solver>, state: &mut State, speed: f32, batch_seconds: f64) -> Result<Self> {
         let Clock { dither_state, input, loss, in_play, error, .. } = state.clock;
-        state.clock = Clock {
-            phase: phase::BEGIN,
-            speed,
-            dither_state,
-            input,
-            loss,
-            in_play,
-            error,
-            dither: 0.5,
-            most_ticks: TICKS as f32,
-            ..Clock::default()
-        };
+        state.clock = Clock { speed, dither_state, input, loss, in_play, error, ..Clock::wound() };
         state.store.write(CLOCK, &[state.clock])?;
-        Ok(Self { solver, batch_seconds, budget: 1 })
+        Ok(Self { solver, cycle: Cycle::default(), batch_seconds, budget: 1 })
     }
 
     /// The walls must have been placed.
@@ -191,25 +195,37 @@ impl Stepper {
         state.statistics.rebuilds += 1;
         let Clock { step, tick, .. } = state.clock;
         state.clock = Clock { travel: 0.0, listed_step: step, listed_tick: tick, ..state.clock };
-        self.solver.release(&mut state.store)?;
+        self.cycle = Cycle::default();
+        space::release(&mut state.store, spaces(state.contacts.switches))?;
         let fault = state.contacts.rebuild(&mut state.store, cutoff)?;
         if fault.is_none() {
             state.store.count(|tally| tally.traffic += Traffic::of(&state.contacts).rebuild());
-            self.solver.prepare(state)?;
+            self.prepare(state)?;
         }
         Ok(fault)
     }
 
-    /// Goes on from a list and a clock that were stored between two steps. Returns whether the clock fits.
-    pub(crate) fn restore(&mut self, state: &mut State, clock: &[u32]) -> Result<bool> {
-        let Ok(&[clock]) = bytemuck::try_cast_slice::<_, Clock>(clock) else { return Ok(false) };
+    /// Makes room and plans the dispatches.
+    fn prepare(&mut self, state: &mut State) -> Result<()> {
+        let candidates = self.solver.choose_capacity(state);
+        let State { store, contacts, clock, .. } = state;
+        clock.capacity = candidates as u32;
+        let (switches, counts) = (contacts.switches, contact::Counts { candidates, ..contacts.counts() });
+        contacts.reserve_for_steps(store)?;
+        space::reserve(store, spaces(switches), switches, &counts)?;
+        self.cycle = self.solver.plan(state)?;
+        Ok(())
+    }
+
+    /// Goes on from a list and a clock that were stored between two steps.
+    pub(crate) fn restore(&mut self, state: &mut State, clock: Clock) -> Result<()> {
         state.clock = clock;
         state.store.write(CLOCK, &[clock])?;
-        self.solver.prepare(state).map(|()| true)
+        self.prepare(state)
     }
 
     /// Makes the entries' history hold a force and a moment each. They must have none yet.
-    pub(crate) fn adopt_forces(&mut self, state: &mut State, forces: &[[[f32; 4]; 2]]) -> Result<()> {
+    pub(crate) fn adopt_forces(&mut self, state: &mut State, forces: &[[[f32; 3]; 2]]) -> Result<()> {
         let shader = self.solver.prepare_report(state)?;
         state.contacts.write_forces(&mut state.store, forces)?;
         state.store.plan().run(shader, "adopt_forces", forces.len())?.submit()
@@ -218,8 +234,11 @@ impl Stepper {
     /// Runs one batch towards the full step `goal`, and makes room if an array is full.
     pub(crate) fn run_batch(&mut self, state: &mut State, goal: u32) -> Result<Need> {
         let started = Instant::now();
-        let sent = state.clock;
-        let dispatches = self.solver.submit(state, goal, self.budget)?;
+        state.clock.goal = goal;
+        let pace = self.solver.pace(&self.cycle, &mut state.clock, self.budget);
+        let (sent, dispatches) = (state.clock, pace.cycles * self.cycle.length(pace.blocks));
+        state.store.write(CLOCK, &[sent])?;
+        state.store.submit(self.cycle.batch(pace))?;
         state.clock = state.store.read_one(CLOCK, 0)?;
         let clock = state.clock;
         // Some drivers report success for a submission that never ran.
@@ -231,6 +250,9 @@ impl Stepper {
             self.budget = (fitting as usize).min(4 * self.budget.max(dispatches)).min(MOST_DISPATCHES);
         }
 
+        if self.cycle.turn(clock.taken) {
+            state.store.swap(contact::GRAINS, contact::NEXT_GRAINS);
+        }
         self.solver.review(state);
         let statistics = &mut state.statistics;
         statistics.batches += 1;
@@ -244,7 +266,7 @@ impl Stepper {
             halt::EXPIRED => Ok(Need::Rebuild),
             halt::FULL => {
                 state.statistics.growths += 1;
-                self.solver.prepare(state).map(|()| Need::Nothing)
+                self.prepare(state).map(|()| Need::Nothing)
             }
             _ => Ok(Need::Nothing),
         }

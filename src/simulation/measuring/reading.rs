@@ -56,7 +56,7 @@ impl Simulation {
     }
 
     pub(crate) fn initial_grain(&self, id: u32) -> &InitialGrain {
-        self.model.grains.get(id as usize).unwrap_or_else(|| &self.added[&id])
+        self.added.get(&id).unwrap_or_else(|| &self.model.grains[id as usize])
     }
 
     pub(crate) fn describe(&self, grain: &contact::Grain, pose: &contact::Pose, periods: &Periods) -> Grain {

@@ -51,9 +51,7 @@ impl Simulation {
                 .copied()
                 .unwrap_or_default();
             let sign = if contact.grain == owner.id { 1.0 } else { -1.0 };
-            adopted.push(
-                [force / scales.force(), moment / scales.energy()].map(|it| (sign * it).extend(0.0).as_vec4().into()),
-            );
+            adopted.push([force / scales.force(), moment / scales.energy()].map(|it| (sign * it).as_vec3().into()));
         })?;
         self.stepper.adopt_forces(&mut self.state, &adopted)
     }

@@ -1,21 +1,23 @@
 //! All that a simulation needs to go on exactly as it would have.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::checkpoint::Arrays;
-use crate::model::{InitialGrain, limits};
+use super::format_1;
+use super::table::Table;
+use crate::formats::checkpoint::{Content, Fields};
+use crate::model::{Model, Stage};
 use crate::shape::Motion;
 use crate::simulation::uploading::scales::Scales;
 use crate::simulation::{Course, Setup, Simulation};
-use crate::solver::Statistics;
+use crate::solver::{Clock, Statistics};
 use crate::{Gpu, Result};
 
-const CLOCK: &str = "clock";
-const ADDED: &str = "added";
+const CLOCK: Table<'_> = Table::of("clock", &Clock::DECLARATION);
 
+/// What the host knows. The fields are in the units that `scales` gives.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Saved {
     scales: Scales,
@@ -26,85 +28,65 @@ pub(crate) struct Saved {
     statistics: Statistics,
 }
 
-/// A grain from an inlet: its id, shape, material, radius, equivalent radius, mass and semi-axes.
-type Added = [f64; 9];
+impl Saved {
+    /// The present stage as it really started, unless what was saved does not fit the model.
+    fn stage(&self, model: &Model) -> Option<Stage> {
+        let Self { course, steps, motions, .. } = self;
+        let (stage, start) = (model.stages.get(course.starts.len().checked_sub(1)?)?, *course.starts.last()?);
+        let counts =
+            [motions.len(), course.shifts.surfaces.len(), course.traffic.inlets.len(), course.traffic.outlets.len()];
+        let wanted = [model.walls.len(), model.surfaces().count(), model.flows.inlets.len(), model.flows.outlets.len()];
+        (counts == wanted && *steps > 0).then(|| Stage {
+            start,
+            steps: *steps,
+            motions: motions.clone(),
+            ..stage.clone()
+        })
+    }
+}
 
 impl Simulation {
     /// It must be between two full steps.
-    pub(crate) fn save(&self) -> Result<(Saved, Arrays)> {
-        let mut arrays = self.state.contacts.store(&self.state.store, self.model.surfaces().count())?;
-        let added = self.added.iter().map(|(id, it)| {
-            [
-                f64::from(*id),
-                it.shape as f64,
-                it.material as f64,
-                it.radius,
-                it.equivalent_radius,
-                it.mass,
-                it.semi_axes.x,
-                it.semi_axes.y,
-                it.semi_axes.z,
-            ]
-        });
-        arrays.insert(ADDED.into(), bytemuck::pod_collect_to_vec(&added.collect::<Vec<Added>>()));
-        arrays.insert(CLOCK.into(), self.state.clock_words());
+    pub(crate) fn save(&self) -> Result<(Saved, Fields)> {
+        let mut fields = Fields::default();
+        let poses = self.put_grains(&mut fields)?;
+        self.put_entries(&mut fields, &poses)?;
+        self.put_boundary(&mut fields)?;
+        CLOCK.put(&mut fields, &[self.state.clock()]);
         let (course, statistics) = (self.course.clone(), self.state.statistics.clone());
-        Ok((
-            Saved {
-                scales: self.scales,
-                course,
-                steps: self.stage.steps,
-                motions: self.stage.motions.clone(),
-                statistics,
-            },
-            arrays,
-        ))
+        let (steps, motions) = (self.stage.steps, self.stage.motions.clone());
+        Ok((Saved { scales: self.scales, course, steps, motions, statistics }, fields))
     }
 
-    /// Gives `None` if what was saved does not fit the scene.
-    pub(crate) fn restore(setup: &Setup, gpu: &Gpu, saved: Saved, arrays: &Arrays) -> Result<Option<Self>> {
-        let (model, Saved { scales, course, steps, motions, statistics }) = (Arc::clone(&setup.model), saved);
-        let (Some(stage), Some(start)) = (model.stages.get(course.starts.len().wrapping_sub(1)), course.starts.last())
-        else {
-            return Ok(None);
+    /// Also returns the fields that are not the simulation's. `path` is the file that `content` came from.
+    pub(crate) fn restore(
+        setup: &Setup,
+        gpu: &Gpu,
+        saved: Saved,
+        content: Content,
+        path: &Path,
+    ) -> Result<(Self, Fields)> {
+        let model = Arc::clone(&setup.model);
+        let stage = saved.stage(&model).ok_or_else(|| Fields::of_file(path).misfit("it does not fit its scene"))?;
+        let mut fields = match content {
+            Content::Fields(fields) => fields,
+            Content::Arrays(arrays) => format_1::migrate(&arrays, path, &model, &stage, &saved.scales)?,
         };
-        let counts =
-            [motions.len(), course.shifts.surfaces.len(), course.traffic.inlets.len(), course.traffic.outlets.len()];
-        if counts != [model.walls.len(), model.surfaces().count(), model.flows.inlets.len(), model.flows.outlets.len()]
-            || steps == 0
-        {
-            return Ok(None);
-        }
-        let stage = crate::model::Stage { start: *start, steps, motions, ..stage.clone() };
-        let mut simulation = Self::empty(Arc::clone(&model), gpu, scales, stage, course)?;
-        simulation.state.statistics = statistics;
+        let mut simulation = Self::empty(model, gpu, saved.scales, stage, saved.course)?;
+        simulation.state.statistics = saved.statistics;
 
-        let array = |name: &str| arrays.get(name).map_or(&[][..], Vec::as_slice);
-        for [id, shape, material, radius, equivalent_radius, mass, x, y, z] in
-            bytemuck::pod_collect_to_vec::<_, Added>(array(ADDED))
-        {
-            let (shape, material, semi_axes) = (shape as usize, material as usize, DVec3::new(x, y, z));
-            let Some(like) = model.expected.iter().find(|it| (it.shape, it.material) == (shape, material)) else {
-                return Ok(None);
-            };
-            simulation
-                .added
-                .insert(id as u32, InitialGrain { radius, equivalent_radius, mass, semi_axes, ..like.clone() });
-        }
-        simulation.load_platens()?;
-        let Self { state, stepper, added, .. } = &mut simulation;
-        let fits = state.contacts.restore(&mut state.store, arrays, model.surfaces().count().min(limits::SURFACES))?
-            && state
-                .contacts
-                .read_grains(&state.store)?
-                .1
-                .iter()
-                .all(|it| (it.id as usize) < model.grains.len() || added.contains_key(&it.id))
-            && stepper.restore(state, array(CLOCK))?;
+        let mut clock = [Clock::wound()];
+        CLOCK.take(&mut fields, &mut clock)?;
+        let [clock] = clock;
+        fields.require(clock.listed_step <= clock.step && clock.step <= simulation.stage.steps, "steps")?;
+        let poses = simulation.take_grains(&mut fields)?;
+        simulation.take_boundary(&mut fields, simulation.stage.time_at(clock.listed()))?;
+        simulation.take_entries(&mut fields, &poses)?;
+        simulation.stepper.restore(&mut simulation.state, clock)?;
         // This opens the ledger of a run that was stored without one.
-        if fits && !simulation.course.ledger.is_open() {
+        if !simulation.course.ledger.is_open() {
             simulation.snapshot()?;
         }
-        Ok(fits.then_some(simulation))
+        Ok((simulation, fields))
     }
 }

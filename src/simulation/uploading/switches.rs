@@ -7,7 +7,7 @@ use crate::shape::{Form, Pieces, Surface};
 use crate::simulation::boundaries::{images, joints};
 
 /// Rolling takes a place in the history, so it is on in all stages or in none.
-pub(crate) fn resists_rolling(model: &Model) -> bool {
+fn resists_rolling(model: &Model) -> bool {
     let mut laws = model.stages.iter().flat_map(|stage| &stage.laws);
     laws.any(|law| law.rolling_friction > 0.0 || law.twisting_friction > 0.0)
 }
@@ -34,7 +34,7 @@ pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
     let any_law = |has: fn(&Law) -> bool| stage.laws.iter().any(has);
     let (families, material) = (families(model), first_material(model));
     let has_one_material = model.initial_grains().all(|grain| grain.material == material);
-    Switches::new(|switch| match switch {
+    Switches::new(|switch, earlier| match switch {
         Switch::Periodic => model.periods.any(),
         Switch::Planar => model.is_planar,
         Switch::Loaded => !model.loads.is_empty(),
@@ -60,6 +60,7 @@ pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
         Switch::PlatensMove => stage.has_platens(),
         Switch::Stretching => stage.stretches(),
 
+        Switch::Explicit => stage.method == Method::Explicit,
         Switch::Servo => stage.has_platens() && stage.method == Method::Explicit,
         Switch::BothWays => stage.method == Method::Explicit && !model.is_shaped(),
         Switch::LocalDamping => stage.local_damping > 0.0,
@@ -75,5 +76,12 @@ pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
         Switch::Jkr => any_law(|law| law.adhesion > 0.0),
         Switch::Cohesive => any_law(|law| law.cohesion > 0.0),
         Switch::DampingPulls => !stage.clamp_damping,
+
+        Switch::SticksInMotion => {
+            earlier.has(Switch::MovingWalls) || (earlier.has(Switch::Shaped) && !earlier.has(Switch::Static))
+        }
+        Switch::RollsOnMovingWalls => earlier.has(Switch::MovingWalls) && earlier.has(Switch::Rolling),
+        Switch::LawRows => earlier.has(Switch::Elastic) || earlier.has(Switch::ShearCohesion),
+        Switch::BoundaryWorks => earlier.has(Switch::MovingWalls) || earlier.has(Switch::Servo),
     })
 }

@@ -1,15 +1,13 @@
 //! The explicit solver: soft grains and small steps, by velocity Verlet in leapfrog form.
 
-mod shaped;
-mod spheres;
+pub(super) mod shaped;
+pub(super) mod spheres;
 
-use super::{CLOCK, Clock, Solver, Stage, State, Traffic};
+use super::{CLOCK, Clock, Cycle, Pace, Solver, Stage, State, Traffic};
 use crate::Result;
-use crate::contact::{ContactList, Cutoff, Families, Grain, NEXT_GRAINS, Switch};
-use crate::gpu::{Array, Dispatch, Plan, Store};
+use crate::contact::{ContactList, Cutoff, Grain, NEXT_GRAINS, Switch};
+use crate::gpu::{Array, Plan};
 
-/// What one entry does to one body; see `shaders/explicit/side.wgsl`.
-const SIDES: Array<[f32; 4]> = Array::new("sides");
 const SIDE_PLACES: Array<u32> = Array::new("side_places");
 
 /// A wider cutoff adds idle pairs to each step, and a narrower one adds rebuilds. The sum is least where the cutoff is
@@ -19,35 +17,21 @@ const REBUILD_COST: f32 = 40.0;
 const RESTING_SHARE: f32 = 0.15;
 const NARROWEST_CUTOFF: f32 = 0.01;
 
-/// How a step is dispatched, which differs between spheres and shaped grains.
-trait Stepping: Send {
-    /// Makes room and plans the dispatches, after a rebuild.
-    fn prepare(&mut self, state: &mut State) -> Result<()>;
-
-    /// The dispatches of successive steps, to be repeated, and the one that ends a batch.
-    fn dispatches(&self) -> (&[Vec<Dispatch>], &[Dispatch]);
-
-    /// Takes note that this many steps were taken.
-    fn note_steps(&mut self, _state: &mut State, _steps: u32) {}
-
-    /// Runs one step outside a batch. Without `commit` it only writes [`NEXT_GRAINS`].
-    fn run_once(&mut self, state: &mut State, commit: bool) -> Result<()>;
-}
+/// The share of the widest cutoff that is used. Beyond it, idle pairs cost more than any rebuilds.
+const WIDEST_SHARE: f32 = 0.75;
+/// A batch has at least this many steps, and counts on at most this many parts of each.
+const SHORTEST_BATCH: u32 = 8;
+const MOST_PARTS: u32 = 64;
 
 pub(crate) struct Explicit {
     stage: Stage,
-    stepping: Box<dyn Stepping>,
     /// The steps that the last list lasted.
     lifetime: Option<u32>,
 }
 
 impl Explicit {
-    pub(crate) fn new(stage: &Stage, families: Families) -> Self {
-        let stepping: Box<dyn Stepping> = match families {
-            Families::Shaped | Families::Ellipsoids => Box::<shaped::Shaped>::default(),
-            _ => Box::<spheres::Spheres>::default(),
-        };
-        Self { stage: *stage, stepping, lifetime: None }
+    pub(crate) fn new(stage: &Stage) -> Self {
+        Self { stage: *stage, lifetime: None }
     }
 
     /// Sets the clock for half a kick without a move, which brings the velocities level with the positions.
@@ -57,11 +41,10 @@ impl Explicit {
     }
 }
 
-fn reserve_sides(State { store, contacts, .. }: &mut State, sides: usize) -> Result<()> {
-    store.reserve(
-        SIDES,
-        sides * (2 + usize::from(contacts.switches.has(Switch::MovingWalls) || contacts.switches.has(Switch::Servo))),
-    )
+/// Runs one step outside a batch. Without `commit` it only writes [`NEXT_GRAINS`].
+fn run_once(state: &mut State, commit: bool) -> Result<()> {
+    let run = if state.contacts.switches.has(Switch::Shaped) { shaped::run_once } else { spheres::run_once };
+    run(state, commit)
 }
 
 /// Adds the servo. It must come after the narrow phase, and before the contacts' history changes.
@@ -87,41 +70,32 @@ impl Solver for Explicit {
             Some(steps) => 0.5 * state.contacts.cutoff() / steps as f32,
             None => state.clock.speed.max(self.stage.wall_speed) * self.stage.time_step,
         };
-        let width = (REBUILD_COST * travel).sqrt().clamp(NARROWEST_CUTOFF, 0.75 * self.stage.widest_cutoff);
+        let width = (REBUILD_COST * travel).sqrt().clamp(NARROWEST_CUTOFF, WIDEST_SHARE * self.stage.widest_cutoff);
         Cutoff::new(width, RESTING_SHARE, self.stage.wall_speed, self.stage.time_step)
     }
 
-    fn release(&mut self, store: &mut Store) -> Result<()> {
-        store.release(&[SIDES.name, spheres::TASKS.name])
+    fn plan(&self, state: &mut State) -> Result<Cycle> {
+        if state.contacts.switches.has(Switch::Shaped) { shaped::plan(state) } else { spheres::plan(state) }
     }
 
-    fn prepare(&mut self, state: &mut State) -> Result<()> {
-        state.contacts.reserve_for_steps(&mut state.store, false)?;
-        self.stepping.prepare(state)
-    }
-
-    fn submit(&mut self, state: &mut State, goal: u32, budget: usize) -> Result<usize> {
-        let (steps, pause) = self.stepping.dispatches();
+    fn pace(&self, cycle: &Cycle, clock: &mut Clock, budget: usize) -> Pace {
         // Steps recorded past the list's expiry are wasted, so batches stay short beside its expected life.
-        let age = state.clock.step - state.clock.listed_step;
-        let likely = self.lifetime.map_or(age, |steps| steps.saturating_sub(age).max(age / 2)).max(8);
-        let parts = (super::TICKS / state.clock.ticks.max(1)).min(64) as usize;
-        let count = (parts * (goal - state.clock.step).min(likely) as usize).min(budget / steps[0].len()).max(1);
-        state.clock.goal = goal.min(state.clock.step.saturating_add(count as u32));
-        state.store.write(CLOCK, &[state.clock])?;
-        state.store.submit(steps.iter().cycle().take(count).flatten().chain(pause))?;
-        Ok(count * steps[0].len())
+        let age = clock.step - clock.listed_step;
+        let likely = self.lifetime.map_or(age, |steps| steps.saturating_sub(age).max(age / 2)).max(SHORTEST_BATCH);
+        let parts = (super::TICKS / clock.ticks.max(1)).min(MOST_PARTS) as usize;
+        let cycles = (parts * (clock.goal - clock.step).min(likely) as usize).min(budget / cycle.length(0)).max(1);
+        clock.goal = clock.goal.min(clock.step.saturating_add(cycles as u32));
+        Pace { cycles, blocks: 0 }
     }
 
     fn review(&mut self, state: &mut State) {
-        self.stepping.note_steps(state, state.clock.taken);
         let bytes = u64::from(state.clock.taken) * Traffic::of(&state.contacts).explicit_step();
         state.store.count(|tally| tally.traffic += bytes);
     }
 
     fn present_grains(&mut self, state: &mut State) -> Result<Array<Grain>> {
         self.level_clock(state)?;
-        self.stepping.run_once(state, false).map(|()| NEXT_GRAINS)
+        run_once(state, false).map(|()| NEXT_GRAINS)
     }
 
     fn prepare_report(&mut self, state: &mut State) -> Result<&'static str> {
@@ -134,6 +108,6 @@ impl Solver for Explicit {
     fn finish(&mut self, state: &mut State) -> Result<()> {
         self.level_clock(state)?;
         state.clock.dt = 0.0;
-        self.stepping.run_once(state, true)
+        run_once(state, true)
     }
 }

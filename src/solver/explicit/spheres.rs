@@ -3,33 +3,35 @@
 //!
 //! The grains are read from one array and written to another, and the two change roles each step.
 
-use super::{SIDE_PLACES, Stepping, load_features, reserve_sides, steer_platens};
+use super::{SIDE_PLACES, load_features, steer_platens};
 use crate::Result;
-use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS};
+use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS, Per, Space};
 use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store};
-use crate::solver::State;
+use crate::solver::fields::SIDE;
 use crate::solver::layout::phase::COMMIT;
 use crate::solver::layout::{TASK_CLASSES, TASK_TILE};
+use crate::solver::{Cycle, State};
 
-pub(super) const TASKS: Array<[u32; 4]> = Array::new("tasks");
+const TASKS: Array<[u32; 4]> = Array::new("tasks");
 const TASK_KEYS: Array<u32> = Array::new("task_keys");
+const TASK_PLACES: Array<u32> = Array::new("task_places");
 
-#[derive(Default)]
-pub(super) struct Spheres {
-    /// The dispatches of a step from the present array, and of the step after it.
-    steps: [Vec<Dispatch>; 2],
-    pause: Vec<Dispatch>,
-}
+pub(in crate::solver) const SPACES: [Space; 5] = [
+    Space::of(TASKS, Per::Grain),
+    Space::of(TASK_KEYS, Per::Grain),
+    Space::of(TASK_PLACES, Per::Grain),
+    Space::sized(SIDE.array, Per::WallEntry, |on| SIDE.bytes(on)),
+    // The sides are in order already, but the kernel binds it.
+    Space::sized(SIDE_PLACES.name, Per::WallEntry, |_| 0),
+];
 
 fn schedule_tasks(store: &mut Store, grains: usize) -> Result<()> {
-    store.reserve(TASKS, grains)?;
-    store.reserve(TASK_KEYS, grains)?;
     let by_neighbours = Sort {
         keys: TASK_KEYS,
         buckets: grains.div_ceil(TASK_TILE) * TASK_CLASSES,
         capacity: grains,
         items: (grains.into(), Binding::Value(grains as u32)),
-        sorted: Sorted::Places(Array::new("task_places")),
+        sorted: Sorted::Places(TASK_PLACES),
         starts: Array::new("task_starts"),
     };
     let plan = &mut store.plan();
@@ -49,37 +51,24 @@ fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<Vec
     Ok(plan.run("explicit/step", grains, contacts.grain_count())?.take())
 }
 
-impl Stepping for Spheres {
-    fn prepare(&mut self, state: &mut State) -> Result<()> {
-        schedule_tasks(&mut state.store, state.contacts.grain_count())?;
-        reserve_sides(state, state.contacts.wall_entries())?;
-        state.store.reserve(SIDE_PLACES, 0)?;
-        let plan = &mut state.store.plan();
-        state.contacts.stretch_periods(plan.control("explicit/control", "begin_step")?)?;
-        self.pause = plan.take();
-        for _ in 0..2 {
-            self.steps[0] =
-                [self.pause.clone(), step(state.store.plan().during(COMMIT), &state.contacts, true)?].concat();
-            self.note_steps(state, 1);
-        }
-        Ok(())
+pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
+    schedule_tasks(store, contacts.grain_count())?;
+    let plan = &mut store.plan();
+    contacts.stretch_periods(plan.control("explicit/control", "begin_step")?)?;
+    let mut cycle = Cycle { pause: plan.take(), ..Cycle::default() };
+    for _ in 0..2 {
+        cycle.openings.push(step(store.plan().during(COMMIT), contacts, true)?);
+        store.swap(GRAINS, NEXT_GRAINS);
     }
+    Ok(cycle)
+}
 
-    fn dispatches(&self) -> (&[Vec<Dispatch>], &[Dispatch]) {
-        (&self.steps, &self.pause)
+/// A step that is committed here ends the stage, so the cycle need not follow it.
+pub(super) fn run_once(State { store, contacts, .. }: &mut State, commit: bool) -> Result<()> {
+    let dispatches = step(&mut store.plan(), contacts, commit)?;
+    store.submit(&dispatches)?;
+    if commit {
+        store.swap(GRAINS, NEXT_GRAINS);
     }
-
-    fn note_steps(&mut self, state: &mut State, steps: u32) {
-        if steps % 2 == 1 {
-            state.store.swap(GRAINS, NEXT_GRAINS);
-            self.steps.reverse();
-        }
-    }
-
-    fn run_once(&mut self, state: &mut State, commit: bool) -> Result<()> {
-        let dispatches = step(&mut state.store.plan(), &state.contacts, commit)?;
-        state.store.submit(&dispatches)?;
-        self.note_steps(state, commit.into());
-        Ok(())
-    }
+    Ok(())
 }
