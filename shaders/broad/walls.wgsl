@@ -71,7 +71,7 @@ fn count_surfaces(@builtin(global_invocation_id) invocation: vec3u) {
     let grain = grains[index];
     let pose = poses[index];
     let centre = wide_position(grain.position.xyz, pose);
-    let reach = f32(pose.anchor.w) * list.quantum * 1.0001 + list.range;
+    let reach = envelope_with_slack(pose) + list.range;
     var near = vec4u();
     var images = 0u;
     for (var surface = 0u; surface < SURFACES && surfaces[surface].kind != SURFACE_END; surface++) {

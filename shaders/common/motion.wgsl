@@ -95,6 +95,8 @@ fn tumble(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32
 const PLAIN_TUMBLE = 0.01;
 const FOURTH_ORDER_TUMBLE = 0.2;
 const MOST_TUMBLES = 256.0;
+// The shares of the time that Yoshida's outer parts and his middle one take.
+const YOSHIDA = vec2f(1.35120719, -1.70241438);
 
 // Like `tumble`, for a time in which the body may turn far.
 fn tumble_finely(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dither: f32) -> Tumble {
@@ -103,7 +105,7 @@ fn tumble_finely(orientation: vec4f, spin: vec3f, mobility: vec3f, dt: f32, dith
     let is_plain = angle < PLAIN_TUMBLE;
     var turned = Tumble(orientation, spin);
     for (var part = 0u; part < select(3u * u32(pieces), 1u, is_plain); part++) {
-        let share = select(select(1.35120719, -1.70241438, part % 3u == 1u), 1.0, is_plain);
+        let share = select(select(YOSHIDA.x, YOSHIDA.y, part % 3u == 1u), 1.0, is_plain);
         turned = tumble(turned.orientation, turned.spin, mobility, share * dt / pieces, dither);
     }
     return turned;

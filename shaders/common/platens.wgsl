@@ -55,7 +55,7 @@ fn own_momenta(platen: u32, driven: f32) -> vec3f {
     for (var part = 0u; part < 3u; part++) {
         let other = select(platen, part, platen < 3u);
         momenta[part] = (platen_states[other].speed - driven * platens[other].drive)
-            / max(platens[other].mobility, 1e-20);
+            / max(platens[other].mobility, SMALL);
     }
     return momenta;
 }

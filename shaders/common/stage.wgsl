@@ -5,6 +5,9 @@ var<uniform> stage: Stage;
 var<uniform> laws: array<Law, MATERIALS * (MATERIALS + 1u) / 2u>;
 var<uniform> loads: array<Load, LOADS>;
 
+// A margin is at most this share of the clearance.
+const MARGIN_OF_CLEARANCE = 0.1;
+
 fn law_place(a: u32, b: u32) -> u32 {
     let high = max(a, b);
     return high * (high + 1u) / 2u + min(a, b);
@@ -30,7 +33,7 @@ fn law_between_grains(a: Grain, b: Grain) -> Law {
 
 // How near a pair must be to count in a projected step. Skeletons with little clearance cannot afford the usual.
 fn margin_for(clearance: f32) -> f32 {
-    return select(stage.margin, min(stage.margin, 0.1 * clearance), clearance > 0.0);
+    return select(stage.margin, min(stage.margin, MARGIN_OF_CLEARANCE * clearance), clearance > 0.0);
 }
 
 struct Wrench {

@@ -2,6 +2,8 @@
 
 // Guards divisions and square roots; far below any length or force in scaled units.
 const TINY = 1e-30;
+// The same where the quotient is multiplied again, and must not overflow.
+const SMALL = 1e-20;
 
 fn square(v: vec3f) -> f32 {
     return dot(v, v);

@@ -1,6 +1,12 @@
 // The decisions of an explicit step, each taken by one thread.
 #include "common/clock"
 
+// A step of shaped grains aims at this share of the longest that is allowed. It grows by the second factor at most, and
+// shrinks by the third.
+const STEP_SAFETY = 0.8;
+const STEP_GROWTH = 1.2;
+const MOST_EXCESS = 16.0;
+
 // Halts if the next step may not run.
 fn check_progress() {
     let platens_left = PLATENS_MOVE && platen_travel(0.0) > PLATEN_SHARE * list.cutoff;
@@ -54,8 +60,8 @@ fn begin_shaped_step() {
 @compute @workgroup_size(1)
 fn judge_shaped_step() {
     if clock.phase != PHASE_BEGIN && clock.halt == 0u {
-        let excess = min(bitcast<f32>(min(take_signal(SIGNAL_EXCESS), bitcast<u32>(16.0))), 16.0);
-        clock.most_ticks = min(0.8 * f32(clock.ticks) / max(excess, 1e-6), 1.2 * clock.most_ticks);
+        let excess = bitcast<f32>(min(take_signal(SIGNAL_EXCESS), bitcast<u32>(f32(MOST_EXCESS))));
+        clock.most_ticks = min(STEP_SAFETY * f32(clock.ticks) / max(excess, SMALL), STEP_GROWTH * clock.most_ticks);
         clock.most_ticks = clamp(clock.most_ticks, 1.0, f32(TICKS));
         clock.retries += u32(excess > 1.0);
         clock.phase = select(PHASE_COMMIT, PHASE_WIDEN, excess > 1.0);

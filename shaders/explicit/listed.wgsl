@@ -6,6 +6,9 @@
 
 var<storage, read> owners: array<u32>;
 
+// The distance between skeletons has no sign, so a sphere is stopped at this share of the way through a mesh.
+const CRUSHING_DEPTH = 0.7;
+
 struct Listed {
     outcome: Outcome,
     own: Side,
@@ -134,8 +137,7 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
         outcome.powers.x = select(of_image, of_wall, is_wall_entry(entry));
     }
 
-    // The distance between skeletons has no sign, so a sphere must be stopped before its centre gets through a mesh.
-    let crushed = !SHAPED && -record.touch.gap > 0.7 * record.clearance;
+    let crushed = !SHAPED && -record.touch.gap > CRUSHING_DEPTH * record.clearance;
     // Two bodies swing against each other, and a body on a wall alone, which halves the rates.
     let share = record.weight * select(1.0, 0.5, is_wall_entry(entry));
     let rates = share * transpose(mat2x2f(outcome.springs, outcome.dashpots));

@@ -15,6 +15,13 @@ var<storage, read> partners: array<u32>;
 var<storage, read_write> side_bodies: array<vec2u>;
 var<storage, read> side_starts: array<u32>;
 
+// In a step a grain may move this share of its clearance, so that features which are not listed cannot cross.
+const MOST_MOTION = 0.4;
+// Two skeletons may close this share of their distance.
+const MOST_CLOSING = 0.2;
+// An extrapolated dashpot is stable up to a step of about the inverse of this many times its rate.
+const DASHPOT_CAUTION = 1.5;
+
 // A thread is an entry. Names the bodies of its two sides for sorting, once for each list.
 @compute @workgroup_size(WORKGROUP)
 fn name_sides(@builtin(global_invocation_id) invocation: vec3u) {
@@ -56,9 +63,8 @@ fn propose(index: u32) -> f32 {
     next_poses[index].orientation = tumbled.orientation;
     next_poses[index].swept = pose.swept + sweep;
 
-    // Features that are not listed are at least their clearance apart, and must not cross either.
-    let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (0.4 * clearance_of(grain, pose.semi_axes));
-    return max(motion, clock.dt * max(sqrt(total.rates.x), 1.5 * total.rates.y));
+    let motion = (clock.dt * length(next.velocity.xyz) + sweep) / (MOST_MOTION * clearance_of(grain, pose.semi_axes));
+    return max(motion, clock.dt * max(sqrt(total.rates.x), DASHPOT_CAUTION * total.rates.y));
 }
 
 // A thread is a grain, here and in the next kernel.
@@ -92,7 +98,7 @@ fn velocity_at(body: u32, arm: vec3f) -> vec3f {
     return next_grains[body].velocity.xyz + cross(next_grains[body].spin.xyz, arm);
 }
 
-// A thread is an entry. Two skeletons may close a fifth of their distance in a step.
+// A thread is an entry.
 @compute @workgroup_size(WORKGROUP)
 fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = select(0u, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
@@ -106,6 +112,7 @@ fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
             velocity -= velocity_at(partner_index(partners[entry]), record.other_arm);
         }
         let closing = max(-clock.dt * dot(velocity, record.touch.normal), 0.0);
-        raise_excess(closing / max(0.2 * (record.touch.gap + record.clearance), TINY), FAULT_CROSSING, owners[entry]);
+        let allowed = MOST_CLOSING * (record.touch.gap + record.clearance);
+        raise_excess(closing / max(allowed, TINY), FAULT_CROSSING, owners[entry]);
     }
 }

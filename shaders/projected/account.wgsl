@@ -18,6 +18,8 @@ const ERROR_STEPS = 60.0;
 const LIVELY = 1e-2;
 // On a curved wall the work of a lasting contact swings about zero, by less than this share of the energy in play.
 const MOST_LENT = 2e-3;
+// They shorten by this factor, which about halves an error of second order.
+const SHORTENING = 0.7;
 const SHORTEST_FOR_ENERGY = TICKS / 16u;
 
 struct Entries {
@@ -75,6 +77,6 @@ fn book_step(entries: Entries) {
     let rise = sign(clock.error) * entries.error / entries.in_play;
     let is_running_out = share > HARMLESS_ERROR && ERROR_STEPS * rise > max(MOST_ERROR - share, HARMLESS_ERROR);
     if may_shorten(entries) && is_running_out {
-        clock.most_ticks = 0.7 * f32(clock.ticks);
+        clock.most_ticks = SHORTENING * f32(clock.ticks);
     }
 }

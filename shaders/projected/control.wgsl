@@ -10,6 +10,8 @@ var<storage, read_write> side_count: u32;
 
 // The correction cannot move a platen, so under one the overlaps of soft steps would stay, and keep the bed stirring.
 const STIFFENING = select(12.0, 36.0, PLATENS_MOVE);
+// Shaped grains iterate until the violations are this share of the fastest speed, or the residual is only rounding, or
+// for so many iterations.
 const STEADY = 4e-3;
 const ROUNDING = 2e-5;
 const MOST_CALMING = 300u;
@@ -24,15 +26,26 @@ const SPRING_SHORTFALL = 1e-4;
 const SHORTEST_FOR_SPRINGS = TICKS / 1024u;
 // A step may be this much longer than what the speeds allowed in the last, which has looked so far ahead.
 const STEP_GROWTH = 1.15;
+// After it has been shortened, it grows back by this factor in each step.
+const STEP_RECOVERY = 1.1;
+// When a grain outruns the list, the expected speed rises by this factor at least, so that the tries come to an end.
+const SPEED_RISE = 1.1;
+// The most by which all impulses are scaled at once.
+const MOST_GAIN = 0.1;
 // A step ends where a load starts or ends, unless that is fewer ticks away than this.
 const SLIVER = 4.0;
 // The static limit: rounds on one geometry, and the times that a step may be taken again before it is a collapse.
 const MOST_ROUNDS = 4u;
 const MOST_HOLDS = 100u;
+// The ledger may tighten the tolerance to this share of itself.
 const FINEST_SHARE = 0.25;
+// Violations that only scatter may be this many times those that do work.
 const SCATTER = 14.0;
+// A step is held if its unbalanced force is this many times the one asked for.
 const HELD_ABOVE = 3.0;
+// The share of a platen's force that may be left unborne, and that below which a compaction earns a second round.
 const PLATEN_TOLERANCE = 2e-3;
+const NEARLY_SETTLED = 0.1;
 // A platen may take this many steps to reach the grains.
 const MOST_APPROACH = 10000u;
 
@@ -182,7 +195,8 @@ fn judge_residual() {
         calm_if_circling(latest);
         clock.residual = latest;
         // Scaling all impulses keeps them in their cones, and makes up the shortfall at once.
-        clock.gain = 1.0 + select(clamp(shortfall, -0.1, 0.1), 0.0, clock.iteration < clock.calm_until);
+        let is_calming = clock.iteration < clock.calm_until;
+        clock.gain = 1.0 + select(clamp(shortfall, -MOST_GAIN, MOST_GAIN), 0.0, is_calming);
         // Over many steps, k iterations act as springs of stiffness k². Too soft a packing keeps buckling.
         let spent = clock.earlier + clock.iteration;
         let stiff_enough = f32(spent) >= STIFFENING * sqrt(clock.dt * bitcast<f32>(take_signal(SIGNAL_LOAD)));
@@ -223,8 +237,8 @@ fn judge_balance() {
             clock.round++;
             clock.is_cut_short = u32(!is_solved);
             let is_balanced = clock.unbalanced <= stage.unbalanced && platen_imbalance() <= PLATEN_TOLERANCE;
-            let is_last =
-                clock.round >= select(MOST_ROUNDS, 1u + u32(platen_imbalance() < 0.1), stage.is_settling != 0u);
+            let settling_rounds = 1u + u32(platen_imbalance() < NEARLY_SETTLED);
+            let is_last = clock.round >= select(MOST_ROUNDS, settling_rounds, stage.is_settling != 0u);
             clock.phase = select(PHASE_CENTRE, PHASE_FINISH, is_balanced || is_last);
             restart_iteration();
         }
@@ -233,7 +247,7 @@ fn judge_balance() {
 }
 
 fn accept_step(entries: Entries) {
-    clock.most_ticks = min(1.1 * clock.most_ticks, f32(TICKS));
+    clock.most_ticks = min(STEP_RECOVERY * clock.most_ticks, f32(TICKS));
     book_step(entries);
     clock.foreseen_ticks = clock.next_ticks;
     if clock.contacts > 0u {
@@ -264,7 +278,7 @@ fn judge_step() {
         if travel > stage.cutoff_share * list.cutoff && !deferred {
             // A grain outran the list. Start again with a new one, and a step that suits the speed.
             clock.retries++;
-            clock.speed = max(speed, 1.1 * clock.speed);
+            clock.speed = max(speed, SPEED_RISE * clock.speed);
             clock.travel = list.cutoff;
             clock.phase = PHASE_BEGIN;
         } else if missed || deferred {

@@ -8,6 +8,12 @@ const RESTING_STEPS = 2.0;
 // the iteration and the rounding leave as noise.
 const LOAD_NOISE = 0.1;
 const SPEED_NOISE = 1e-4;
+// The curve of a surface excuses no approach beyond this share of the pair's speed.
+const MOST_CURVING = 0.3;
+// A spring must stay resolved if a neighbour adds this share of the fastest speed to the approach.
+const JOSTLING = 0.1;
+// The search has found the touch within this share of the slop.
+const TOUCH_TOLERANCE = 0.25;
 
 const AT_START = 0u;
 const AT_KICK = 1u;
@@ -29,11 +35,11 @@ struct Search {
 fn search_on(search: ptr<function, Search>, gap: f32, speed: f32) {
     let now = *search;
     let height = gap - now.level;
-    let is_near = abs(height) <= 0.25 * stage.slop;
+    let is_near = abs(height) <= TOUCH_TOLERANCE * stage.slop;
     let is_clear = height >= 0.0 || (is_near && speed >= 0.0);
     let bounds = select(vec2f(now.clear, now.time), vec2f(now.time, now.blocked), is_clear);
     let is_bracketed = bounds.y < NEVER;
-    let newton = now.time + height / max(-speed, 1e-20);
+    let newton = now.time + height / max(-speed, SMALL);
     let fallback = select(look_ahead(), 0.5 * (bounds.x + bounds.y), is_bracketed);
     let next = select(fallback, newton, speed < 0.0 && newton > bounds.x && newton < min(bounds.y, look_ahead()));
     let has_touched = is_near && speed < 0.0;
@@ -140,8 +146,9 @@ fn judge_at_kick(it: Encounter, before: Course) -> Course {
             + select(length(it.b.spin) * it.couple.bodies.other.scale, 0.0, it.couple.with_wall);
     }
     course.middle = middle;
-    course.resting += min(2.0 * RESTING_STEPS * max(speed - dot(entering, middle.touch.normal), 0.0), 0.3 * pace);
-    let approach = max(abs(speed), abs(dot(latest, middle.touch.normal))) + course.resting + 0.1 * clock.speed;
+    let curving = max(speed - dot(entering, middle.touch.normal), 0.0);
+    course.resting += min(2.0 * RESTING_STEPS * curving, MOST_CURVING * pace);
+    let approach = max(abs(speed), abs(dot(latest, middle.touch.normal))) + course.resting + JOSTLING * clock.speed;
     let deepest = deepest_overlap(it.spring, 1.0 / course.mobility, -gap, approach);
     course.is_resolved = ELASTIC && resolves(it.spring, 1.0 / course.mobility, deepest, it.room, clock.dt);
     // A pair that would be struck again before it has parted is being squeezed. Where no wall drives it, a lively one

@@ -19,6 +19,8 @@ const MOST_MOMENTUM = 0.98;
 // The residual's scale is at least this share of the squares that it is rounded with. Where there is a weight to go by,
 // the share is only what the tolerance needs, or a light grain under a heavy one would hide that weight.
 const ROUNDING = 1e-6;
+// A sphere's moment of inertia over its mass and its squared diameter.
+const SPHERE_GYRATION = 0.1;
 
 // A correction starts from rest, and has neither friction nor moments.
 fn gather(body: u32, is_correction: bool) {
@@ -124,7 +126,7 @@ fn measure_balance(@builtin(global_invocation_id) invocation: vec3u) {
         let path = path_of(body);
         let end = solved[body];
         let force = length(end.linear.xyz - path.velocity) / max(path.inverse_mass, TINY);
-        var inertia = vec3f(end.linear.w * end.linear.w / (ROUND_MOBILITY * max(path.inverse_mass, 1e-20)));
+        var inertia = vec3f(end.linear.w * end.linear.w / (ROUND_MOBILITY * max(path.inverse_mass, SMALL)));
         if SHAPED {
             inertia = select(vec3f(), 1.0 / max(path.mobility, vec3f(TINY)), path.mobility > vec3f());
         }
@@ -159,5 +161,5 @@ fn measure_residual(@builtin(global_invocation_id) invocation: vec3u) {
     residual_terms[body] =
         vec4f(balance.errors.x, 0.5 * contacts * scale, balance.errors.y, energy + balance.spring_work);
     // How far the grain's load would move it in a step, with its mass split, in its own diameters per unit of time.
-    raise_float(SIGNAL_LOAD, splits[body] * sqrt(0.1 * balance.sizes.y * inverse_mass * start.angular.w));
+    raise_float(SIGNAL_LOAD, splits[body] * sqrt(SPHERE_GYRATION * balance.sizes.y * inverse_mass * start.angular.w));
 }

@@ -8,6 +8,10 @@ const MOST_IMPACT_ROUNDS = 24u;
 // are cheap: up to this many entries in all of them together.
 const LOSING_CHAIN = 1.4;
 const CHEAP_ROUNDS = 15000.0;
+// A restitution nearer to one than this counts as that far from it.
+const LEAST_LOSS = 0.01;
+// A gap of this share of the margin is too small to be worth closing.
+const HAIR = 0.2;
 
 // A record's weight if it comes from the end of a try, and its end gap while it is a candidate's and not yet known.
 const FORESEEN = 2.0;
@@ -31,7 +35,7 @@ fn look_ahead() -> f32 {
 
 // The rounds in which a pair can have an impact.
 fn rounds_for(restitution: f32) -> f32 {
-    let needed = round(LOSING_CHAIN / max(1.0 - restitution, 0.01));
+    let needed = round(LOSING_CHAIN / max(1.0 - restitution, LEAST_LOSS));
     return min(max(needed, floor(CHEAP_ROUNDS / f32(list.entry_count))), f32(MOST_IMPACT_ROUNDS));
 }
 
@@ -39,9 +43,8 @@ fn is_out_of_rounds(restitution: f32) -> bool {
     return f32(clock.impact_round) >= rounds_for(restitution);
 }
 
-// A gap that is too small to be worth closing.
 fn hair_for(clearance: f32) -> f32 {
-    return 0.2 * margin_for(clearance);
+    return HAIR * margin_for(clearance);
 }
 
 // The mean of the scene's loads over the step. A static step has those of its end.

@@ -15,6 +15,8 @@ var<storage, read_write> splits: array<f32>;
 
 // The weights of the normal, the tangential and the turning rows. They load moving and turning about equally.
 const WEIGHTS = vec3f(1.0, select(0.8, 0.5, ROLLING), 0.3);
+// A grain whose contacts are all idle still needs a finite step.
+const LEAST_SPLIT = 1e-3;
 
 // A body's inverse mass, and its inverse moments of inertia about the axes of `orientation`.
 struct Mobility {
@@ -77,7 +79,7 @@ fn trace(m: Blocks) -> f32 {
 
 // The 16th root of the sum of the eigenvalues' 16th powers. It is at most 12% above the largest.
 fn eigenvalue_bound(m: Blocks) -> f32 {
-    let size = max(trace(m), 1e-20);
+    let size = max(trace(m), SMALL);
     let unit = Blocks(m.moving * (1.0 / size), m.coupling * (1.0 / size), m.turning * (1.0 / size));
     return size * sqrt(sqrt(sqrt(sqrt(trace(squared(squared(squared(squared(unit)))))))));
 }
@@ -102,7 +104,7 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
             arm = arm_of_side(side);
         }
         let takes_part = constraint.least_speed != UNBOUNDED;
-        let weights = f32(takes_part) * WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(1e-20));
+        let weights = f32(takes_part) * WEIGHTS / max(row_mobilities(body, arm, normal), vec3f(SMALL));
         if SHAPED {
             normal = unrotate(body.orientation, normal);
             arm = unrotate(body.orientation, arm);
@@ -119,7 +121,7 @@ fn split_masses(@builtin(global_invocation_id) invocation: vec3u) {
             sum.turning += mat3x3f(moments.x, 0.0, 0.0, 0.0, moments.y, 0.0, 0.0, 0.0, moments.z);
         }
     }
-    splits[index] = max(eigenvalue_bound(sum), 1e-3);
+    splits[index] = max(eigenvalue_bound(sum), LEAST_SPLIT);
 }
 
 // A platen's mass has been split by the number of its contacts.

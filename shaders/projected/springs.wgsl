@@ -6,6 +6,8 @@ const POWER = select(1.5, 1.0, LINEAR);
 const RESOLVED_PHASE = 0.25;
 // A spring stops at this share of the clearance, and the contact is rigid from there.
 const SPRING_TRAVEL = 0.5;
+// A sharp corner still has a spring, with this radius.
+const SHARPEST = 1e-12;
 
 struct Spring {
     hardness: f32,
@@ -14,7 +16,7 @@ struct Spring {
 }
 
 fn spring_of(law: Law, curvature_radius: f32) -> Spring {
-    let factor = select(4.0 / 3.0 * sqrt(max(curvature_radius, 1e-12)), 1.0, LINEAR);
+    let factor = select(4.0 / 3.0 * sqrt(max(curvature_radius, SHARPEST)), 1.0, LINEAR);
     let ratio = select(4.0, 1.0, LINEAR) * law.shear_stiffness / max(law.normal_stiffness, TINY);
     return Spring(select(0.0, factor * law.normal_stiffness, ELASTIC), ratio);
 }

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use scree::{RunOptions, Scene, Setup, Status};
+use serde_json::Value;
 
 use crate::flows::POUR;
 use crate::support::{GPU, METHODS, folder_with, scene, scree};
@@ -204,4 +205,91 @@ fn stopped_runs_of_each_format_resume() {
         let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).checks.len()).collect();
         assert_eq!(checks, vec![1; count]);
     }
+}
+
+/// Changes a checkpoint's header and data, and keeps its checksum right.
+fn edit_checkpoint(path: &Path, change: impl FnOnce(&mut Value, &mut Vec<u8>)) {
+    let bytes = fs::read(path).unwrap();
+    let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+    let mut header: Value = serde_json::from_slice(&bytes[16..][..length]).unwrap();
+    let mut data = bytes[16 + length..bytes.len() - 4].to_vec();
+    change(&mut header, &mut data);
+    let header = serde_json::to_vec(&header).unwrap();
+    let content = [&bytes[..12], &(header.len() as u32).to_le_bytes(), &header, &data].concat();
+    fs::write(path, [&content[..], &crc32fast::hash(&content).to_le_bytes()].concat()).unwrap();
+}
+
+/// The place of a field in the header, and its bytes.
+fn find_field(fields: &[Value], name: &str) -> (usize, std::ops::Range<usize>) {
+    let size = |field: &Value| {
+        let bits: u64 = field[1]["type"].as_str().unwrap()[1..].parse().unwrap();
+        (field[1]["rows"].as_u64().unwrap() * field[1]["width"].as_u64().unwrap() * bits / 8) as usize
+    };
+    let place = fields.iter().position(|field| field[0] == name).unwrap();
+    let start = fields[..place].iter().map(size).sum();
+    (place, start..start + size(&fields[place]))
+}
+
+#[test]
+fn a_missing_field_has_its_default_and_an_unknown_or_senseless_one_is_refused() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/stopped_v2/spheres_projected");
+    let edited = |change: &dyn Fn(&mut Vec<Value>, &mut Vec<u8>)| {
+        let folder = folder_with(&[]);
+        copy_folder(&stored, folder.path());
+        edit_checkpoint(&folder.path().join("checkpoint.scree"), |header, data| {
+            change(header["fields"].as_array_mut().unwrap(), data)
+        });
+        folder
+    };
+    let without = |name: &str| {
+        edited(&|fields, data| {
+            let (place, bytes) = find_field(fields, name);
+            fields.remove(place);
+            data.drain(bytes);
+        })
+    };
+    let refusal = |folder: tempfile::TempDir| {
+        let error = scree::resume(folder.path(), &GPU, &RunOptions::default(), |_| {}).unwrap_err().to_string();
+        assert_eq!(results(folder.path()), results(&stored), "{error}");
+        error
+    };
+    assert_eq!(resume_stored(without("contacts.moment").path()).checks.len(), 1);
+    assert!(refusal(without("grains.position")).contains("`grains.position` is missing"));
+
+    let error = refusal(edited(&|fields, data| {
+        fields.push(serde_json::json!(["grains.charge", { "type": "u8", "rows": 1, "width": 1 }]));
+        data.push(1);
+    }));
+    assert!(error.contains("checkpoint.scree") && error.contains("`grains.charge`, which this release"), "{error}");
+    for name in ["grains.place", "grains.shape", "contacts.grain", "contacts.partner", "features.query", "clock.step"] {
+        let error = refusal(edited(&|fields, data| data[find_field(fields, name).1].fill(0x7f)));
+        assert!(error.contains("do not fit its scene"), "{name}: {error}");
+    }
+}
+
+/// A later release may fill a region with other grains. This stands in for that by changing the scene's seed.
+#[test]
+fn a_resumed_run_keeps_its_own_grains_if_the_scene_would_now_give_others() {
+    let text = "seed = 1
+        materials.a = { density = 1, friction = 0.3 }
+        shapes.it = { type = 'sphere', radius = 0.5 }
+        grains = [{ shape = 'it', material = 'a', count = 5, scale = [0.6, 1], velocity = [1, 0, 0], region = { type = 'box', min = [0, 0, 0], max = [9, 9, 9] } }]
+        output = { report = false, frames = false, every = 0.1 }
+        tuning.batch_seconds = 0
+        stages = [{ duration = 1 }]";
+    let (setup, [whole, broken]) = (Setup::new(&scene(text, &[])).unwrap(), [(); 2].map(|()| folder_with(&[])));
+    scree::run(&setup, &GPU, &into(whole.path()), |_| {}).unwrap();
+    let options = into(broken.path());
+    scree::run(&setup, &GPU, &options, |it| options.stop.store(it.time > 0.3, Ordering::Relaxed)).unwrap();
+
+    let [inputs, checkpoint] = ["inputs/scene.toml", "checkpoint.scree"].map(|name| broken.path().join(name));
+    let before = fs::read_to_string(&inputs).unwrap();
+    let after = before.replace("seed = 1", "seed = 2");
+    assert_ne!(before, after);
+    fs::write(inputs, &after).unwrap();
+    edit_checkpoint(&checkpoint, |header, _| {
+        header["state"][0][0]["scene_checksum"] = crc32fast::hash(after.as_bytes()).into()
+    });
+    scree::resume(broken.path(), &GPU, &RunOptions::default(), |_| {}).unwrap();
+    assert_eq!(results(whole.path()), results(broken.path()));
 }

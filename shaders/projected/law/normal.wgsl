@@ -17,7 +17,7 @@ fn give_way(law: RowLaw, step: f32, rigid: f32) -> vec2f {
     var compliance = law.compliance;
     if !LINEAR {
         // With p = y³ · rigid, this is y³ + softness · y² = 1. Newton's method falls to its root.
-        let scaled = law.compliance * pow(max(rigid, 1e-20), -1.0 / 3.0);
+        let scaled = law.compliance * pow(max(rigid, SMALL), -1.0 / 3.0);
         let softness = step * scaled;
         var y = inverseSqrt(1.0 + softness * (2.0 / 3.0 + softness) / (1.0 + softness));
         y -= (y * y * (y + softness) - 1.0) / (y * (3.0 * y + 2.0 * softness));
