@@ -54,8 +54,8 @@ fn own_momenta(platen: u32, driven: f32) -> vec3f {
     var momenta = vec3f();
     for (var part = 0u; part < 3u; part++) {
         let other = select(platen, part, platen < 3u);
-        momenta[part] = (platen_states[other].speed - driven * platens[other].drive)
-            / max(platens[other].mobility, SMALL);
+        let speed = platen_states[other].speed - driven * platens[other].drive;
+        momenta = select(momenta, vec3f(speed / max(platens[other].mobility, SMALL)), is_axis(part));
     }
     return momenta;
 }

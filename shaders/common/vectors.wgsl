@@ -9,6 +9,11 @@ fn square(v: vec3f) -> f32 {
     return dot(v, v);
 }
 
+// For choosing one component with `select`. DirectX's older compiler cannot write to it by a variable index.
+fn is_axis(axis: u32) -> vec3<bool> {
+    return vec3u(axis) == vec3u(0u, 1u, 2u);
+}
+
 // Comparing bits also catches NaN. Neither number may be negative.
 fn exceeds(value: f32, limit: f32) -> bool {
     return (bitcast<u32>(value) & 0x7fffffffu) > bitcast<u32>(limit);

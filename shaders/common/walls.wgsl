@@ -34,8 +34,8 @@ fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
                 Wide(surface.origin[axis], surface.origin_high[axis]),
                 wide_from_float(shift[axis] / list.quantum),
             );
-            surface.origin[axis] = origin.x;
-            surface.origin_high[axis] = origin.y;
+            surface.origin = select(surface.origin, vec3u(origin.x), is_axis(axis));
+            surface.origin_high = select(surface.origin_high, vec3u(origin.y), is_axis(axis));
         }
         surface.x_axis = turn_axis(moved.rotation, surface.x_axis);
         surface.y_axis = turn_axis(moved.rotation, surface.y_axis);

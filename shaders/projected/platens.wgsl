@@ -41,7 +41,8 @@ fn speeds_after(group: u32, impulses: vec3f) -> vec3f {
         let platen = first_platen(group) + part;
         let gained = response_of(platen, impulses + clock.dt * group_forces(group));
         let limit = platens[platen].top_speed;
-        speeds[part] = drive_of(platen) + clamp(platen_states[platen].centre + gained, -limit, limit);
+        let speed = drive_of(platen) + clamp(platen_states[platen].centre + gained, -limit, limit);
+        speeds = select(speeds, vec3f(speed), is_axis(part));
     }
     return speeds;
 }

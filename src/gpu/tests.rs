@@ -97,6 +97,7 @@ pub(crate) fn check_every_shader(library: &Library) -> usize {
                 .specialise(&Library { switches, ..library.clone() }, &[])
                 .unwrap_or_else(|error| panic!("{error}"));
             check_limits(&module, &info);
+            check_writes(&module, &info);
             translate(&module, &info);
             kernels += if index == 0 { module.entry_points.len() } else { 0 };
         }
@@ -119,6 +120,35 @@ fn check_limits(module: &naga::Module, info: &naga::valid::ModuleInfo) {
         assert!(uniform.iter().all(|size| u64::from(*size) <= limits.max_uniform_buffer_binding_size), "{name}");
         assert!(sizes_in(|it| it == WorkGroup).iter().sum::<u32>() <= limits.max_compute_workgroup_storage_size);
         assert!(entry.workgroup_size.iter().product::<u32>() <= limits.max_compute_invocations_per_workgroup);
+    }
+}
+
+/// FXC, which DirectX falls back on, cannot write a component of a local vector by a variable index.
+fn check_writes(module: &naga::Module, info: &naga::valid::ModuleInfo) {
+    use naga::{Expression, Statement, TypeInner};
+    let functions = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
+    let entries = module.entry_points.iter().enumerate().map(|(index, it)| (&it.function, info.get_entry_point(index)));
+    for (function, types) in functions.chain(entries) {
+        let mut statements: Vec<_> = function.body.iter().collect();
+        while let Some(statement) = statements.pop() {
+            match statement {
+                Statement::Block(block) => statements.extend(block.iter()),
+                Statement::If { accept, reject, .. } => statements.extend(accept.iter().chain(reject.iter())),
+                Statement::Loop { body, continuing, .. } => statements.extend(body.iter().chain(continuing.iter())),
+                Statement::Switch { cases, .. } => statements.extend(cases.iter().flat_map(|case| case.body.iter())),
+                Statement::Store { pointer, .. }
+                    if matches!(function.expressions[*pointer], Expression::Access { .. }) =>
+                {
+                    let target = types[*pointer].ty.inner_with(&module.types);
+                    let is_local_component = matches!(
+                        target,
+                        TypeInner::ValuePointer { size: None, space: naga::AddressSpace::Function, .. }
+                    );
+                    assert!(!is_local_component, "{:?} writes a component by a variable index", function.name);
+                }
+                _ => {}
+            }
+        }
     }
 }
 
