@@ -17,7 +17,7 @@ pub(crate) use bandwidth::copy_bandwidth;
 pub use device::{AdapterInfo, Gpu};
 use kernel::Kernel;
 pub(crate) use kernel::WORKGROUP;
-pub(crate) use layout::{Declaration, Field, Kept, Scalar, gpu_struct};
+pub(crate) use layout::{Declaration, Field, Kept, Scalar, Words, gpu_block, gpu_struct};
 pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
 pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::Library;

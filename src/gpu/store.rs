@@ -185,6 +185,16 @@ impl Store {
         self.write(array, values)
     }
 
+    /// The same for blocks of parameters.
+    pub(crate) fn write_blocks<T>(&mut self, array: Array<T>, values: &[T], length: usize) -> Result<()>
+    where
+        T: encase::ShaderSize + encase::internal::WriteInto,
+    {
+        let mut bytes = encase::StorageBuffer::new(Vec::<u8>::new());
+        bytes.write(values).map_err(|error| defect(format!("cannot lay out `{}`: {error}", array.name)))?;
+        self.write_table(Array::new(array.name), &bytes.into_inner(), length * T::SHADER_SIZE.get() as usize)
+    }
+
     /// Waits for all submitted work, then reads a part of an array.
     pub(crate) fn read<T: Pod>(&self, array: Array<T>, range: Range<usize>) -> Result<Vec<T>> {
         self.read_buffer(self.buffer(array.name)?, range)

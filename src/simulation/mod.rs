@@ -414,12 +414,10 @@ fn start_solver(
     let store = &mut state.store;
     store.specialise(upload::library(switches));
     let (laws, material) = (upload::laws(stage, scales), switches::first_material(model));
-    store.write(
-        solver::STAGE,
-        &[solver::Stage { grain_law: laws[model::pair_index(material, material)], ..constants }],
-    )?;
-    store.write_table(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
-    store.write_table(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
+    constants.grain_law = laws[model::pair_index(material, material)];
+    store.write_blocks(solver::STAGE, &[constants], 1)?;
+    store.write_blocks(solver::LAWS, &laws, model::pair_index(limits::MATERIALS, 0))?;
+    store.write_blocks(solver::LOADS, &upload::loads(model, stage, scales), limits::LOADS)?;
     Stepper::new(solver, state, (speed / scales.speed()) as f32, or(model.tuning.batch_seconds, BATCH_SECONDS))
 }
 

@@ -1,7 +1,9 @@
 //! The structs and constants that the solvers share with their shaders.
 
+use glam::Vec3;
+
 use crate::contact::shared_constants;
-use crate::gpu::{Field, Library, gpu_struct};
+use crate::gpu::{Library, gpu_block, gpu_struct};
 
 /// The projected solver divides a full step into this many ticks.
 pub(crate) const TICKS: u32 = 1 << 16;
@@ -149,10 +151,10 @@ gpu_struct! {
     }
 }
 
-gpu_struct! {
+gpu_block! {
     /// What a stage holds constant.
     struct Stage {
-        gravity: [f32; 3],
+        gravity: Vec3,
         /// The length of a full step.
         time_step: f32,
         /// The largest that gravity and loads give.
@@ -195,20 +197,12 @@ gpu_struct! {
         total_load: f32,
         /// Less energy than this is never in play.
         least_energy: f32,
-        unused_a: u32,
-        unused_b: u32,
-        unused_c: u32,
         /// The law between grains, where all are of one material.
         grain_law: Law,
     }
 }
 
-impl Field for Law {
-    const WGSL: &'static str = "Law";
-    const SCALAR: crate::gpu::Scalar = crate::gpu::Scalar::F32;
-}
-
-gpu_struct! {
+gpu_block! {
     /// [`crate::model::Law`] in scaled units.
     struct Law {
         friction: f32,
@@ -224,22 +218,19 @@ gpu_struct! {
         adhesion: f32,
         cohesion: f32,
         shear_cohesion: f32,
-        unused_a: u32,
-        unused_b: u32,
-        unused_c: u32,
     }
 }
 
-gpu_struct! {
+gpu_block! {
     /// [`crate::model::Load`] in scaled units, with times from the start of the stage.
     struct Load {
-        force: [f32; 3],
+        force: Vec3,
         group: u32,
-        moment: [f32; 3],
+        moment: Vec3,
         start: f32,
-        point: [f32; 3],
+        point: Vec3,
         ramp: f32,
-        offset: [f32; 3],
+        offset: Vec3,
         duration: f32,
     }
 }

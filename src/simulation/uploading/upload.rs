@@ -107,7 +107,7 @@ pub(crate) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> sol
         total_mass: (burden.mass / scales.mass) as f32,
         total_load: (burden.load / scales.force()) as f32,
         least_energy: (burden.least_energy / scales.energy()) as f32,
-        gravity: scaled(stage.gravity, scales.acceleration()),
+        gravity: scaled(stage.gravity, scales.acceleration()).into(),
         time_step: (stage.time_step() / scales.time) as f32,
         acceleration: (mobility(model, stage) * stage.acceleration / scales.acceleration()) as f32,
         mobility: mobility(model, stage) as f32,
@@ -145,7 +145,6 @@ pub(crate) fn laws(stage: &model::Stage, scales: &Scales) -> Vec<solver::Law> {
         adhesion: (law.adhesion / per_length) as f32,
         cohesion: (law.cohesion / stress) as f32,
         shear_cohesion: (law.shear_cohesion / scales.force()) as f32,
-        ..Default::default()
     };
     stage.laws.iter().map(convert).collect()
 }
@@ -154,10 +153,10 @@ pub(crate) fn loads(model: &Model, stage: &model::Stage, scales: &Scales) -> Vec
     let time = |time: f64| (time / scales.time).min(1e30) as f32;
     let convert = |load: &model::Load| solver::Load {
         group: load.group as u32 + 1,
-        force: scaled(load.force, scales.force()),
-        moment: scaled(load.moment, scales.energy()),
-        point: scaled(load.point, scales.length),
-        offset: scaled(load.offset, scales.length),
+        force: scaled(load.force, scales.force()).into(),
+        moment: scaled(load.moment, scales.energy()).into(),
+        point: scaled(load.point, scales.length).into(),
+        offset: scaled(load.offset, scales.length).into(),
         start: time(load.start - stage.start),
         ramp: time(load.ramp),
         duration: time(load.end - load.start),
