@@ -3,7 +3,7 @@
 // the entries of its query. An entry that keeps its normal has that in place of the range's start.
 #include "broad/finds"
 #include "narrow/curve"
-#include "narrow/oval"
+#include "narrow/convex"
 
 var<storage, read> queries: array<vec4u>;
 var<storage, read> query_starts: array<u32>;
@@ -14,7 +14,10 @@ var<storage, read_write> starts: array<u32>;
 var<storage, read_write> owners: array<u32>;
 var<storage, read_write> partners: array<u32>;
 
-// Lists the contacts that a vertex or an ellipsoid can have with an analytic surface, and returns their number.
+// How far rounding can put a vertex beside a facet that it is straight above, as a share of their distance.
+const ASIDE_ROUNDING = 1e-3;
+
+// Lists the contacts that a vertex or a convex body can have with an analytic surface, and returns their number.
 fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
     let vertex = stored(feature & PLACE_MASK);
     let touch = vertex_on_surface(bodies, to_world(bodies.own, vertex.xyz), vertex.w * bodies.own.scale);
@@ -24,7 +27,7 @@ fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
         let end = to_world(bodies.own, stored((feature & PLACE_MASK) + 1u).xyz);
         gap = min(gap, vertex_on_surface(bodies, end, vertex.w * bodies.own.scale).gap);
     }
-    if ELLIPSOIDS && (feature & OVAL) != 0u {
+    if ELLIPSOIDS && (feature & CONVEX) != 0u {
         let is_flat = bodies.surface.kind == SURFACE_PLANE;
         gap += select(0.0, bodies.own.scale - length(bodies.own.semi_axes * (touch.normal * bodies.own.axes)), is_flat);
         count += u32(bodies.surface.kind == SURFACE_TUBE);
@@ -41,7 +44,7 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
     let start = stored(place);
     if is_revolved(bodies) && (feature & REVERSED) == 0u {
         var band = Segment(start.xyz, stored(place + 1u).xyz, 0.0);
-        if (feature & (OVAL | OF_EDGES)) != 0u {
+        if (feature & (CONVEX | OF_EDGES)) != 0u {
             band = unmirrored(band);
         }
         let middle = 0.5 * (segment.start + segment.end);
@@ -57,14 +60,14 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
     }
     let facet = facet_at(place);
     let away = away_from_facet(facet, segment.start);
-    if ELLIPSOIDS && (feature & OVAL) != 0u {
+    if ELLIPSOIDS && (feature & CONVEX) != 0u {
         let frames = query_frames(bodies, feature);
         let height = length(frames[0].semi_axes * (frames[1].axes * direction_or(away, vec3f()) * frames[0].axes));
         return length(away) - facet.radius + segment.radius - height / frames[1].scale;
     }
     // On a fine, smooth wall, this leaves the few facets that the vertex can come to be straight above.
     let is_exposed = select(facet.exposed.y, facet.exposed.x, dot(away, facet.normal) > 0.0);
-    let is_aside = length(tangential(away, facet.normal)) > bodies.reach + 1e-3 * within;
+    let is_aside = length(tangential(away, facet.normal)) > bodies.reach + ASIDE_ROUNDING * within;
     // A facet that is seen edge on may hold the history of a contact that has just left that edge.
     let is_just_left = 2.0 * abs(dot(away, facet.normal)) < length(away)
         && square(away) < segment.radius * segment.radius + bodies.reach * bodies.reach;

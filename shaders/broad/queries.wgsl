@@ -18,16 +18,16 @@ fn search_pair(pair: u32, with_wall: bool) {
     let families = vec2u(bodies.own_shape.family, bodies.other_shape.family);
     let curved = families == vec2u(FAMILY_CURVE);
     let edged = (families == vec2u(FAMILY_EDGED)) | curved;
-    let oval = families == vec2u(FAMILY_ELLIPSOID);
-    // An ellipsoid is always the query. A set of spheres is found by its own vertices, unless the other is one too.
-    let is_reversed = oval.y && !oval.x;
+    let convex = families == vec2u(FAMILY_ELLIPSOID);
+    // A convex body is always the query. A set of spheres is found by its own vertices, unless the other is one too.
+    let is_reversed = convex.y && !convex.x;
     let wanted = vec3(
         (analytic || edged.y || !edged.x) && !is_reversed,
         (edged.x && !analytic) || is_reversed,
         all(edged) || (curved.x && analytic),
     );
-    let vertex_kinds = select(vec2u(), vec2u(OVAL), oval)
-        | select(vec2u(SOLITARY), vec2u(), edged.yx | (oval & vec2(analytic)))
+    let vertex_kinds = select(vec2u(), vec2u(CONVEX), convex)
+        | select(vec2u(SOLITARY), vec2u(), edged.yx | (convex & vec2(analytic)))
         | select(vec2u(), vec2u(ON_CURVE), curved.yx);
     // The pieces of a curve are its edges, and the only ones in a plane.
     let edges_reversed = curved.y && !curved.x;

@@ -16,7 +16,7 @@ fn equivalent_radius_of(grain: Grain) -> f32 {
 }
 
 fn is_ellipsoid(grain: Grain) -> bool {
-    return ELLIPSOIDS && (ONLY_ELLIPSOIDS || shape_of(grain).family == FAMILY_ELLIPSOID);
+    return ELLIPSOIDS && (SINGLE_CONTACTS || shape_of(grain).family == FAMILY_ELLIPSOID);
 }
 
 // The thinnest layer between the grain's skeleton and its surface.

@@ -2,7 +2,7 @@
 // the history as it is.
 #include "common/threads"
 #include "explicit/listed"
-#include "narrow/oval"
+#include "narrow/convex"
 
 var<storage, read_write> features: array<vec4u>;
 var<storage, read> side_places: array<vec2u>;
@@ -31,17 +31,17 @@ fn write_sides(entry: u32, listed: Listed) {
 }
 
 fn load_listed(index: u32, commit: bool) {
-    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + index;
+    let entry = select(list.first_feature, list.grain_entries, SINGLE_CONTACTS) + index;
     if entry < list.entry_count {
         write_sides(entry, evaluate_stored(entry, commit));
     }
 }
 
-// Two ellipsoids have one contact and no seams to merge, so its record need not be stored.
-fn load_ellipsoids(entry: u32, commit: bool) {
+// Where two grains have a single contact there are no seams to merge, so its record need not be stored.
+fn load_singles(entry: u32, commit: bool) {
     if entry < list.grain_entries {
         let bodies = bodies_of(owners[entry], partners[entry], false);
-        var record = meet_ellipsoids(bodies, vec3u(0u, 0u, features[entry].z));
+        var record = meet_single(bodies, vec3u(0u, 0u, features[entry].z));
         record.history_source = entry;
         write_sides(entry, evaluate_listed(entry, record, 0.0, commit));
         if commit {
@@ -71,11 +71,11 @@ fn peek_listed(@builtin(global_invocation_id) invocation: vec3u) {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn step_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
-    load_ellipsoids(thread_index(invocation), true);
+fn step_singles(@builtin(global_invocation_id) invocation: vec3u) {
+    load_singles(thread_index(invocation), true);
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn peek_ellipsoids(@builtin(global_invocation_id) invocation: vec3u) {
-    load_ellipsoids(thread_index(invocation), false);
+fn peek_singles(@builtin(global_invocation_id) invocation: vec3u) {
+    load_singles(thread_index(invocation), false);
 }

@@ -95,7 +95,7 @@ fn velocity_at(body: u32, arm: vec3f) -> vec3f {
 // A thread is an entry. Two skeletons may close a fifth of their distance in a step.
 @compute @workgroup_size(WORKGROUP)
 fn verify_distances(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = select(0u, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
+    let entry = select(0u, list.grain_entries, SINGLE_CONTACTS) + thread_index(invocation);
     if entry >= list.entry_count {
         return;
     }

@@ -3,11 +3,19 @@
 //
 // A curve is cut into pieces, each a rational polynomial in u from 0 to 1. Like any skeleton it has a layer: its
 // skeleton is the curve moved inwards by that thickness.
-#include "narrow/hunt"
+#include "narrow/line_search"
 #include "narrow/pair"
 
 // A contact at the end of a piece stands while its normal leans over the next piece by less than this.
 const SETTLED = 1e-3;
+// Near the centre of a concave stretch the distance is flat. It keeps this share of the curvature that it has beside a
+// straight line, so that Newton's steps do not turn round.
+const LEAST_CURVATURE = 0.01;
+// The longest of those steps in u, and one that is short enough to be the last.
+const LONGEST_STEP = 0.4;
+const LAST_STEP = 3e-4;
+// An end replaces the point that was found if its squared distance is below this share, which rounding cannot do.
+const CLEARLY_NEARER = 0.9999;
 
 // The point, and its first and second derivatives.
 fn curve_at(place: u32, u: f32) -> mat3x2f {
@@ -48,10 +56,9 @@ fn project_on_piece(place: u32, point: vec3f) -> Knot {
     for (var round = 0u; round < 24u; round++) {
         let at = curve_at(place, u);
         let away = point.xy - at[0];
-        // Near the centre of a concave stretch the distance is flat, and the steps must not turn round.
-        let stiffness = max(dot(at[1], at[1]) - dot(away, at[2]), 0.01 * dot(at[1], at[1]) + TINY);
-        let next = saturate(u + clamp(dot(away, at[1]) / stiffness, -0.4, 0.4));
-        let is_done = abs(next - u) < 3e-4;
+        let stiffness = max(dot(at[1], at[1]) - dot(away, at[2]), LEAST_CURVATURE * dot(at[1], at[1]) + TINY);
+        let next = saturate(u + clamp(dot(away, at[1]) / stiffness, -LONGEST_STEP, LONGEST_STEP));
+        let is_done = abs(next - u) < LAST_STEP;
         u = next;
         if is_done {
             break;
@@ -59,7 +66,7 @@ fn project_on_piece(place: u32, point: vec3f) -> Knot {
     }
     let knot = knot_at(place, u);
     let nearest_end = select(0.0, 1.0, square(point - end) < square(point - start));
-    if square(nearer(point - start, point - end)) < 0.9999 * square(point - knot.point) {
+    if square(nearer(point - start, point - end)) < CLEARLY_NEARER * square(point - knot.point) {
         return knot_at(place, nearest_end);
     }
     return knot;
@@ -139,24 +146,24 @@ fn meet_curve(bodies: Bodies, feature: vec2u) -> Record {
     let frames = query_frames(bodies, feature.x);
     let place = feature.x & PLACE_MASK;
     let slides = (feature.x & OF_EDGES) != 0u;
-    var hunt = Hunt();
+    var search = LineSearch();
     var best = Projection(vec3f(), VOID_GAP, 0.0, false, 0.0);
     var centre = vec3f();
-    while !hunt.is_done {
+    while !search.is_done {
         var knot = Knot(stored(place).xyz, vec3f(), vec3f());
         if slides {
-            knot = knot_at(place, hunt.x);
+            knot = knot_at(place, search.x);
         }
         let slave = to_world(frames[0], knot.point);
         let found = project_on_master(bodies, frames[1], feature, slave);
         let normal = found.normal * frames[0].axes;
-        if found.distance < best.distance || hunt.has_found {
+        if found.distance < best.distance || search.has_found {
             best = found;
             best.is_settled = found.is_settled && dot(normal, knot.wing) >= -SETTLED;
             centre = slave;
         }
-        sample_on(&hunt, dot(normal, knot.tangent), 2u, false);
-        hunt.is_done |= !slides;
+        sample_on(&search, dot(normal, knot.tangent), 2u, false);
+        search.is_done |= !slides;
     }
 
     let layer = frames[0].scale * stored(place + u32(slides)).w;

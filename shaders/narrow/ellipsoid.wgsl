@@ -5,6 +5,26 @@
 // continuously through touching. SAGI (Fan et al., section 3) finds a first n, and Newton's method finishes it.
 #include "common/vectors"
 
+// A point on an axis is moved off it by this share of the semi-axis, so that its root is not at a pole.
+const OFF_AXIS = 1e-6;
+// The squared length of a vector that is a unit but for rounding.
+const UNIT_SQUARE = 1.000002;
+// A parallel at a pole keeps this share of the equator's size, and so an azimuth.
+const LEAST_PARALLEL = 1e-3;
+// SAGI ends when its normal points at the target within this angle; Newton's method does the rest. Near the surface
+// the angle is taken from this share of the shortest semi-axis further away.
+const SAGI_ANGLE = 1e-4;
+const SAGI_STANDOFF = 0.1;
+// A step that lowers the gap by more than rounding, as a share of the distance, is cut to this share.
+const GAP_ROUNDING = 1e-6;
+const BACKTRACK = 0.4;
+// An overlap counts for up to this share of the least radius of curvature, which keeps Newton's matrix positive.
+const DEEPEST_SHARE = 0.998;
+// The tangent of the largest turn in one step, within which a quadratic describes the gap.
+const LONGEST_TURN = 0.5;
+// The square of a turn that ends the iteration. The error after it is of that order.
+const LAST_TURN = 1e-7;
+
 struct Ellipsoid {
     axes: mat3x3f,
     semi_axes: vec3f,
@@ -19,13 +39,13 @@ var<private> newton_rounds: u32;
 fn on_ellipse(semi_axes: vec2f, p: vec2f) -> vec2f {
     let squares = semi_axes * semi_axes;
     let offsets = squares - min(squares.x, squares.y);
-    let reach = max(abs(p), 1e-6 * semi_axes) * semi_axes;
+    let reach = max(abs(p), OFF_AXIS * semi_axes) * semi_axes;
     var root = max(reach.x - offsets.x, reach.y - offsets.y);
     var turn = vec2f(1.0, 0.0);
     for (var round = 0u; round < 24u; round++) {
         turn = reach / (root + offsets);
         let size = dot(turn, turn);
-        if size < 1.000002 {
+        if size < UNIT_SQUARE {
             break;
         }
         root += (sqrt(size) - 1.0) * size / dot(turn * turn, 1.0 / (root + offsets));
@@ -51,13 +71,13 @@ fn sagi(body: Ellipsoid, point: vec3f) -> vec3f {
     var normal = scaled;
     for (var round = 0u; round < 5u; round++) {
         sagi_rounds++;
-        let azimuth = on_ellipse(semi.xy * max(abs(elevation.x), 1e-3), p.xy);
+        let azimuth = on_ellipse(semi.xy * max(abs(elevation.x), LEAST_PARALLEL), p.xy);
         let outward = semi.xy * azimuth;
         elevation = on_ellipse(vec2f(length(outward), semi.z), vec2f(dot(p.xy, normalize(outward)), p.z));
         let unit = vec3f(elevation.x * azimuth, elevation.y);
         normal = normalize(unit / semi);
         let away = p - semi * unit;
-        if length(cross(away, normal)) < 1e-4 * (length(away) + 0.1 * semi.z) {
+        if length(cross(away, normal)) < SAGI_ANGLE * (length(away) + SAGI_STANDOFF * semi.z) {
             break;
         }
     }
@@ -127,8 +147,8 @@ fn refine(body: Ellipsoid, other: Ellipsoid, radius: f32, centre: vec3f, start: 
         let a = bulge_of(body, normal, tangents);
         let b = bulge_of(other, normal, tangents);
         let gap = dot(normal, centre) - a.height - b.height;
-        if gap < best.gap - 1e-6 * length(centre) {
-            step *= 0.4;
+        if gap < best.gap - GAP_ROUNDING * length(centre) {
+            step *= BACKTRACK;
             continue;
         }
 
@@ -136,15 +156,14 @@ fn refine(body: Ellipsoid, other: Ellipsoid, radius: f32, centre: vec3f, start: 
         let radii = a.radii + b.radii;
         // In a deep overlap the maximum can be flat, and the steps must not turn round.
         let largest = 0.5 * (radii[0].x + radii[1].y) + length(vec2f(0.5 * (radii[0].x - radii[1].y), radii[0].y));
-        let wanted = inverse_of(radii + diagonal(max(gap, -0.998 * determinant(radii) / largest))) * slope;
-        let turn = wanted * min(1.0, 0.5 * inverseSqrt(max(dot(wanted, wanted), TINY)));
+        let wanted = inverse_of(radii + diagonal(max(gap, -DEEPEST_SHARE * determinant(radii) / largest))) * slope;
+        let turn = wanted * min(1.0, LONGEST_TURN * inverseSqrt(max(dot(wanted, wanted), TINY)));
         base = normal;
         step = tangents * turn;
         own_radii = a.radii;
         other_radii = b.radii + diagonal(radius);
         best = Nearest(normalize(base + step), gap, a.height * normal + tangents * (a.offset + a.radii * turn), 0.0);
-        // The error after so short a step is of the order of its square.
-        if dot(turn, turn) < 1e-7 {
+        if dot(turn, turn) < LAST_TURN {
             best.gap += 0.5 * dot(slope, turn);
             break;
         }

@@ -1,9 +1,13 @@
 // The contact of one pair of features (Gay Neto and Wriggers, section 2.4.2).
 #include "narrow/curve"
-#include "narrow/oval"
+#include "narrow/convex"
 
 // An edge takes part while the normal leans over one of its faces by less than this.
 const LEANING = 0.05;
+// A wall's vertex still touches where the normal is behind it by this sine, which rounding can do on a flat mesh.
+const BEHIND = 1e-3;
+// Wings whose cosine is below this are nearly one plane, and their sum has no direction to go by.
+const SPREAD_FLAT = -0.99;
 
 // In the frame of the body that is searched.
 struct Meeting {
@@ -18,7 +22,7 @@ struct Meeting {
 fn meet_facet(vertex: Segment, outward: vec3f, facet: Facet) -> Meeting {
     let away = away_from_facet(facet, vertex.start);
     // A mesh wall has no radius, and its vertices touch only on the side that they point to.
-    let is_hidden = vertex.radius == 0.0 && dot(outward, away) > 1e-3 * length(away);
+    let is_hidden = vertex.radius == 0.0 && dot(outward, away) > BEHIND * length(away);
     let on_round = vertex.radius * facet.radius / max(vertex.radius + facet.radius, TINY);
     let on_face = select(vertex.radius, facet.radius, vertex.radius == 0.0);
     let curvature_radius = select(on_round, on_face, square(facet.normal) > 0.0 || on_round == 0.0);
@@ -28,7 +32,8 @@ fn meet_facet(vertex: Segment, outward: vec3f, facet: Facet) -> Meeting {
 // Whether a direction points out of the wedge between two wings.
 fn leaves_wedge(direction: vec3f, first: vec3f, second: vec3f) -> bool {
     let leanings = vec2f(dot(direction, first), dot(direction, second));
-    return max(leanings.x, leanings.y) <= LEANING && (leanings.x + leanings.y <= 0.0 || dot(first, second) > -0.99);
+    return max(leanings.x, leanings.y) <= LEANING
+        && (leanings.x + leanings.y <= 0.0 || dot(first, second) > SPREAD_FLAT);
 }
 
 fn meet_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
@@ -90,8 +95,8 @@ fn meet_revolved_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
 //
 // A record without weight still tells of two true points of the features, because a solver may yet come to use it.
 fn meet(bodies: Bodies, feature: vec3u) -> Record {
-    if ELLIPSOIDS && (ONLY_ELLIPSOIDS || (feature.x & OVAL) != 0u) {
-        return meet_oval(bodies, feature);
+    if ELLIPSOIDS && (SINGLE_CONTACTS || (feature.x & CONVEX) != 0u) {
+        return meet_convex(bodies, feature);
     }
     if is_curved(feature.x) {
         return meet_curve(bodies, feature.xy);

@@ -12,6 +12,8 @@ const FLANK = 1.5;
 // times the root of its clearance and overlap, and two stay two down to this share of the same place.
 const PATCH = 3.0;
 const APART = 0.1;
+// A contact that has slid off a piece hands its history to one within this share of its arm.
+const HANDOVER = 0.4;
 // Twins are looked for up to this share of the clearance beyond the range of any force.
 const TWIN_GAP = 0.1;
 // Twins can differ in their curvature, and so in their force. Rounding must not choose between them, so the flatter
@@ -51,7 +53,7 @@ fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
         let is_twin = stands && apart < width_of_place((*record).clearance, arm);
         if is_twin && is_nearer(sibling, entry, *record) {
             (*record).weight = 0.0;
-        } else if is_twin || (!stands && apart < 0.4 * length(arm)) {
+        } else if is_twin || (!stands && apart < HANDOVER * length(arm)) {
             inherit(record, sibling);
         }
     }
@@ -130,23 +132,23 @@ fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
 
 @compute @workgroup_size(WORKGROUP)
 fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
+    let entry = select(list.first_feature, list.grain_entries, SINGLE_CONTACTS) + thread_index(invocation);
     if entry >= list.entry_count {
         return;
     }
     let feature = feature_of(entry);
     let word = feature.x;
     let is_joined = JOINTS && is_wall_entry(entry);
-    let has_seams = (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
-    let has_twins = EDGED_GRAINS && (word & OVAL) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
-    if !(has_seams || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
+    let has_rivals = (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
+    let has_twins = EDGED_GRAINS && (word & CONVEX) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
+    if !(has_rivals || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
         return;
     }
 
     var record = record_of(entry);
     if is_curved(word) {
         merge_pieces(entry, word, &record);
-    } else if has_seams {
+    } else if has_rivals {
         merge_facets(entry, word, feature.zw, 0.0, &record);
     }
     if is_joined && (word & (OF_EDGES | REVERSED)) == 0u && record.weight > 0.0 {

@@ -7,6 +7,17 @@
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 
+// Envelopes are widened by this factor, so that rounding cannot lose a pair at their limit.
+const ENVELOPE_ROUNDING = 1.0001;
+// The weight of a contact that stands, although others carry all its force.
+const LEAST_WEIGHT = 1e-6;
+// Contacts of one flat surface differ by up to this share of the distance between the skeletons, and this length.
+const FLAT_ROUNDING = vec2f(3e-4, 2e-5);
+// A step between two walls is the rounding of their files up to this length, and this share of the clearance.
+const JOINT_STEP = vec2f(6e-5, 0.01);
+// A normal whose square is further from one than this has not come from a direction.
+const NORMAL_ERROR = 0.01;
+
 // Kernels take the entries with walls apart from the others, so that `with_wall` is a constant.
 struct Bodies {
     with_wall: bool,
@@ -38,7 +49,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
     bodies.own = frame_of(vec3f(), grain, pose);
     bodies.own_shape = shape_of(grain);
     bodies.position = wide_position(grain.position.xyz, pose);
-    bodies.reach = f32(pose.anchor.w) * list.quantum * 1.0001 + list.range;
+    bodies.reach = f32(pose.anchor.w) * list.quantum * ENVELOPE_ROUNDING + list.range;
     if with_wall {
         bodies.surface = surface_of(word);
         bodies.other = surface_frame(bodies.surface, bodies.position);
@@ -101,24 +112,24 @@ fn with_arms(touched: Record, bodies: Bodies, point: vec3f) -> Record {
 // edges come and go without a jump in force.
 fn share_beside_ends(clearance: f32, distance: f32, at_ends: f32) -> f32 {
     let overlaps = max(clearance - vec2f(distance, at_ends), vec2f());
-    return max(1.0 - overlaps.y / max(overlaps.x, TINY), 1e-6);
+    return max(1.0 - overlaps.y / max(overlaps.x, TINY), LEAST_WEIGHT);
 }
 
 // How far the contacts of one flat surface may differ by rounding alone, at this distance between the skeletons.
 fn rounding_of(distance: f32) -> f32 {
-    return 3e-4 * distance + 2e-5;
+    return FLAT_ROUNDING.x * distance + FLAT_ROUNDING.y;
 }
 
 // The highest step between two walls that is taken for the rounding of their files.
 fn joint_step(clearance: f32) -> f32 {
-    return min(6e-5, 0.01 * clearance);
+    return min(JOINT_STEP.x, JOINT_STEP.y * clearance);
 }
 
 // Of two entries of one vertex: how far the point of the further is in front of the tangent plane of the nearer, beyond
 // what rounding can do.
 fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
     let touch = touches[record_at(sibling)];
-    if ELLIPSOIDS && (word & OVAL) != 0u {
+    if ELLIPSOIDS && (word & CONVEX) != 0u {
         let apart = touches[record_at(sibling) + 1u].xyz - record.own_arm;
         let side = select(1.0, -1.0, (word & REVERSED) != 0u);
         let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);
@@ -143,5 +154,5 @@ fn is_possible(record: Record, bodies: Bodies) -> bool {
     let widest = 4.0 * (bodies.own.scale + bodies.other.scale + bodies.reach);
     return !exceeds(abs(gap), select(widest, VOID_GAP, gap < 0.0))
         && !exceeds(length(record.own_arm), 2.0 * bodies.own.scale + abs(gap))
-        && (record.weight == 0.0 || !exceeds(abs(square(record.touch.normal) - 1.0), 0.01));
+        && (record.weight == 0.0 || !exceeds(abs(square(record.touch.normal) - 1.0), NORMAL_ERROR));
 }

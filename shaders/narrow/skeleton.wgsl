@@ -3,35 +3,15 @@
 // A feature is known by its place in `geometry`. A grain's skeleton has a bounding radius of one.
 #include "common/threads"
 #include "common/shape"
+#include "narrow/feature_word"
 #include "narrow/surface"
 
 var<storage, read> geometry: array<vec4u>;
 
-// A feature word holds a place, and what kind of query it is.
-const PLACE_MASK = (1u << 26u) - 1u;
-// The vertex is the partner's, and the facets are the owner's.
-const REVERSED = 1u << 31u;
-const OF_EDGES = 1u << 30u;
-// The partner is an analytic surface, and there is no facet.
-const ANALYTIC = 1u << 29u;
-// The facets are separate spheres, each of which is a contact of its own.
-const SOLITARY = 1u << 28u;
-// The vertex is a whole ellipsoid.
-const OVAL = 1u << 27u;
-// What the query meets is a piece of a curve. In a plane, an edge is such a piece too, and meets facets.
-const ON_CURVE = 1u << 26u;
-
-// Further than anything that a search can find. No record has such a gap.
-const VOID_GAP = 1e9;
-
-// Whether an entry's search starts from the normal of the last step.
-fn keeps_normal(word: u32) -> bool {
-    return ELLIPSOIDS && (word & (OVAL | SOLITARY | ANALYTIC)) == (OVAL | SOLITARY);
-}
-
-fn is_curved(word: u32) -> bool {
-    return CURVES && (word & (ON_CURVE | OF_EDGES)) != 0u;
-}
+// A segment's run along an axis counts as no less than this, so that it can be inverted.
+const LEAST_RUN = 1e-15;
+// Below this squared sine two edges are parallel, and their ends touch for them.
+const PARALLEL = 1e-8;
 
 struct Segment {
     start: vec3f,
@@ -79,7 +59,7 @@ struct Walk {
 
 // The next feature whose box, grown by `margin`, the segment passes through; NONE when there is no more.
 fn next_leaf(walk: ptr<function, Walk>, start: vec3f, end: vec3f, margin: f32) -> u32 {
-    let rate = 1.0 / select(end - start, vec3f(1e-15), abs(end - start) < vec3f(1e-15));
+    let rate = 1.0 / select(end - start, vec3f(LEAST_RUN), abs(end - start) < vec3f(LEAST_RUN));
     var found = NONE;
     while found == NONE && (*walk).next < (*walk).end && (*walk).turns < TURN_BUDGET {
         let low = geometry[(*walk).next];
@@ -129,6 +109,11 @@ fn facet_at(place: u32) -> Facet {
     return Facet(a.xyz, b.xyz, c.xyz, vec3f(a.w, b.w, c.w), rest.x, rest.yz != vec2f());
 }
 
+// The normal of a facet's face, or in a plane of its edge. It is zero for any other feature.
+fn face_normal(facet: Facet) -> vec3f {
+    return select(facet.normal, direction_or(cross(facet.b - facet.a, vec3f(0.0, 0.0, 1.0)), vec3f()), PLANAR);
+}
+
 // Whether a point lies straight above or below a facet.
 fn is_over(facet: Facet, point: vec3f) -> bool {
     let turns = vec3f(
@@ -165,7 +150,7 @@ struct Crossing {
 fn cross_segments(p: vec3f, q: vec3f, r: vec3f, s: vec3f) -> Crossing {
     let across = cross(q - p, s - r);
     let along = vec2f(dot(cross(r - p, s - r), across), dot(cross(r - p, q - p), across)) / max(square(across), TINY);
-    let is_skew = square(across) > 1e-8 * square(q - p) * square(s - r);
+    let is_skew = square(across) > PARALLEL * square(q - p) * square(s - r);
     // Projecting to and fro keeps the two points opposite each other, also where the lines are nearly parallel.
     let second = on_segment(r, s, p + saturate(along.x) * (q - p));
     return Crossing(on_segment(p, q, second), second, is_skew && all(along > vec2f()) && all(along < vec2f(1.0)));

@@ -1,6 +1,7 @@
 // Works out each pair of features again where the proposed step leaves it; a thread is an entry. Over a large step
 // grains turn and contacts move to other features, so the straight line from the start does not tell. Each is taken
 // at the end of the step. One that is no candidate is also taken at the look-ahead, by when it must have become one.
+#include "narrow/crossing"
 #include "projected/horizon"
 #include "projected/moved"
 
@@ -8,34 +9,6 @@ var<storage, read> moves: array<vec4f>;
 var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
 var<storage, read> features: array<vec4u>;
-
-// Whether the query's feature has passed through what it meets, on its way between two places in that body's frame.
-fn has_crossed(before: Segment, after: Segment, feature: vec2u) -> bool {
-    if (feature.x & OF_EDGES) != 0u {
-        let start = stored(feature.y).xyz;
-        let end = stored(feature.y + 1u).xyz;
-        let sides = vec2f(
-            dot(before.start - start, cross(before.end - before.start, end - start)),
-            dot(after.start - start, cross(after.end - after.start, end - start)),
-        );
-        let when = abs(sides.x) / max(abs(sides.x) + abs(sides.y), TINY);
-        let crossing = cross_segments(
-            mix(before.start, after.start, when),
-            mix(before.end, after.end, when),
-            start,
-            end,
-        );
-        // Lines also change sides by becoming parallel, at any distance.
-        let are_close = distance(crossing.first, crossing.second) < 0.25 * (before.radius + stored(feature.y).w);
-        return sides.x * sides.y < 0.0 && are_close;
-    }
-    let facet = facet_at(feature.y);
-    let normal = face_normal(facet);
-    let heights = vec2f(dot(before.start - facet.a, normal), dot(after.start - facet.a, normal));
-    let point = mix(before.start, after.start, abs(heights.x) / max(abs(heights.x) + abs(heights.y), TINY));
-    let core = select(0.25, 0.025, (feature.x & OVAL) != 0u) * (before.radius + facet.radius);
-    return heights.x * heights.y < 0.0 && length(away_from_facet(facet, point)) < core;
-}
 
 // Returns whether the pair is clear at that time.
 fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -> bool {
@@ -69,22 +42,13 @@ fn foresee_at(entry: u32, with_wall: bool, is_candidate: bool, is_later: bool) -
 
     let end = meet(after, feature);
     record.end_gap = end.touch.gap;
-    if is_revolved(before) || is_curved(feature.x) {
-        // A feature that has passed through a band or a curve sees it from the other side.
-        let is_reversed = dot(record.touch.normal, end.touch.normal) < -0.5 && min(record.weight, end.weight) > 0.0;
-        let is_near = record.touch.gap + end.touch.gap
-            < 2.0 * length(shift + turn_of(before.own, after.own, end.own_arm));
-        record.end_gap = select(record.end_gap, CROSSED, is_reversed && is_near);
-    } else if (feature.x & ANALYTIC) == 0u && !keeps_normal(feature.x) {
-        let first = query_segment(query_frames(before, feature.x), feature.x);
-        let last = query_segment(query_frames(after, feature.x), feature.x);
-        record.end_gap = select(record.end_gap, CROSSED, has_crossed(first, last, feature.xy));
-    }
+    let travel = length(shift + turn_of(before.own, after.own, end.own_arm));
+    record.end_gap = select(record.end_gap, CROSSED, have_crossed(before, after, feature.xy, record, end, travel));
 
     // An entry that did not count at the start, and ends up pressed in, takes part with the normal that it ends with.
     let depth = min(record.touch.gap, 0.0) - record.end_gap;
-    // Pieces that did not face each other have no true gap. What they end with may be the spring of the next piece.
-    let is_known = !is_curved(feature.x) || square(record.touch.normal) > 0.0 || end.weight > 0.0;
+    // What a pair without a true gap ends with may be the spring of the next feature.
+    let is_known = always_has_gap(feature.x) || square(record.touch.normal) > 0.0 || end.weight > 0.0;
     let is_unused = record.weight == 0.0 || (record.weight == FORESEEN && !is_candidate);
     record.weight = select(record.weight, 0.0, is_unused);
     if is_unused && is_known && depth > 2.0 * margin_for(record.clearance) {

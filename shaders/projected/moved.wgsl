@@ -45,8 +45,3 @@ fn contact_shift(before: Bodies, after: Bodies, record: Record) -> vec3f {
     return after.own.centre + cross(turn_between(before.own, after.own), record.own_arm)
         - cross(turn_between(before.other, after.other), record.other_arm);
 }
-
-// The normal of a facet's face, or in a plane of its edge. It is zero for any other feature.
-fn face_normal(facet: Facet) -> vec3f {
-    return select(facet.normal, direction_or(cross(facet.b - facet.a, vec3f(0.0, 0.0, 1.0)), vec3f()), PLANAR);
-}

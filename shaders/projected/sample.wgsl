@@ -68,7 +68,7 @@ fn first_sample(couple: Couple) -> Sample {
 fn meets_facets(couple: Couple) -> bool {
     let word = couple.feature.x;
     let is_round_wall = couple.with_wall && couple.bodies.surface.kind != SURFACE_MESH;
-    return FACETS && (word & (OF_EDGES | ANALYTIC | SOLITARY | ON_CURVE)) == 0u && !is_round_wall;
+    return FACETS && has_seams(word) && !is_round_wall;
 }
 
 fn is_on_face(couple: Couple, bodies: Bodies, normal: vec3f) -> bool {
@@ -107,7 +107,7 @@ fn features_at(couple: Couple, after: Bodies, is_exact: bool) -> Record {
     let found = meet(after, couple.feature.xyz);
     let has_passed = dot(found.touch.normal, flat.touch.normal) < -0.5 && found.touch.gap < -flat.touch.gap;
     var is_true = !has_passed && found.touch.gap < 0.5 * VOID_GAP && square(found.touch.normal) > 0.5;
-    is_true &= found.weight > 0.0 || (is_exact && !is_curved(couple.feature.x));
+    is_true &= found.weight > 0.0 || (is_exact && always_has_gap(couple.feature.x));
     is_true &= !(JOINTS && couple.record.is_continued && found.touch.gap > flat.touch.gap);
     if is_true && meets_facets(couple) && is_on_face(couple, couple.bodies, flat.touch.normal)
         && !is_on_face(couple, after, found.touch.normal) {

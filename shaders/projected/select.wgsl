@@ -53,10 +53,9 @@ fn select_candidates(@builtin(global_invocation_id) invocation: vec3u) {
 // Of the facets that a query has run into, only the nearest has the true normal.
 fn ends_nearest(entry: u32, record: Record) -> bool {
     let feature = features[entry - list.first_feature];
-    let has_seams = (feature.x & (OF_EDGES | SOLITARY | ON_CURVE | ANALYTIC)) == 0u
-        && !(ONLY_ELLIPSOIDS && !is_wall_entry(entry));
+    let has_rivals = has_seams(feature.x) && !(SINGLE_CONTACTS && !is_wall_entry(entry));
     var is_nearest = true;
-    for (var sibling = feature.z; sibling < feature.w && has_seams && is_nearest; sibling++) {
+    for (var sibling = feature.z; sibling < feature.w && has_rivals && is_nearest; sibling++) {
         let gap = record_of(sibling).end_gap;
         is_nearest = gap > record.end_gap || (gap == record.end_gap && sibling >= entry);
     }

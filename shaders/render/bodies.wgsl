@@ -49,7 +49,7 @@ fn shade_ground(corner: Corner) -> @location(0) vec4f {
     return corner.colour;
 }
 
-// A square in front of an ellipsoid. The ray through it is in the axes in which that is a unit sphere.
+// A square in front of a stretched sphere. The ray through it is in the axes in which that is a unit sphere.
 struct Square {
     @builtin(position) position: vec4f,
     @location(0) origin: vec3f,
@@ -60,7 +60,7 @@ struct Square {
 }
 
 @vertex
-fn place_ellipsoid(instance: Instance, @builtin(vertex_index) corner: u32) -> Square {
+fn place_round(instance: Instance, @builtin(vertex_index) corner: u32) -> Square {
     let reach = max(instance.scale.x, max(instance.scale.y, instance.scale.z));
     let offset = reach * vec3f(2.0 * vec2f(vec2u(corner & 1u, corner >> 1u)) - 1.0, 0.0);
     let back = vec4f(-instance.rotation.xyz, instance.rotation.w);
@@ -75,7 +75,7 @@ struct Hit {
 }
 
 @fragment
-fn shade_ellipsoid(square: Square) -> Hit {
+fn shade_round(square: Square) -> Hit {
     let ray = square.ray.xyz;
     let middle = -dot(square.origin, ray) / dot(ray, ray);
     let nearest = square.origin + middle * ray;

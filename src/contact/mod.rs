@@ -76,13 +76,13 @@ pub(crate) enum Families {
     SpheresOnFeatures,
     /// All.
     Shaped,
-    /// All, and every grain is an ellipsoid, so that each pair of them has one entry at most.
-    Ellipsoids,
+    /// All, and each pair of grains has one entry at most.
+    SingleContacts,
 }
 
 impl Families {
     pub(crate) fn is_shaped(self) -> bool {
-        matches!(self, Self::Shaped | Self::Ellipsoids)
+        matches!(self, Self::Shaped | Self::SingleContacts)
     }
 }
 
@@ -169,7 +169,7 @@ impl ContactList {
         match self.families {
             Families::Spheres => [0, 0],
             Families::SpheresOnFeatures => [0, self.wall_entries()],
-            Families::Shaped | Families::Ellipsoids => [self.grain_entries(), self.wall_entries()],
+            Families::Shaped | Families::SingleContacts => [self.grain_entries(), self.wall_entries()],
         }
     }
 
@@ -362,6 +362,6 @@ impl ContactList {
     /// The last entries, which are pairs of features that may stand for each other.
     pub(crate) fn seamed_entries(&self) -> usize {
         let [between_grains, with_walls] = self.feature_entries();
-        with_walls + if self.families == Families::Ellipsoids { 0 } else { between_grains }
+        with_walls + if self.families == Families::SingleContacts { 0 } else { between_grains }
     }
 }

@@ -33,7 +33,8 @@ switches! {
     Facets = FACETS,
     EdgedGrains = EDGED_GRAINS,
     Ellipsoids = ELLIPSOIDS,
-    OnlyEllipsoids = ONLY_ELLIPSOIDS,
+    /// Each pair of grains has one entry at most.
+    SingleContacts = SINGLE_CONTACTS,
     Curves = CURVES,
     /// Some curve is of a degree above three.
     Quintic = QUINTIC,

@@ -1,4 +1,4 @@
-//! Draws instances of meshes and ellipsoids into an image, without a window.
+//! Draws instances of meshes and stretched spheres into an image, without a window.
 
 use wgpu::util::DeviceExt;
 
@@ -41,7 +41,7 @@ pub(crate) type Corner = [[f32; 3]; 2];
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
     /// The instances' scales are semi-axes, and there are no corners.
-    Ellipsoid,
+    Round,
     Solid,
     Ground,
     /// Must come last.
@@ -81,7 +81,7 @@ fn pipeline(gpu: &Gpu, module: &wgpu::ShaderModule, entries: [&str; 2], style: O
         layout(size_of::<Instance>(), wgpu::VertexStepMode::Instance, &of_instance[..]),
         layout(size_of::<Corner>(), wgpu::VertexStepMode::Vertex, &of_corner[..]),
     ];
-    let (is_square, is_glass) = (style == Some(Style::Ellipsoid), style == Some(Style::Glass));
+    let (is_square, is_glass) = (style == Some(Style::Round), style == Some(Style::Glass));
     let target = wgpu::ColorTargetState {
         format: COLOUR,
         blend: is_glass.then_some(wgpu::BlendState::ALPHA_BLENDING),
@@ -122,7 +122,7 @@ impl Raster {
     pub(crate) fn new(gpu: &Gpu) -> Result<Self> {
         let (bodies, finish) = (module(gpu, "render/bodies")?, module(gpu, "render/finish")?);
         let styles = [
-            (Style::Ellipsoid, ["place_ellipsoid", "shade_ellipsoid"]),
+            (Style::Round, ["place_round", "shade_round"]),
             (Style::Solid, ["place_mesh", "shade_mesh"]),
             (Style::Ground, ["place_mesh", "shade_ground"]),
             (Style::Glass, ["place_mesh", "shade_mesh"]),
@@ -220,7 +220,7 @@ impl Raster {
         let view = self.buffer(bytemuck::bytes_of(view), BufferUsages::UNIFORM);
         self.pass(&colours, Some(&depths), true, |_| {});
         for Batch { style, corners, instances } in batches {
-            let count = if *style == Style::Ellipsoid { 4 } else { corners.len() };
+            let count = if *style == Style::Round { 4 } else { corners.len() };
             for instances in instances.chunks((CORNERS_AT_ONCE / count.max(1)).max(1)).filter(|_| count > 0) {
                 self.pass(&colours, Some(&depths), false, |pass| {
                     self.bind(pass, &self.bodies[*style as usize], &[view.as_entire_binding()]);

@@ -15,7 +15,7 @@ fn single<const N: usize>(values: [f64; N]) -> [f32; N] {
 
 /// A shape at scale one, about its centre of mass.
 pub(super) fn shape(shape: &Shape) -> PolyData {
-    let (picture, is_round) = (&shape.form.picture, shape.form.is_sphere || shape.form.is_ellipsoid());
+    let (picture, is_round) = (&shape.form.picture, shape.form.is_sphere || shape.form.has_proportions());
     let mut data = PolyData::new(Cells::Triangles, picture.iter().flatten().copied());
     data.field("round", picture.iter().map(|_| [i32::from(is_round)]));
     data

@@ -29,7 +29,7 @@ pub(super) fn write_row(out: &mut impl Write, row: &[f64]) -> io::Result<()> {
 }
 
 pub(super) fn write_grains(out: &mut impl Write, model: &Model, grains: &[Grain]) -> io::Result<()> {
-    let has_axes = model.forms().any(Form::is_ellipsoid);
+    let has_axes = model.forms().any(Form::has_proportions);
     write!(out, "id,x,y,z,qw,qx,qy,qz,vx,vy,vz,wx,wy,wz,radius,mass,material,shape,fixed")?;
     writeln!(out, "{}", if has_axes { ",semi_x,semi_y,semi_z" } else { "" })?;
     grains.iter().try_for_each(|grain| {

@@ -119,7 +119,7 @@ impl Painter {
             ends.map(|it| camera.place(it) + f64::from(self.is_planar) * DVec3::Z * camera.depth / 2.0)
         };
 
-        let mut batches = vec![Batch { style: Style::Ellipsoid, corners: &[], instances: Vec::new() }];
+        let mut batches = vec![Batch { style: Style::Round, corners: &[], instances: Vec::new() }];
         batches.extend(self.shapes.iter().map(|it| Batch {
             style: Style::Solid,
             corners: it.as_deref().unwrap_or_default(),

@@ -8,7 +8,7 @@ use super::form::CORNER_RADIUS;
 use super::nurbs::Nurbs;
 use super::outline::{polygon_mass, shrunk, sides};
 use super::pieces::{Pieces, divided};
-use super::{Coat, Form, MassProperties, Skeleton, triangulate, union};
+use super::{Coat, Family, Form, MassProperties, Skeleton, triangulate, union};
 
 /// A shape of two dimensions as a scene gives it.
 pub(crate) enum Figure {
@@ -122,7 +122,6 @@ impl Form {
         Self {
             is_sphere: matches!(figure, Figure::Disc(_)),
             is_planar: true,
-            semi_axes: None,
             skeleton: match curve.as_ref().filter(|curve| !curve.pieces.is_empty()) {
                 Some(curve) => curve.skeleton(),
                 None => figure.skeleton(corner, centroid, radius.recip()),
@@ -131,7 +130,7 @@ impl Form {
             // Only the moment about z counts. With the others equal, x, y and z are principal axes.
             moments: DVec3::new(0.5, 0.5, 1.0) * polar,
             principal: DQuat::IDENTITY,
-            curve,
+            family: curve.map_or(Family::Skeleton, Family::Curve),
             radius,
             mass,
         }

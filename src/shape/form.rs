@@ -3,7 +3,7 @@
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::skeleton::shrunk;
-use super::{MassProperties, Mesh, Pieces, Skeleton, Solid, ball_volume, sphere_volume, union};
+use super::{Family, MassProperties, Mesh, Skeleton, Solid, ball_volume, sphere_volume, union};
 
 /// A shape with sharp corners touches as if they were rounded by this share of its equivalent diameter.
 pub(super) const CORNER_RADIUS: f64 = 0.01;
@@ -42,11 +42,7 @@ pub(crate) struct Coat {
 pub(crate) struct Form {
     pub is_sphere: bool,
     pub is_planar: bool,
-    /// For a NURBS grain. Its skeleton is then a fine polygon, which serves only for placing it.
-    pub curve: Option<Pieces>,
-    /// For an ellipsoid, the range of its semi-axes. The other fields are those of the middle of that range, and its
-    /// skeleton is its bounding sphere.
-    pub semi_axes: Option<[DVec3; 2]>,
+    pub family: Family,
     /// About the centroid, along the principal axes, and scaled to a bounding radius of one.
     pub skeleton: Skeleton,
     /// From the centroid to the furthest point of the surface that touches.
@@ -71,6 +67,13 @@ pub(crate) struct Body {
 }
 
 impl Outline {
+    fn family(&self) -> Family {
+        match self {
+            Self::Ellipsoid(range) => Family::Ellipsoid(*range),
+            _ => Family::Skeleton,
+        }
+    }
+
     fn mass(&self) -> MassProperties {
         match self {
             Self::Sphere(radius) => MassProperties::of_rounded_box(DVec3::ZERO, *radius),
@@ -146,9 +149,12 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
 impl Form {
     pub(crate) fn new(outline: &Outline) -> Self {
         let mass = outline.mass();
-        let semi_axes = if let Outline::Ellipsoid(range) = outline { Some(*range) } else { None };
-        let (moments, principal) =
-            if semi_axes.is_some() { (mass.inertia().diagonal(), DQuat::IDENTITY) } else { mass.principal() };
+        let family = outline.family();
+        // A support function is given in the shape's own axes, which must not be sorted.
+        let (moments, principal) = match family {
+            Family::Skeleton => mass.principal(),
+            _ => (mass.inertia().diagonal(), DQuat::IDENTITY),
+        };
         // The thinnest extent bounds the rounding too, so that a plate keeps a core.
         let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
         let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
@@ -158,8 +164,7 @@ impl Form {
         Self {
             is_sphere: matches!(outline, Outline::Sphere(_)),
             is_planar: false,
-            curve: None,
-            semi_axes,
+            family,
             skeleton: outline.skeleton(corner, DAffine3::from_scale(DVec3::splat(radius.recip())) * centred),
             picture: outline.picture().iter().map(|corners| corners.map(|corner| corner - mass.centroid)).collect(),
             radius,
@@ -185,15 +190,6 @@ impl Form {
         }
     }
 
-    pub(crate) fn is_ellipsoid(&self) -> bool {
-        self.semi_axes.is_some()
-    }
-
-    /// A measure of the features that take part in its contacts. A piece of a curve costs as much as three corners.
-    pub(crate) fn corners(&self) -> usize {
-        self.curve.as_ref().map_or(self.skeleton.vertices.len(), |curve| 3 * curve.pieces.len())
-    }
-
     pub(crate) fn has_edges(&self) -> bool {
         self.skeleton.has_edges()
     }
@@ -210,11 +206,6 @@ impl Form {
         Body { radius, equivalent_radius, volume: ball_volume(equivalent_radius, self.is_planar), semi_axes }
     }
 
-    /// Takes the skeleton to a grain of this bounding radius.
-    pub(crate) fn placement(&self, position: DVec3, orientation: DQuat, radius: f64) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(DVec3::splat(radius), orientation * self.principal, position)
-    }
-
     /// The radius of a sphere of the same volume, as a share of the bounding radius.
     pub(crate) fn fullness(&self) -> f64 {
         let share = self.mass.volume / ball_volume(self.radius, self.is_planar);
@@ -222,14 +213,6 @@ impl Form {
             (true, _) => 1.0,
             (false, true) => share.sqrt(),
             (false, false) => share.cbrt(),
-        }
-    }
-
-    /// The thinnest layer between the skeleton and the surface, as a share of the bounding radius.
-    pub(crate) fn clearance(&self) -> f64 {
-        match self.semi_axes {
-            Some([low, high]) => low.min_element() / high.max_element(),
-            None => self.skeleton.vertices.iter().map(|vertex| vertex.radius).fold(1.0, f64::min),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
 mod closest;
+mod convex;
 mod ellipsoid;
+mod family;
 mod figure;
 pub(crate) mod fit;
 mod form;
@@ -22,7 +24,9 @@ mod union;
 
 use std::f64::consts::PI;
 
-pub(crate) use ellipsoid::Ellipsoid;
+pub(crate) use convex::Convex;
+use ellipsoid::Ellipsoid;
+pub(crate) use family::{Family, Stance};
 pub(crate) use figure::Figure;
 pub(crate) use form::{Body, Coat, Form, Outline};
 pub(crate) use mass::{MassProperties, outer, principal_values};

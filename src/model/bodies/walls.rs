@@ -40,10 +40,10 @@ impl Builder<'_> {
         Ok(walls)
     }
 
-    /// An edge or an ellipsoid can touch a solid anywhere, so the solid needs features of its own.
+    /// An edge or a curved grain can touch a solid anywhere, so the solid needs features of its own.
     fn with_features(&self, key: &str, surface: &Surface) -> Result<Surface> {
         let has_edges = self.shapes.iter().any(|shape| shape.form.has_edges());
-        let is_needed = has_edges || self.shapes.iter().any(|shape| shape.form.is_ellipsoid());
+        let is_needed = self.shapes.iter().any(|shape| shape.form.needs_wall_features());
         Ok(match surface {
             Surface::Obstacle(solid) if self.is_planar && has_edges => {
                 Surface::Mesh(Shell::of_outline(&[solid.centre.truncate()], false, solid.half.x, None).into())

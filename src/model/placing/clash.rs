@@ -1,24 +1,18 @@
-//! Whether shaped grains come too near each other or a wall, by their exact skeletons.
+//! Whether shaped grains come too near each other or a wall, by their exact shapes.
 //!
 //! `share` is the part of their clearance that two skeletons must keep; at 1 they may just touch.
 
 use glam::{DAffine3, DVec3};
 
 use crate::model::{InitialGrain, Shape};
-use crate::shape::{Ellipsoid, Periods, Surface};
+use crate::shape::{Convex, Periods, Surface};
 
 fn placement(initial: &InitialGrain, shapes: &[Shape]) -> DAffine3 {
-    shapes[initial.shape].form.placement(initial.position, initial.orientation, initial.radius)
+    shapes[initial.shape].form.placement(&initial.stance())
 }
 
-/// The grain, if it is an ellipsoid, less the part of its clearance that it need not keep.
-fn ellipsoid(initial: &InitialGrain, shapes: &[Shape], share: f64) -> Option<Ellipsoid> {
-    let semi_axes = initial.semi_axes - 0.5 * (1.0 - share) * initial.semi_axes.min_element();
-    shapes[initial.shape].form.is_ellipsoid().then_some(Ellipsoid {
-        centre: initial.position,
-        orientation: initial.orientation,
-        semi_axes,
-    })
+fn convex(initial: &InitialGrain, shapes: &[Shape], share: f64) -> Option<Box<dyn Convex>> {
+    shapes[initial.shape].form.convex(&initial.stance(), share)
 }
 
 pub(crate) fn grains_clash(
@@ -36,12 +30,12 @@ pub(crate) fn grains_clash(
         return apart.length() < share * (a.radius + b.radius);
     }
     let b = &InitialGrain { position: a.position + apart, ..b.clone() };
-    match ((ellipsoid(a, shapes, share), b), (ellipsoid(b, shapes, share), a)) {
-        ((Some(a), _), (Some(b), _)) => return a.overlaps(&b),
-        ((Some(oval), other), _) | (_, (Some(oval), other)) => {
+    match ((convex(a, shapes, share), b), (convex(b, shapes, share), a)) {
+        ((Some(a), _), (Some(b), _)) => return a.overlaps(&*b),
+        ((Some(body), other), _) | (_, (Some(body), other)) => {
             let (skeleton, placed) = (&shapes[other.shape].form.skeleton, placement(other, shapes));
-            return oval.cuts_facets(skeleton, placed, share)
-                || skeleton.encloses(placed.inverse().transform_point3(oval.centre));
+            return body.cuts_facets(skeleton, placed, share)
+                || skeleton.encloses(placed.inverse().transform_point3(body.centre()));
         }
         _ => {}
     }
@@ -54,8 +48,8 @@ pub(crate) fn grains_clash(
 
 /// The distance of a point from a grain, negative inside, and the direction in which it grows.
 pub(crate) fn distance_from_grain(initial: &InitialGrain, shapes: &[Shape], point: DVec3) -> (f64, DVec3) {
-    if let Some(oval) = ellipsoid(initial, shapes, 1.0) {
-        return oval.distance(point);
+    if let Some(body) = convex(initial, shapes, 1.0) {
+        return body.distance(point);
     }
     let form = &shapes[initial.shape].form;
     let turn = initial.orientation * form.principal;
@@ -72,8 +66,8 @@ pub(crate) fn leaves_ball(initial: &InitialGrain, shapes: &[Shape], centre: DVec
     let depth = |point: DVec3| (radius - point.distance(centre), (centre - point).normalize_or(DVec3::Z));
     let (skeleton, placed) = (&shapes[initial.shape].form.skeleton, placement(initial, shapes));
     depth(initial.position).0 < initial.radius
-        && match ellipsoid(initial, shapes, 1.0) {
-            Some(oval) => oval.cuts_surface(depth),
+        && match convex(initial, shapes, 1.0) {
+            Some(body) => body.cuts_surface(&depth),
             None => skeleton
                 .vertices
                 .iter()
@@ -85,12 +79,12 @@ pub(crate) fn clashes_with_surface(initial: &InitialGrain, shapes: &[Shape], sur
     if surface.distance_within(initial.position, initial.radius).is_none() {
         return false;
     }
-    match (ellipsoid(initial, shapes, share), surface) {
-        (Some(oval), Surface::Mesh(shell)) => {
+    match (convex(initial, shapes, share), surface) {
+        (Some(body), Surface::Mesh(shell)) => {
             let is_behind = surface.distance_within(initial.position, 0.0).is_some();
-            return is_behind || oval.cuts_facets(&shell.skeleton, DAffine3::from_translation(shell.centre), share);
+            return is_behind || body.cuts_facets(&shell.skeleton, DAffine3::from_translation(shell.centre), share);
         }
-        (Some(oval), _) => return oval.cuts_surface(|point| surface.distance(point)),
+        (Some(body), _) => return body.cuts_surface(&|point| surface.distance(point)),
         (None, _) => {}
     }
     let (skeleton, placed) = (&shapes[initial.shape].form.skeleton, placement(initial, shapes));

@@ -148,7 +148,7 @@ impl Builder<'_> {
                 .unwrap_or_default(),
             orientation: room.turns_grains.then(|| random.orientation_in(self.is_planar)),
             radius: Some(body.radius),
-            semi_axes: form.is_ellipsoid().then_some(body.semi_axes),
+            semi_axes: form.has_proportions().then_some(body.semi_axes),
             ..GrainRow::default()
         };
         Ok(bodies.into_iter().map(row).collect())

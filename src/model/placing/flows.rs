@@ -79,7 +79,7 @@ impl Inlet {
         let extremes = self.shapes.iter().flat_map(|shape| {
             [0, 1].map(|end| {
                 let form = &shapes[*shape].form;
-                let proportions = form.semi_axes.map(|range| range[end]);
+                let proportions = form.proportions().map(|range| range[end]);
                 let body = form.body(ends[end] * proportions.map_or(form.radius, DVec3::max_element), proportions);
                 InitialGrain::new(&body, self.density, self.material, *shape)
             })

@@ -11,7 +11,7 @@ use crate::formats::grain_row::GrainRow;
 use crate::formats::grain_table;
 use crate::model::{Builder, Random, Wall, limits};
 use crate::scene::spec;
-use crate::shape::Body;
+use crate::shape::{Body, Stance};
 
 /// A grain as the run starts.
 #[derive(Clone, Debug)]
@@ -33,6 +33,11 @@ pub(crate) struct InitialGrain {
 }
 
 impl InitialGrain {
+    pub(crate) fn stance(&self) -> Stance {
+        let &Self { position, orientation, radius, semi_axes, .. } = self;
+        Stance { position, orientation, radius, semi_axes }
+    }
+
     /// At rest at the origin.
     pub(crate) fn new(body: &Body, density: f64, material: usize, shape: usize) -> Self {
         let &Body { radius, equivalent_radius, volume, semi_axes } = body;

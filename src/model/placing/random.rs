@@ -37,9 +37,9 @@ impl Random {
         region.draw(|| DVec3::new(self.unit(), self.unit(), self.unit()))
     }
 
-    /// The semi-axes of a grain, if it is an ellipsoid.
+    /// The semi-axes of a grain, if its shape lets it have its own.
     pub(crate) fn semi_axes(&mut self, form: &Form) -> Option<DVec3> {
-        form.semi_axes.map(|[low, high]| low + (high - low) * DVec3::new(self.unit(), self.unit(), self.unit()))
+        form.proportions().map(|[low, high]| low + (high - low) * DVec3::new(self.unit(), self.unit(), self.unit()))
     }
 
     /// The size of a grain of this shape.

@@ -100,13 +100,13 @@ impl Builder<'_> {
     ) -> Result<Body> {
         let Shape { form, name, .. } = &self.shapes[shape];
         let round = row.semi_axes.filter(|it| form.is_sphere && agree(it.min_element(), it.max_element()));
-        let body = match (row.semi_axes.filter(|_| form.is_ellipsoid()), row.radius.or(round.map(|it| it.x))) {
+        let body = match (row.semi_axes.filter(|_| form.has_proportions()), row.radius.or(round.map(|it| it.x))) {
             (Some(given), _) => check_axis_ratio(given, given).map(|()| form.body(given.max_element(), Some(given)))?,
             (None, Some(radius)) => form.body(radius, random.semi_axes(form)),
             (None, None) => random.body(form, scale),
         };
         let doubt = match row.semi_axes {
-            Some(_) if form.is_ellipsoid() => row
+            Some(_) if form.has_proportions() => row
                 .radius
                 .filter(|radius| !agree(*radius, body.radius))
                 .map(|_| "ignoring the column `radius` or `diameter`, since the file gives the axes too".into()),

@@ -124,12 +124,10 @@ fn advise(stage: &Stage, conditions: &Conditions<'_>, shapes: &[Shape], material
         let column = grain.mass * stage.gravity.length() * height / grain.equivalent_radius;
         let form = &shapes[grain.shape].form;
         let corner = grain.radius * form.clearance();
-        // An ellipsoid is stiffest where it is flattest.
-        let flattest = if form.is_ellipsoid() { grain.radius.powi(2) / grain.semi_axes.min_element() } else { corner };
         let impact = shortest_impact(
             stage.spring,
             law,
-            (grain.mass, flattest),
+            (grain.mass, form.flattest_radius(&grain.stance())),
             speed,
             load + column + FORCE_CHAIN * stage.confinement,
             conditions.sizes.overlap,

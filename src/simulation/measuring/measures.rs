@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 use super::moment::Moment;
 use crate::model::{Marked, Measure, Model};
-use crate::shape::{Region, sphere_volume};
+use crate::shape::{Region, Stance, sphere_volume};
 use crate::simulation::Grain;
 
 /// The default width of the cells of `mixing`, in median diameters. A dense bed has some 70 grains in each.
@@ -82,15 +82,9 @@ fn lacey_index(grains: impl Iterator<Item = ([i64; 3], bool)>) -> f64 {
 }
 
 fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
-    if let Some(semi_axes) = grain.semi_axes {
-        return DVec3::from(grain.position).dot(axis)
-            + (DVec3::from(semi_axes) * (grain.rotation().inverse() * axis)).length();
-    }
-    let form = &model.shapes[grain.shape].form;
-    let placed = form.placement(grain.position.into(), grain.rotation(), grain.radius);
-    let tops =
-        form.skeleton.vertices.iter().map(|it| placed.transform_point3(it.point).dot(axis) + it.radius * grain.radius);
-    tops.fold(f64::MIN, f64::max)
+    let (position, semi_axes) = (grain.position.into(), grain.semi_axes.unwrap_or_default().into());
+    let stance = Stance { position, orientation: grain.rotation(), radius: grain.radius, semi_axes };
+    model.shapes[grain.shape].form.top(&stance, axis)
 }
 
 /// Cuts the sphere by the plane that touches the region where it is nearest.

@@ -108,7 +108,7 @@ pub(crate) fn grain(
         velocity: vector(Vec4::from(grain.velocity).truncate().into(), scales.speed()).into(),
         angular_velocity: vector(Vec4::from(grain.spin).truncate().into(), scales.time.recip()).into(),
         radius: initial.radius,
-        semi_axes: model.shapes[initial.shape].form.is_ellipsoid().then_some(initial.semi_axes.into()),
+        semi_axes: model.shapes[initial.shape].form.has_proportions().then_some(initial.semi_axes.into()),
         mass: initial.mass,
         material: initial.material,
         shape: initial.shape,

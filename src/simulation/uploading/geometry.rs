@@ -13,7 +13,7 @@ use glam::{DVec3, DVec4};
 use super::scales::Scales;
 use crate::contact::{Shape, family};
 use crate::model::{Model, limits};
-use crate::shape::{Pieces, Skeleton, Surface, Tree};
+use crate::shape::{Family, Pieces, Skeleton, Surface, Tree};
 
 /// A face touches a rim at points, between which the rim bulges by this share of the smallest diameter.
 const RIM_SAGITTA: f64 = 5e-4;
@@ -33,21 +33,17 @@ impl Geometry {
     pub(crate) fn new(model: &Model, scales: &Scales) -> Self {
         let mut geometry = Self::default();
         for form in model.shapes.iter().map(|shape| &shape.form) {
-            let from_axis = |axis: usize| {
-                let distances = form.skeleton.vertices.iter().map(|it| it.point.cross(DVec3::AXES[axis]).length());
-                if form.curve.is_some() { 1.0 } else { distances.fold(0.0, f64::max) as f32 }
-            };
-            let skeleton = match &form.curve {
-                Some(curve) => geometry.add_curve(curve),
-                None => geometry.add(&form.skeleton, 1.0),
+            let features = match &form.family {
+                Family::Skeleton => geometry.add(&form.skeleton, 1.0),
+                Family::Curve(curve) => geometry.add_curve(curve),
+                Family::Ellipsoid(_) => Shape { family: family::ELLIPSOID, ..geometry.add(&form.skeleton, 1.0) },
             };
             let shape = Shape {
-                family: if form.is_ellipsoid() { family::ELLIPSOID } else { skeleton.family },
                 fullness: form.fullness() as f32,
-                sweep: [0, 1, 2].map(from_axis),
+                sweep: form.sweep().as_vec3().into(),
                 clearance: form.clearance() as f32,
                 principal: form.principal.as_quat().into(),
-                ..skeleton
+                ..features
             };
             geometry.shapes.push(shape);
         }

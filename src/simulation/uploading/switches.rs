@@ -3,7 +3,7 @@
 use crate::contact::{Families, Switch, Switches};
 use crate::model::{self, Law, Model};
 use crate::scene::spec::{Method, Spring};
-use crate::shape::{Form, Pieces, Surface};
+use crate::shape::{Family, Form, Pieces, Surface};
 use crate::simulation::boundaries::{images, joints};
 
 /// Rolling takes a place in the history, so it is on in all stages or in none.
@@ -12,12 +12,16 @@ pub(crate) fn resists_rolling(model: &Model) -> bool {
     laws.any(|law| law.rolling_friction > 0.0 || law.twisting_friction > 0.0)
 }
 
+fn is_ellipsoid(form: &Form) -> bool {
+    matches!(form.family, Family::Ellipsoid(_))
+}
+
 pub(crate) fn families(model: &Model) -> Families {
     let has_mesh = model.surfaces().any(|it| matches!(it, Surface::Mesh(_) | Surface::Revolved(_)));
     let moves = model.stages.iter().flat_map(|stage| &stage.motions).any(|motion| !motion.is_still());
     match model.is_shaped() {
-        true if model.forms().all(Form::is_ellipsoid) && !model.stages.iter().any(model::Stage::stretches) => {
-            Families::Ellipsoids
+        true if model.forms().all(is_ellipsoid) && !model.stages.iter().any(model::Stage::stretches) => {
+            Families::SingleContacts
         }
         true => Families::Shaped,
         false if has_mesh || moves || model.walls.iter().any(|wall| wall.is_steered) => Families::SpheresOnFeatures,
@@ -47,10 +51,10 @@ pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
             model.forms().any(Form::has_edges) || model.surfaces().any(|it| matches!(it, Surface::Mesh(_)))
         }
         Switch::EdgedGrains => model.forms().any(Form::has_edges),
-        Switch::Ellipsoids => model.forms().any(Form::is_ellipsoid),
-        Switch::OnlyEllipsoids => families == Families::Ellipsoids,
-        Switch::Curves => model.forms().any(|form| form.curve.is_some()),
-        Switch::Quintic => model.forms().any(|form| form.curve.as_ref().is_some_and(Pieces::is_beyond_cubic)),
+        Switch::Ellipsoids => model.forms().any(is_ellipsoid),
+        Switch::SingleContacts => families == Families::SingleContacts,
+        Switch::Curves => model.forms().any(|form| form.curve().is_some()),
+        Switch::Quintic => model.forms().any(|form| form.curve().is_some_and(Pieces::is_beyond_cubic)),
 
         Switch::OnlyPlanes => model.surfaces().all(|it| matches!(it, Surface::Plane { .. } | Surface::Mesh(_))),
         Switch::RevolvedWalls => model.surfaces().any(|it| matches!(it, Surface::Revolved(_))),

@@ -44,7 +44,7 @@ pub(crate) struct Explicit {
 impl Explicit {
     pub(crate) fn new(stage: &Stage, families: Families) -> Self {
         let stepping: Box<dyn Stepping> = match families {
-            Families::Shaped | Families::Ellipsoids => Box::<shaped::Shaped>::default(),
+            Families::Shaped | Families::SingleContacts => Box::<shaped::Shaped>::default(),
             _ => Box::<spheres::Spheres>::default(),
         };
         Self { stage: *stage, stepping, lifetime: None }
@@ -74,9 +74,8 @@ fn load_features(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> R
     let fused = contacts.feature_entries().iter().sum::<usize>() - contacts.seamed_entries();
     contacts.find_feature_touches(plan, contacts.feature_entries()[0] - fused, commit)?;
     steer_platens(plan, contacts, commit)?;
-    let [listed, ellipsoids] =
-        if commit { ["step_listed", "step_ellipsoids"] } else { ["peek_listed", "peek_ellipsoids"] };
-    plan.run("explicit/forces", listed, contacts.seamed_entries())?.run("explicit/forces", ellipsoids, fused).map(drop)
+    let [listed, singles] = if commit { ["step_listed", "step_singles"] } else { ["peek_listed", "peek_singles"] };
+    plan.run("explicit/forces", listed, contacts.seamed_entries())?.run("explicit/forces", singles, fused).map(drop)
 }
 
 impl Solver for Explicit {

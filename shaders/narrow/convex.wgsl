@@ -1,4 +1,4 @@
-// The contact of an ellipsoid with a feature of another body. The ellipsoid is the query's own body.
+// The contact of a whole convex body with a feature of another body. The convex one is the query's own.
 #include "narrow/revolved"
 #include "narrow/pair"
 
@@ -73,7 +73,7 @@ fn shortest(semi_axes: vec3f) -> f32 {
 }
 
 // `layer` is the other body's part of the clearance.
-fn oval_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Record {
+fn convex_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Record {
     let frames = query_frames(bodies, word);
     var record = Record();
     record.touch = Touch(select(-nearest.normal, nearest.normal, (word & REVERSED) != 0u), nearest.gap);
@@ -84,14 +84,15 @@ fn oval_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Recor
     return with_arms(record, bodies, point);
 }
 
-// Two ellipsoids need no skeleton. `feature.z` is the packed normal of the last step.
-fn meet_ellipsoids(bodies: Bodies, feature: vec3u) -> Record {
+// The single contact of two grains, which are ellipsoids and need no skeleton.
+// `feature.z` is the packed normal of the last step.
+fn meet_single(bodies: Bodies, feature: vec3u) -> Record {
     let other = ellipsoid_of(bodies.other);
     let nearest = refine(ellipsoid_of(bodies.own), other, 0.0, bodies.other.centre, unpack_normal(feature.z));
-    return oval_record(bodies, feature.x, nearest, shortest(other.semi_axes));
+    return convex_record(bodies, feature.x, nearest, shortest(other.semi_axes));
 }
 
-fn meet_oval(bodies: Bodies, feature: vec3u) -> Record {
+fn meet_convex(bodies: Bodies, feature: vec3u) -> Record {
     let frames = query_frames(bodies, feature.x);
     let body = ellipsoid_of(frames[0]);
     var nearest: Nearest;
@@ -110,7 +111,7 @@ fn meet_oval(bodies: Bodies, feature: vec3u) -> Record {
         nearest = facet_against(body, frames, facet);
         layer = facet.radius * frames[1].scale;
     }
-    return oval_record(bodies, feature.x, nearest, layer);
+    return convex_record(bodies, feature.x, nearest, layer);
 }
 
 // The word that starts the next step's search.
