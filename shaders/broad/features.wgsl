@@ -2,8 +2,7 @@
 // becomes an entry of the contact list. `features` holds an entry's feature word, what it meets, and the range of
 // the entries of its query. An entry that keeps its normal has that in place of the range's start.
 #include "broad/finds"
-#include "narrow/curve"
-#include "narrow/convex"
+#include "narrow/meet"
 
 var<storage, read> queries: array<vec4u>;
 var<storage, read> query_starts: array<u32>;
@@ -17,6 +16,37 @@ var<storage, read_write> partners: array<u32>;
 // How far rounding can put a vertex beside a facet that it is straight above, as a share of their distance.
 const ASIDE_ROUNDING = 1e-3;
 
+// How far the convex body of a query reaches from its centre along a unit vector.
+fn height_along(bodies: Bodies, feature: u32, direction: vec3f) -> f32 {
+    let frame = query_frames(bodies, feature)[0];
+    if is_blocky_pair(bodies) {
+        let body = blocky_of(bodies, feature, false);
+        return dot(support_along(body, direction).point, direction) + body.layer + PROTRUSION * frame.scale;
+    }
+    return length(frame.semi_axes * (direction * frame.axes));
+}
+
+// The gap between a convex body and another, or one of a set of spheres, and the normal that its search starts from.
+fn first_meeting(bodies: Bodies, feature: vec2u) -> Nearest {
+    let frames = query_frames(bodies, feature.x);
+    if !ELLIPSOIDS || is_blocky_pair(bodies) {
+        let body = blocky_of(bodies, feature.x, false);
+        let other = obstacle_of(bodies, feature);
+        let layers = body.layer + other.body.layer + PROTRUSION * (frames[0].scale + frames[1].scale);
+        var nearest = ascend(body, other, direction_or(other.centre, body.axes[2]), bodies.reach + layers);
+        nearest.gap -= layers;
+        return nearest;
+    }
+    let body = ellipsoid_of(frames[0]);
+    let other = round_of(frames, feature.y);
+    return refine(body, other.body, other.radius, other.centre, first_normal(body, other.body, other.centre));
+}
+
+// Whether a query looks for a second minimum on a band that is hollow on one side.
+fn looks_twice(feature: u32) -> bool {
+    return is_of_manifold(feature) && corner_of(feature) == 0u;
+}
+
 // Lists the contacts that a vertex or a convex body can have with an analytic surface, and returns their number.
 fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
     let vertex = stored(feature & PLACE_MASK);
@@ -27,14 +57,14 @@ fn search_surface(index: u32, bodies: Bodies, feature: u32) -> u32 {
         let end = to_world(bodies.own, stored((feature & PLACE_MASK) + 1u).xyz);
         gap = min(gap, vertex_on_surface(bodies, end, vertex.w * bodies.own.scale).gap);
     }
-    if ELLIPSOIDS && (feature & CONVEX) != 0u {
+    if is_convex(feature) {
         let is_flat = bodies.surface.kind == SURFACE_PLANE;
-        gap += select(0.0, bodies.own.scale - length(bodies.own.semi_axes * (touch.normal * bodies.own.axes)), is_flat);
-        count += u32(bodies.surface.kind == SURFACE_TUBE);
+        gap += select(0.0, bodies.own.scale - height_along(bodies, feature, touch.normal), is_flat);
+        count = select(1u, select(2u, 4u, looks_twice(feature)), bodies.surface.kind == SURFACE_TUBE);
     }
     count = select(0u, count, gap < bodies.reach);
     for (var contact = 0u; contact < count; contact++) {
-        append_find(vec4u(index, contact, contact, 0u));
+        append_find(vec4u(index, contact, (contact & 1u) | select(0u, SECOND_MINIMUM, contact > 1u), 0u));
     }
     return count;
 }
@@ -60,9 +90,9 @@ fn least_gap(bodies: Bodies, feature: u32, segment: Segment, place: u32, within:
     }
     let facet = facet_at(place);
     let away = away_from_facet(facet, segment.start);
-    if ELLIPSOIDS && (feature & CONVEX) != 0u {
+    if is_convex(feature) {
         let frames = query_frames(bodies, feature);
-        let height = length(frames[0].semi_axes * (frames[1].axes * direction_or(away, vec3f()) * frames[0].axes));
+        let height = height_along(bodies, feature, frames[1].axes * direction_or(away, vec3f()));
         return length(away) - facet.radius + segment.radius - height / frames[1].scale;
     }
     // On a fine, smooth wall, this leaves the few facets that the vertex can come to be straight above.
@@ -95,15 +125,16 @@ fn search_query(index: u32, with_wall: bool) {
         var is_near = least_gap(bodies, feature, segment, place, within) < within;
         var normal = 0u;
         if !with_wall && keeps_normal(feature) && is_near {
-            let body = ellipsoid_of(frames[0]);
-            let other = round_of(frames, place);
-            let start = first_normal(body, other.body, other.centre);
-            let nearest = refine(body, other.body, other.radius, other.centre, start);
+            let nearest = first_meeting(bodies, vec2u(feature, place));
             is_near = nearest.gap < bodies.reach;
             normal = pack_normal(nearest.normal);
         }
         if is_near {
             append_find(vec4u(index, count, place, normal));
+            count++;
+        }
+        if is_near && is_revolved(bodies) && looks_twice(feature) && stored(place).z != stored(place + 1u).z {
+            append_find(vec4u(index, count, place | SECOND_MINIMUM, 0u));
             count++;
         }
         place = next_leaf(&walk, segment.start, segment.end, within);

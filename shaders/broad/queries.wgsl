@@ -18,7 +18,9 @@ fn search_pair(pair: u32, with_wall: bool) {
     let families = vec2u(bodies.own_shape.family, bodies.other_shape.family);
     let curved = families == vec2u(FAMILY_CURVE);
     let edged = (families == vec2u(FAMILY_EDGED)) | curved;
-    let convex = families == vec2u(FAMILY_ELLIPSOID);
+    let blocky = vec2(is_blocky(bodies.own_shape), is_blocky(bodies.other_shape));
+    let convex = (families == vec2u(FAMILY_ELLIPSOID)) | blocky;
+    let has_flats = with_wall || any(edged) || all(blocky);
     // A convex body is always the query. A set of spheres is found by its own vertices, unless the other is one too.
     let is_reversed = convex.y && !convex.x;
     let wanted = vec3(
@@ -49,7 +51,7 @@ fn search_pair(pair: u32, with_wall: bool) {
         for (var place = next_leaf(&walk, centre, centre, within); place != NONE;) {
             let start = stored(place);
             let nearest = on_segment(start.xyz, stored(place + u32(search == 2u)).xyz, centre);
-            if distance(nearest, centre) < within + start.w {
+            if distance(nearest, centre) < within + start.w && (has_flats || corner_of(kind | place) == 0u) {
                 append_find(vec4u(index, count, kind | place, 0u));
                 count++;
             }

@@ -19,6 +19,10 @@ fn is_ellipsoid(grain: Grain) -> bool {
     return ELLIPSOIDS && (SINGLE_CONTACTS || shape_of(grain).family == FAMILY_ELLIPSOID);
 }
 
+fn is_blocky(shape: Shape) -> bool {
+    return BLOCKY && shape.family == FAMILY_BLOCKY;
+}
+
 // The thinnest layer between the grain's skeleton and its surface.
 fn clearance_of(grain: Grain, semi_axes: vec3f) -> f32 {
     let shortest = min(semi_axes.x, min(semi_axes.y, semi_axes.z));

@@ -1,117 +1,35 @@
-// The contact of a whole convex body with a feature of another body. The convex one is the query's own.
-#include "narrow/revolved"
+// What the families of convex bodies share. Their closest points are seen from the centre of the query's body.
 #include "narrow/pair"
-
-fn ellipsoid_of(frame: Frame) -> Ellipsoid {
-    return Ellipsoid(frame.axes, frame.semi_axes);
-}
-
-fn facet_against(body: Ellipsoid, frames: array<Frame, 2>, facet: Facet) -> Nearest {
-    let centre = to_frame(frames[1], frames[0].centre);
-    let height = dot(centre - facet.a, facet.normal);
-    var corners = mat3x3f(
-        to_world(frames[1], facet.a) - frames[0].centre,
-        to_world(frames[1], facet.b) - frames[0].centre,
-        to_world(frames[1], facet.c) - frames[0].centre,
-    );
-    let has_face = square(facet.normal) > 0.0;
-    let normal =
-        select(vec3f(0.0, 0.0, 1.0), frames[1].axes * facet.normal * select(1.0, -1.0, height > 0.0), has_face);
-    var nearest = flat_against(body, normal, corners[0]);
-    // A tip that reaches past the rim of a plate is behind its face without touching it.
-    let middle_of_cut = nearest.point * min(1.0 + nearest.gap / dot(nearest.point, normal), 1.0);
-    let is_on_face = is_over(facet, to_frame(frames[1], frames[0].centre + nearest.point))
-        && is_over(facet, to_frame(frames[1], frames[0].centre + middle_of_cut));
-    if !is_on_face {
-        nearest.gap = VOID_GAP;
-        for (var side = 0u; side < select(1u, 3u, has_face); side++) {
-            let at_side = segment_against(body, corners[0], corners[1]);
-            if at_side.gap < nearest.gap {
-                nearest = at_side;
-            }
-            corners = mat3x3f(corners[1], corners[2], corners[0]);
-        }
-    }
-    nearest.gap -= facet.radius * frames[1].scale;
-    return nearest;
-}
+#include "narrow/revolved"
 
 // `place` is that of a band, or for an endless cylinder whether its second contact is meant.
-fn revolved_against(bodies: Bodies, place: u32) -> Nearest {
-    let centre = to_frame(bodies.other, bodies.own.centre);
-    let half = wide_to_float(Wide(bodies.surface.half.x, bodies.surface.half_high.x)) * list.quantum;
-    let beside = vec3f(select(half, -half, place == 1u), 0.0, centre.z);
-    let reach = vec3f(0.0, 0.0, 2.0 * bodies.own.scale);
-    var band = Segment(beside - reach, beside + reach, 0.0);
+fn band_of(bodies: Bodies, place: u32) -> Segment {
     if is_revolved(bodies) {
-        band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
+        return Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
     }
-    let body = Ellipsoid(transpose(bodies.other.axes) * bodies.own.axes, bodies.own.semi_axes);
-    var nearest = band_against(body, centre, band);
-    nearest.normal = bodies.other.axes * nearest.normal;
-    nearest.point = bodies.other.axes * nearest.point;
-    return nearest;
+    let half = wide_to_float(Wide(bodies.surface.half.x, bodies.surface.half_high.x)) * list.quantum;
+    let beside = vec3f(select(half, -half, place == 1u), 0.0, to_frame(bodies.other, bodies.own.centre).z);
+    let reach = vec3f(0.0, 0.0, 2.0 * bodies.own.scale);
+    return Segment(beside - reach, beside + reach, 0.0);
 }
 
-// The other body of a pair that `refine` takes: an ellipsoid, or one of a set of spheres.
-struct Round {
-    body: Ellipsoid,
-    radius: f32,
-    centre: vec3f,
+// Whether the contact with a facet's plane is one with the facet. A tip that reaches past the rim of a plate is behind
+// its face without touching it.
+fn is_on_facet(nearest: Nearest, frames: array<Frame, 2>, facet: Facet) -> bool {
+    let middle_of_cut = nearest.point * min(1.0 + nearest.gap / dot(nearest.point, nearest.normal), 1.0);
+    return is_over(facet, to_frame(frames[1], frames[0].centre + nearest.point))
+        && is_over(facet, to_frame(frames[1], frames[0].centre + middle_of_cut));
 }
 
-fn round_of(frames: array<Frame, 2>, place: u32) -> Round {
-    if frames[1].semi_axes.x > 0.0 {
-        return Round(ellipsoid_of(frames[1]), 0.0, frames[1].centre - frames[0].centre);
-    }
-    let sphere = facet_at(place);
-    return Round(Ellipsoid(), sphere.radius * frames[1].scale, to_world(frames[1], sphere.a) - frames[0].centre);
-}
-
-fn shortest(semi_axes: vec3f) -> f32 {
-    return min(semi_axes.x, min(semi_axes.y, semi_axes.z));
-}
-
-// `layer` is the other body's part of the clearance.
-fn convex_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Record {
+fn convex_record(bodies: Bodies, word: u32, nearest: Nearest, clearance: f32) -> Record {
     let frames = query_frames(bodies, word);
     var record = Record();
     record.touch = Touch(select(-nearest.normal, nearest.normal, (word & REVERSED) != 0u), nearest.gap);
-    record.clearance = shortest(frames[0].semi_axes) + layer;
+    record.clearance = clearance;
     record.curvature_radius = nearest.curvature_radius;
     record.weight = 1.0;
     let point = frames[0].centre + nearest.point + 0.5 * nearest.gap * nearest.normal;
     return with_arms(record, bodies, point);
-}
-
-// The single contact of two grains, which are ellipsoids and need no skeleton.
-// `feature.z` is the packed normal of the last step.
-fn meet_single(bodies: Bodies, feature: vec3u) -> Record {
-    let other = ellipsoid_of(bodies.other);
-    let nearest = refine(ellipsoid_of(bodies.own), other, 0.0, bodies.other.centre, unpack_normal(feature.z));
-    return convex_record(bodies, feature.x, nearest, shortest(other.semi_axes));
-}
-
-fn meet_convex(bodies: Bodies, feature: vec3u) -> Record {
-    let frames = query_frames(bodies, feature.x);
-    let body = ellipsoid_of(frames[0]);
-    var nearest: Nearest;
-    var layer = 0.0;
-    if bodies.with_wall && bodies.surface.kind == SURFACE_PLANE {
-        nearest = flat_against(body, -bodies.other.axes[2], vec3f());
-        nearest.gap = vertex_on_surface(bodies, bodies.own.centre + nearest.point, 0.0).gap;
-    } else if !ONLY_PLANES && bodies.with_wall && bodies.surface.kind != SURFACE_MESH {
-        nearest = revolved_against(bodies, feature.y);
-    } else if !bodies.with_wall && keeps_normal(feature.x) {
-        let other = round_of(frames, feature.y);
-        nearest = refine(body, other.body, other.radius, other.centre, unpack_normal(feature.z));
-        layer = other.radius + shortest(other.body.semi_axes);
-    } else if FACETS {
-        let facet = facet_at(feature.y);
-        nearest = facet_against(body, frames, facet);
-        layer = facet.radius * frames[1].scale;
-    }
-    return convex_record(bodies, feature.x, nearest, layer);
 }
 
 // The word that starts the next step's search.

@@ -114,6 +114,19 @@ fn diagonal(value: f32) -> mat2x2f {
     return mat2x2f(value, 0.0, 0.0, value);
 }
 
+// Of a symmetric matrix.
+fn largest_eigenvalue(m: mat2x2f) -> f32 {
+    return 0.5 * (m[0].x + m[1].y) + length(vec2f(0.5 * (m[0].x - m[1].y), m[0].y));
+}
+
+fn shortest(semi_axes: vec3f) -> f32 {
+    return min(semi_axes.x, min(semi_axes.y, semi_axes.z));
+}
+
+fn longest(semi_axes: vec3f) -> f32 {
+    return max(semi_axes.x, max(semi_axes.y, semi_axes.z));
+}
+
 // The radius of the sphere on a plane that has the same force at each overlap as a contact of this relative curvature.
 // The polynomial fits Hertz's elliptic integrals to 0.14%, for principal curvatures up to 700:1.
 fn hertz_radius(curvature: mat2x2f) -> f32 {
@@ -155,7 +168,7 @@ fn refine(body: Ellipsoid, other: Ellipsoid, radius: f32, centre: vec3f, start: 
         let slope = centre * tangents - a.offset - b.offset;
         let radii = a.radii + b.radii;
         // In a deep overlap the maximum can be flat, and the steps must not turn round.
-        let largest = 0.5 * (radii[0].x + radii[1].y) + length(vec2f(0.5 * (radii[0].x - radii[1].y), radii[0].y));
+        let largest = largest_eigenvalue(radii);
         let wanted = inverse_of(radii + diagonal(max(gap, -DEEPEST_SHARE * determinant(radii) / largest))) * slope;
         let turn = wanted * min(1.0, LONGEST_TURN * inverseSqrt(max(dot(wanted, wanted), TINY)));
         base = normal;

@@ -17,9 +17,13 @@ const ON_CURVE = 1u << 26u;
 // Further than anything that a search can find. No record has such a gap.
 const VOID_GAP = 1e9;
 
+fn is_convex(word: u32) -> bool {
+    return (ELLIPSOIDS || BLOCKY) && (word & CONVEX) != 0u;
+}
+
 // Whether an entry's search starts from the normal of the last step.
 fn keeps_normal(word: u32) -> bool {
-    return ELLIPSOIDS && (word & (CONVEX | SOLITARY | ANALYTIC)) == (CONVEX | SOLITARY);
+    return (ELLIPSOIDS || BLOCKY) && (word & (CONVEX | SOLITARY | ANALYTIC)) == (CONVEX | SOLITARY);
 }
 
 fn is_curved(word: u32) -> bool {

@@ -36,3 +36,11 @@ fn kin_of(entry: u32) -> vec2u {
 fn query_after(entry: u32) -> u32 {
     return max(feature_of(entry).w, entry + 1u);
 }
+
+// Takes over a sibling's history, if it has any.
+fn inherit(record: ptr<function, Record>, sibling: u32) {
+    if (partners[sibling] & HAS_HISTORY) != 0u {
+        (*record).history_source = sibling;
+        (*record).inherited_flags = partners[sibling] & FLAGS;
+    }
+}

@@ -1,6 +1,7 @@
 // The contact of one pair of features (Gay Neto and Wriggers, section 2.4.2).
 #include "narrow/curve"
-#include "narrow/convex"
+#include "narrow/meet_blocky"
+#include "narrow/meet_ellipsoid"
 
 // An edge takes part while the normal leans over one of its faces by less than this.
 const LEANING = 0.05;
@@ -95,8 +96,11 @@ fn meet_revolved_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
 //
 // A record without weight still tells of two true points of the features, because a solver may yet come to use it.
 fn meet(bodies: Bodies, feature: vec3u) -> Record {
+    if is_blocky_pair(bodies) {
+        return meet_blocky(bodies, feature);
+    }
     if ELLIPSOIDS && (SINGLE_CONTACTS || (feature.x & CONVEX) != 0u) {
-        return meet_convex(bodies, feature);
+        return meet_ellipsoid(bodies, feature);
     }
     if is_curved(feature.x) {
         return meet_curve(bodies, feature.xy);

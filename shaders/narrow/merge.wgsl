@@ -1,7 +1,6 @@
 // Several pairs of features can find the same touch. The nearest of them stands for all, and takes over their history
 // as the touch passes from one to the next. A thread is an entry, and reads nothing of the others that this changes.
-#include "narrow/kin"
-#include "narrow/pair"
+#include "narrow/manifold"
 
 // Two contacts with one normal are in one place within this share of their clearance, and of their arm.
 const SAME_PLACE = vec2f(0.2, 0.05);
@@ -25,13 +24,6 @@ fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
     let radii = vec2f(touches[record_at(sibling) + 2u].w, record.curvature_radius);
     let gaps = vec2f(touches[record_at(sibling)].w, record.touch.gap) - PRECEDENCE * radii * f32(EDGED_GRAINS);
     return gaps.x < gaps.y || (gaps.x == gaps.y && sibling < entry);
-}
-
-fn inherit(record: ptr<function, Record>, sibling: u32) {
-    if (partners[sibling] & HAS_HISTORY) != 0u {
-        (*record).history_source = sibling;
-        (*record).inherited_flags = partners[sibling] & FLAGS;
-    }
 }
 
 fn width_of_place(clearance: f32, arm: vec3f) -> f32 {
@@ -138,10 +130,11 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let feature = feature_of(entry);
     let word = feature.x;
-    let is_joined = JOINTS && is_wall_entry(entry);
-    let has_rivals = (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
+    let is_corner = corner_of(word) > 0u;
+    let is_joined = JOINTS && is_wall_entry(entry) && !is_corner;
+    let has_rivals = !is_corner && (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
     let has_twins = EDGED_GRAINS && (word & CONVEX) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
-    if !(has_rivals || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
+    if !(has_rivals || has_twins || is_joined || is_curved(word) || is_of_manifold(word)) || !was_offered(entry) {
         return;
     }
 
@@ -156,6 +149,9 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     }
     if has_twins && record.weight > 0.0 && record.touch.gap < list.range + TWIN_GAP * record.clearance {
         merge_twins(entry, word, &record);
+    }
+    if is_of_manifold(word) && record.weight > 0.0 {
+        merge_manifold(entry, word, &record);
     }
     write_outcome(entry, record);
 }

@@ -129,7 +129,7 @@ fn joint_step(clearance: f32) -> f32 {
 // what rounding can do.
 fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
     let touch = touches[record_at(sibling)];
-    if ELLIPSOIDS && (word & CONVEX) != 0u {
+    if is_convex(word) {
         let apart = touches[record_at(sibling) + 1u].xyz - record.own_arm;
         let side = select(1.0, -1.0, (word & REVERSED) != 0u);
         let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);

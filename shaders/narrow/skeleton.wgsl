@@ -23,6 +23,19 @@ fn stored(place: u32) -> vec4f {
     return bitcast<vec4f>(geometry[place]);
 }
 
+// The queries of a blocky body are numbered: one for its closest points, and the next four for its corners.
+fn is_of_manifold(word: u32) -> bool {
+    return BLOCKY && is_convex(word) && stored((word & PLACE_MASK) + 1u).w > 0.0;
+}
+
+// From one to four, or zero for any other query.
+fn corner_of(word: u32) -> u32 {
+    if BLOCKY && is_convex(word) {
+        return u32(max(stored((word & PLACE_MASK) + 1u).w - 1.0, 0.0));
+    }
+    return 0u;
+}
+
 // Where a skeleton is, seen from the owner's centre.
 struct Frame {
     centre: vec3f,

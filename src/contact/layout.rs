@@ -126,6 +126,11 @@ gpu_struct! {
         clearance: f32,
         /// From the principal axes to those of the scene's shape.
         principal: [f32; 4],
+        /// Of a blocky shape: the semi-axes of its core, the layer around that, and the powers of its support function.
+        core: [f32; 3],
+        layer: f32,
+        powers: [f32; 2],
+        unused: [u32; 2],
     }
 }
 
@@ -224,7 +229,7 @@ shared_constants! {
 
 shared_constants! {
     /// What a [`Shape`] is made of. An analytic surface has no skeleton, and counts as an empty set of spheres.
-    mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2, CURVE = 3 }
+    mod family: u32, "FAMILY_" { SPHERES = 0, EDGED = 1, ELLIPSOID = 2, CURVE = 3, BLOCKY = 4 }
 }
 
 /// A fault is signalled as `id * FAULTS + cause`.

@@ -35,6 +35,8 @@ switches! {
     Ellipsoids = ELLIPSOIDS,
     /// Each pair of grains has one entry at most.
     SingleContacts = SINGLE_CONTACTS,
+    /// Some grain is convex, and has flat or nearly flat faces.
+    Blocky = BLOCKY,
     Curves = CURVES,
     /// Some curve is of a degree above three.
     Quintic = QUINTIC,

@@ -11,7 +11,7 @@ macro_rules! fields {
     };
 }
 
-fields!(u32 => "u32", i32 => "i32", f32 => "f32", [u32; 2] => "vec2u");
+fields!(u32 => "u32", i32 => "i32", f32 => "f32", [u32; 2] => "vec2u", [f32; 2] => "vec2f");
 fields!([u32; 3] => "vec3u", [i32; 3] => "vec3i", [f32; 3] => "vec3f");
 fields!([u32; 4] => "vec4u", [i32; 4] => "vec4i", [f32; 4] => "vec4f");
 

@@ -44,8 +44,10 @@ pub(crate) mod limits {
     pub(crate) const TRIANGLES: usize = 5_000_000;
     pub(crate) const CONTROL_POINTS: usize = 1000;
     pub(crate) const GRAINS: usize = 1 << 25;
-    /// The ratio of an ellipsoid's longest axis to its shortest.
+    /// The ratio of a grain's longest semi-axis to its shortest.
     pub(crate) const AXIS_RATIO: f64 = 10.0;
+    /// The ratio of a cylinder's length to its diameter, or the inverse.
+    pub(crate) const CYLINDER_RATIO: f64 = 20.0;
     /// The ratio of the largest radius to the smallest.
     pub(crate) const SIZE_RATIO: f64 = 1e5;
     /// The distance of a grain from the middle of all, in radii of the smallest.

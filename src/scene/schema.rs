@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use super::spec::Spec;
 use super::values::{
-    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale, SemiAxes,
-    Theta, Vector,
+    Ball, Barrier, Blockiness, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale,
+    SemiAxes, Theta, Vector,
 };
 
 /// The other words for a `type`, which are those of two dimensions.
@@ -46,6 +46,7 @@ schemas! {
     Direction: { "description": "A vector of any length", "allOf": [numbers(2, 3)] },
     Point: { "description": "[x, y]", "allOf": [numbers(2, 2)] },
     Interval: { "description": "[low, high]", "allOf": [numbers(2, 2)] },
+    Blockiness: { "description": "[n1, n2], each from 2 to 8", "allOf": [numbers(2, 2)] },
     Ball: { "description": "[x, y, z, radius], or [x, y, radius]", "allOf": [numbers(3, 4)] },
     Rotation: { "description": "[w, x, y, z]. In two dimensions an angle", "anyOf": [numbers(4, 4), { "type": "number" }] },
     SemiAxes: { "type": "array", "minItems": 3, "maxItems": 3, "items": { "anyOf": [{ "type": "number" }, numbers(2, 2)] } },

@@ -8,8 +8,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::values::{
-    Ball, Barrier, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale, SemiAxes,
-    Theta, Vector,
+    Ball, Barrier, Blockiness, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale,
+    SemiAxes, Theta, Vector,
 };
 
 /// The version of the scene format.
@@ -169,6 +169,15 @@ pub(crate) enum Shape {
     },
     Ellipsoid {
         semi_axes: SemiAxes,
+    },
+    Superquadric {
+        semi_axes: Vector,
+        blockiness: Blockiness,
+    },
+    Cylinder {
+        radius: Positive,
+        length: Positive,
+        skin: Option<NotNegative>,
     },
     Box {
         size: Vector,

@@ -144,6 +144,23 @@ impl TryFrom<Vec<toml::Value>> for SemiAxes {
     }
 }
 
+/// A superquadric's two exponents.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub(crate) struct Blockiness(pub DVec2);
+
+impl TryFrom<Vec<f64>> for Blockiness {
+    type Error = String;
+    fn try_from(values: Vec<f64>) -> Result<Self, String> {
+        match values[..] {
+            [n1, n2] if values.iter().all(|it| (2.0..=8.0).contains(it)) => Ok(Self(DVec2::new(n1, n2))),
+            _ => {
+                Err(format!("{values:?} is no blockiness; give [n1, n2], each from 2 to 8, or use a box or a cylinder"))
+            }
+        }
+    }
+}
+
 /// `[low, high]`, with `low < high`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "Vec<f64>")]

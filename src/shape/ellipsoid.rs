@@ -42,6 +42,11 @@ impl Convex for Ellipsoid {
         self.centre
     }
 
+    fn support(&self, direction: DVec3) -> DVec3 {
+        let along = self.semi_axes * (self.orientation.inverse() * direction);
+        self.orientation * (self.semi_axes * along.normalize_or_zero())
+    }
+
     fn height(&self, direction: DVec3) -> f64 {
         (self.semi_axes * (self.orientation.inverse() * direction)).length()
     }

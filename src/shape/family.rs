@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use super::{Convex, Ellipsoid, Form, Pieces};
+use super::{Blocky, Convex, Ellipsoid, Form, Pieces};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Family {
@@ -13,6 +13,8 @@ pub(crate) enum Family {
     /// The least and the largest semi-axes that its grains can have. The form is that of the middle of this range, and
     /// its skeleton is its bounding sphere.
     Ellipsoid([DVec3; 2]),
+    /// Scaled to a bounding radius of one. The form's skeleton is that sphere.
+    Blocky(Blocky),
 }
 
 /// Where a grain is, and how large.
@@ -31,7 +33,7 @@ impl Form {
     pub(crate) fn proportions(&self) -> Option<[DVec3; 2]> {
         match self.family {
             Family::Ellipsoid(range) => Some(range),
-            Family::Skeleton | Family::Curve(_) => None,
+            Family::Skeleton | Family::Curve(_) | Family::Blocky(_) => None,
         }
     }
 
@@ -47,7 +49,7 @@ impl Form {
     pub(crate) fn needs_wall_features(&self) -> bool {
         match self.family {
             Family::Skeleton | Family::Curve(_) => self.has_edges(),
-            Family::Ellipsoid(_) => true,
+            Family::Ellipsoid(_) | Family::Blocky(_) => true,
         }
     }
 
@@ -56,6 +58,7 @@ impl Form {
         match &self.family {
             Family::Skeleton | Family::Ellipsoid(_) => self.skeleton.vertices.len(),
             Family::Curve(curve) => 3 * curve.pieces.len(),
+            Family::Blocky(body) => body.queries(),
         }
     }
 
@@ -66,6 +69,7 @@ impl Form {
                 self.skeleton.vertices.iter().map(|it| it.radius).fold(1.0, f64::min)
             }
             Family::Ellipsoid([low, high]) => low.min_element() / high.max_element(),
+            Family::Blocky(body) => body.clearance(),
         }
     }
 
@@ -76,6 +80,7 @@ impl Form {
         match &self.family {
             Family::Skeleton | Family::Ellipsoid(_) => DVec3::AXES.map(from_axis).into(),
             Family::Curve(_) => DVec3::ONE,
+            Family::Blocky(body) => DVec3::new(1.0, 1.0, f64::from(!body.is_round())),
         }
     }
 
@@ -84,18 +89,20 @@ impl Form {
         match &self.family {
             Family::Skeleton | Family::Curve(_) => stance.radius * self.clearance(),
             Family::Ellipsoid(_) => stance.radius.powi(2) / stance.semi_axes.min_element(),
+            Family::Blocky(body) => stance.radius * body.flattest_radius(),
         }
     }
 
     /// A grain that has no skeleton, less the part of its clearance beyond `share`.
     pub(crate) fn convex(&self, stance: &Stance, share: f64) -> Option<Box<dyn Convex>> {
-        let &Stance { position: centre, orientation, semi_axes, .. } = stance;
+        let &Stance { position: centre, orientation, radius, semi_axes } = stance;
         match &self.family {
             Family::Skeleton | Family::Curve(_) => None,
             Family::Ellipsoid(_) => {
                 let semi_axes = semi_axes - 0.5 * (1.0 - share) * semi_axes.min_element();
                 Some(Box::new(Ellipsoid { centre, orientation, semi_axes }))
             }
+            Family::Blocky(body) => Some(Box::new(body.scaled(radius).placed(centre, orientation, share))),
         }
     }
 

@@ -1,9 +1,9 @@
 //! The shape of a grain: what it is given as, and what the simulation needs of it.
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 use super::skeleton::shrunk;
-use super::{Family, MassProperties, Mesh, Skeleton, Solid, ball_volume, sphere_volume, union};
+use super::{Blocky, Family, MassProperties, Mesh, Skeleton, Solid, ball_volume, sphere_volume, union};
 
 /// A shape with sharp corners touches as if they were rounded by this share of its equivalent diameter.
 pub(super) const CORNER_RADIUS: f64 = 0.01;
@@ -19,6 +19,16 @@ pub(crate) enum Outline {
     Clump(Vec<(DVec3, f64)>),
     /// The least and the largest semi-axes that its grains can have.
     Ellipsoid([DVec3; 2]),
+    Superquadric {
+        semi_axes: DVec3,
+        blockiness: DVec2,
+    },
+    /// Along z.
+    Cylinder {
+        radius: f64,
+        length: f64,
+        skin: f64,
+    },
     Box {
         size: DVec3,
         coat: Coat,
@@ -67,9 +77,22 @@ pub(crate) struct Body {
 }
 
 impl Outline {
-    fn family(&self) -> Family {
-        match self {
-            Self::Ellipsoid(range) => Family::Ellipsoid(*range),
+    /// `corner` is the radius for a shape that is given none, here and below.
+    fn blocky(&self, corner: f64) -> Option<Blocky> {
+        match *self {
+            Self::Superquadric { semi_axes, blockiness } => Some(Blocky::superquadric(semi_axes, blockiness)),
+            Self::Cylinder { radius, length, skin } if skin > 0.0 => Some(Blocky::cylinder(radius, length, skin)),
+            Self::Cylinder { radius, length, .. } => {
+                Some(Blocky::cylinder(radius - corner, length - 2.0 * corner, corner))
+            }
+            _ => None,
+        }
+    }
+
+    fn family(&self, corner: f64) -> Family {
+        match (self, self.blocky(corner)) {
+            (Self::Ellipsoid(range), _) => Family::Ellipsoid(*range),
+            (_, Some(body)) => Family::Blocky(body.scaled(body.bounding_radius().recip())),
             _ => Family::Skeleton,
         }
     }
@@ -79,6 +102,8 @@ impl Outline {
             Self::Sphere(radius) => MassProperties::of_rounded_box(DVec3::ZERO, *radius),
             Self::Capsule { radius, length } => MassProperties::of_rounded_box(DVec3::Z * *length / 2.0, *radius),
             Self::Ellipsoid([low, high]) => MassProperties::of_ellipsoid(low.midpoint(*high)),
+            Self::Superquadric { semi_axes, blockiness } => MassProperties::of_superquadric(*semi_axes, *blockiness),
+            Self::Cylinder { radius, length, .. } => MassProperties::of_cylinder(*radius, *length),
             Self::Clump(spheres) => union::mass_properties(&Skeleton::of_spheres(spheres)),
             Self::Box { size, coat } => MassProperties::of_rounded_box(*size / 2.0, coat.radius),
             Self::Polyhedron { mesh, coat } if coat.radius == 0.0 => MassProperties::of_mesh(mesh),
@@ -86,7 +111,6 @@ impl Outline {
         }
     }
 
-    /// `corner` is the radius for a shape that is given none.
     fn skeleton(&self, corner: f64, placed: DAffine3) -> Skeleton {
         let (scale, place) = (placed.matrix3.x_axis.length(), |point| placed.transform_point3(point));
         let coated = |mesh: &Mesh, coat: &Coat| {
@@ -106,6 +130,10 @@ impl Outline {
             Self::Ellipsoid([low, high]) => {
                 Skeleton::of_spheres(&[(DVec3::ZERO, scale * low.midpoint(*high).max_element())])
             }
+            Self::Superquadric { .. } | Self::Cylinder { .. } => {
+                let bounds = self.blocky(corner).map(|body| (DVec3::ZERO, scale * body.bounding_radius()));
+                Skeleton::of_spheres(bounds.as_slice())
+            }
             Self::Box { size, coat } => coated(&box_mesh(*size), coat),
             Self::Polyhedron { mesh, coat } => coated(mesh, coat),
         }
@@ -121,6 +149,10 @@ impl Outline {
                 .iter()
                 .map(|it| it.map(|it| it * low.midpoint(*high)))
                 .collect(),
+            Self::Superquadric { semi_axes, blockiness } => Blocky::superquadric(*semi_axes, *blockiness).triangles(),
+            Self::Cylinder { radius, length, .. } => {
+                Solid::cylinder(DVec3::Z * -length / 2.0, DVec3::Z, *radius, *length).triangles(true)
+            }
             Self::Box { size, coat } => box_mesh(*size + 2.0 * coat.radius).corners().collect(),
             Self::Polyhedron { mesh, .. } => mesh.corners().collect(),
         }
@@ -136,7 +168,7 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
     let point = |ring: u32, sector: u32| {
         let (latitude, end) = if ring < 5 { (ring, -0.5) } else { (ring - 1, 0.5) };
         let [up, round] =
-            [latitude, sector].map(|step| glam::DVec2::from_angle(f64::from(step) * std::f64::consts::FRAC_PI_8));
+            [latitude, sector].map(|step| DVec2::from_angle(f64::from(step) * std::f64::consts::FRAC_PI_8));
         centre + (radius * up.y * round).extend(end * length - radius * up.x)
     };
     let quads = (0..9 * 16).map(|index| (index / 16, index % 16));
@@ -149,15 +181,16 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
 impl Form {
     pub(crate) fn new(outline: &Outline) -> Self {
         let mass = outline.mass();
-        let family = outline.family();
-        // A support function is given in the shape's own axes, which must not be sorted.
-        let (moments, principal) = match family {
-            Family::Skeleton => mass.principal(),
-            _ => (mass.inertia().diagonal(), DQuat::IDENTITY),
-        };
+        let (moments, principal) = mass.principal();
         // The thinnest extent bounds the rounding too, so that a plate keeps a core.
         let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
         let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
+        let family = outline.family(corner);
+        // A support function is given in the shape's own axes, which must not be sorted.
+        let (moments, principal) = match family {
+            Family::Skeleton => (moments, principal),
+            _ => (mass.inertia().diagonal(), DQuat::IDENTITY),
+        };
         let centred = DAffine3::from_quat(principal.inverse()) * DAffine3::from_translation(-mass.centroid);
         let vertices = outline.skeleton(corner, centred).vertices;
         let radius = vertices.iter().map(|vertex| vertex.point.length() + vertex.radius).fold(0.0, f64::max);

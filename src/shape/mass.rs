@@ -2,12 +2,24 @@
 
 use std::f64::consts::PI;
 
-use glam::{DMat3, DQuat, DVec3};
+use glam::{DMat3, DQuat, DVec2, DVec3};
 
 use super::{Mesh, sphere_volume};
 
 pub(crate) fn outer(a: DVec3, b: DVec3) -> DMat3 {
     DMat3::from_cols(a * b.x, a * b.y, a * b.z)
+}
+
+/// Euler's beta function, to about 10⁻¹³.
+fn beta(a: f64, b: f64) -> f64 {
+    // Stirling's series, from far enough up.
+    let ln_gamma = |x: f64| {
+        let (y, steps) = (x + 16.0, (0..16).map(|step| x + f64::from(step)).product::<f64>());
+        let series =
+            [-1680.0, 1260.0, -360.0, 12.0].into_iter().fold(0.0, |sum, term: f64| sum / (y * y) + term.recip());
+        (y - 0.5) * y.ln() - y + 0.5 * (2.0 * PI).ln() + series / y - steps.ln()
+    };
+    (ln_gamma(a) + ln_gamma(b) - ln_gamma(a + b)).exp()
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +51,22 @@ impl MassProperties {
     pub(super) fn of_ellipsoid(semi_axes: DVec3) -> Self {
         let volume = sphere_volume(1.0) * semi_axes.element_product();
         Self { volume, centroid: DVec3::ZERO, spread: DMat3::from_diagonal(semi_axes * semi_axes * volume / 5.0) }
+    }
+
+    /// Each section is a superellipse, scaled by (1 − |z|ⁿ¹)^(1/n1), so the integrals are products of beta functions.
+    pub(super) fn of_superquadric(semi_axes: DVec3, blockiness: DVec2) -> Self {
+        // The integral of |t|^power · (1 − |t|ⁿ)^(widths/n) from −1 to 1.
+        let integral = |n: f64, power: f64, widths: f64| 2.0 / n * beta((power + 1.0) / n, widths / n + 1.0);
+        let [area, across] = [0.0, 2.0].map(|power| 2.0 * integral(blockiness.y, power, 1.0));
+        let along = |power, widths| semi_axes.element_product() * integral(blockiness.x, power, widths);
+        let spread = DVec2::splat(across * along(0.0, 4.0)).extend(area * along(2.0, 2.0)) * semi_axes * semi_axes;
+        Self { volume: area * along(0.0, 2.0), centroid: DVec3::ZERO, spread: DMat3::from_diagonal(spread) }
+    }
+
+    pub(super) fn of_cylinder(radius: f64, length: f64) -> Self {
+        let volume = PI * radius * radius * length;
+        let spread = DVec2::splat(radius * radius / 4.0).extend(length * length / 12.0) * volume;
+        Self { volume, centroid: DVec3::ZERO, spread: DMat3::from_diagonal(spread) }
     }
 
     /// A box of these half sizes, grown by a radius. With no size it is a sphere, and with one a capsule.

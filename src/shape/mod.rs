@@ -1,5 +1,6 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
+mod blocky;
 mod closest;
 mod convex;
 mod ellipsoid;
@@ -24,6 +25,7 @@ mod union;
 
 use std::f64::consts::PI;
 
+pub(crate) use blocky::Blocky;
 pub(crate) use convex::Convex;
 use ellipsoid::Ellipsoid;
 pub(crate) use family::{Family, Stance};

@@ -32,14 +32,14 @@ pub(crate) fn refuse_as_grain(mesh: &Mesh) -> Option<Error> {
     (!is_solid).then(|| Error::input("the mesh encloses no volume", remedy))
 }
 
-/// Refuses ranges of semi-axes from which too slender an ellipsoid could be drawn.
-pub(crate) fn check_axis_ratio(low: DVec3, high: DVec3) -> Result<()> {
+/// Refuses ranges of semi-axes from which too slender a grain could be drawn.
+pub(crate) fn check_axis_ratio(kind: &str, low: DVec3, high: DVec3) -> Result<()> {
     let ratio = (high / low.yzx().min(low.zxy())).max_element();
     if ratio <= limits::AXIS_RATIO * (1.0 + 1e-9) {
         return Ok(());
     }
     Err(Error::input(
-        format!("the longest axis of this ellipsoid can be {ratio:.2} times its shortest"),
+        format!("the longest axis of this {kind} can be {ratio:.2} times its shortest"),
         format!("keep that ratio within {}; a capsule or a box can be more slender", limits::AXIS_RATIO),
     ))
 }
@@ -146,9 +146,30 @@ impl Builder<'_> {
             spec::Shape::Sphere { radius } => Outline::Sphere(radius.0),
             spec::Shape::Capsule { radius, length } => Outline::Capsule { radius: radius.0, length: length.0 },
             spec::Shape::Ellipsoid { semi_axes } => {
-                check_axis_ratio(semi_axes.low, semi_axes.high)
+                check_axis_ratio("ellipsoid", semi_axes.low, semi_axes.high)
                     .map_err(|it| it.or_at(self.scene.at(format!("{key}.semi_axes"))))?;
                 Outline::Ellipsoid([semi_axes.low, semi_axes.high])
+            }
+            spec::Shape::Superquadric { semi_axes: Vector(semi_axes), blockiness } => {
+                let place = || self.scene.at(format!("{key}.semi_axes"));
+                if semi_axes.min_element() <= 0.0 {
+                    return Err(place().error("this superquadric is empty", "give semi-axes above zero"));
+                }
+                check_axis_ratio("superquadric", *semi_axes, *semi_axes).map_err(|it| it.or_at(place()))?;
+                Outline::Superquadric { semi_axes: *semi_axes, blockiness: blockiness.0 }
+            }
+            spec::Shape::Cylinder { radius, length, skin } => {
+                let ratio = (length.0 / (2.0 * radius.0)).max(2.0 * radius.0 / length.0);
+                if ratio > limits::CYLINDER_RATIO * (1.0 + 1e-9) {
+                    return Err(self.scene.at(format!("{key}.length")).error(
+                        format!("the length and the diameter of this cylinder differ by a factor of {ratio:.1}"),
+                        format!(
+                            "keep that within {}; a capsule or a polyhedron can be more slender",
+                            limits::CYLINDER_RATIO
+                        ),
+                    ));
+                }
+                Outline::Cylinder { radius: radius.0, length: length.0, skin: or(*skin, 0.0) }
             }
             spec::Shape::Box { size, radius, skin } => {
                 if size.0.min_element() <= 0.0 {

@@ -101,7 +101,9 @@ impl Builder<'_> {
         let Shape { form, name, .. } = &self.shapes[shape];
         let round = row.semi_axes.filter(|it| form.is_sphere && agree(it.min_element(), it.max_element()));
         let body = match (row.semi_axes.filter(|_| form.has_proportions()), row.radius.or(round.map(|it| it.x))) {
-            (Some(given), _) => check_axis_ratio(given, given).map(|()| form.body(given.max_element(), Some(given)))?,
+            (Some(given), _) => {
+                check_axis_ratio("ellipsoid", given, given).map(|()| form.body(given.max_element(), Some(given)))?
+            }
             (None, Some(radius)) => form.body(radius, random.semi_axes(form)),
             (None, None) => random.body(form, scale),
         };

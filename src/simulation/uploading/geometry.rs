@@ -3,7 +3,7 @@
 //! | item | vectors |
 //! |---|---|
 //! | node | low corner and the node after its descendants; high corner and its feature |
-//! | vertex | point and radius; outward direction |
+//! | vertex | point and radius; outward direction, and for a blocky shape the number of its query |
 //! | edge | first end and radius; second end; two wings |
 //! | facet | three corners, each with a component of the normal; radius, whether its front and back are exposed, and in a plane which ends stick out |
 //! | piece | first end, and layer with bulge; second end and layer; two wings; normal and spread; six coefficients |
@@ -13,7 +13,7 @@ use glam::{DVec3, DVec4};
 use super::scales::Scales;
 use crate::contact::{Shape, family};
 use crate::model::{Model, limits};
-use crate::shape::{Family, Pieces, Skeleton, Surface, Tree};
+use crate::shape::{Blocky, Family, Pieces, Skeleton, Surface, Tree};
 
 /// A face touches a rim at points, between which the rim bulges by this share of the smallest diameter.
 const RIM_SAGITTA: f64 = 5e-4;
@@ -37,6 +37,7 @@ impl Geometry {
                 Family::Skeleton => geometry.add(&form.skeleton, 1.0),
                 Family::Curve(curve) => geometry.add_curve(curve),
                 Family::Ellipsoid(_) => Shape { family: family::ELLIPSOID, ..geometry.add(&form.skeleton, 1.0) },
+                Family::Blocky(body) => geometry.add_blocky(body, &form.skeleton),
             };
             let shape = Shape {
                 fullness: form.fullness() as f32,
@@ -86,6 +87,21 @@ impl Geometry {
             facets: self.add_tree(&skeleton.facet_tree, facets, unit),
             family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
             ..Shape::default()
+        }
+    }
+
+    /// Its vertices are the queries of a contact manifold, and all stand for the whole body.
+    fn add_blocky(&mut self, body: &Blocky, bounds: &Skeleton) -> Shape {
+        let shape = self.add(bounds, 1.0);
+        let queries = (1..=body.queries()).map(|number| [DVec4::W, DVec4::W * number as f64]);
+        let tree = Skeleton::of_spheres(&vec![(DVec3::ZERO, 1.0); body.queries()]).vertex_tree;
+        Shape {
+            vertices: self.add_tree(&tree, queries, 1.0),
+            family: family::BLOCKY,
+            core: body.core.as_vec3().into(),
+            layer: body.layer as f32,
+            powers: body.powers().as_vec2().into(),
+            ..shape
         }
     }
 

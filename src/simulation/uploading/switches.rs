@@ -53,6 +53,7 @@ pub(crate) fn of(model: &Model, stage: &model::Stage) -> Switches {
         Switch::EdgedGrains => model.forms().any(Form::has_edges),
         Switch::Ellipsoids => model.forms().any(is_ellipsoid),
         Switch::SingleContacts => families == Families::SingleContacts,
+        Switch::Blocky => model.forms().any(|form| matches!(form.family, Family::Blocky(_))),
         Switch::Curves => model.forms().any(|form| form.curve().is_some()),
         Switch::Quintic => model.forms().any(|form| form.curve().is_some_and(Pieces::is_beyond_cubic)),
 
