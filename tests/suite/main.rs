@@ -1,6 +1,7 @@
 //! Tests of the library's public interface and of the command. They need an adapter, and fail without one.
 
 mod bad_input;
+mod blocky;
 mod command;
 mod determinism;
 mod elastic;
