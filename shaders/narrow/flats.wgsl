@@ -2,13 +2,15 @@
 // The corners of the area that their flat parts share are then contacts too, and make up a contact manifold.
 #include "narrow/blocky"
 
-// A cylinder's end or side takes part within this angle of the normal, which is more than it tips in a step.
+// A cylinder's end takes part within this angle of the normal, which is more than it tips in a step.
 const CYLINDER_TILT = 0.1;
 // A superquadric's corners lie in the tangent plane of the middle of a face or an edge, just where its true surface
 // overtakes them at this angle. They stand out by a thousandth of a semi-axis along each direction.
 const BLOCK_TILT = 0.04;
 // Its true surface slopes by this share of that angle beside those corners. A line beyond them meets a line.
 const SHOULDER = 0.35;
+// A line takes part up to this sine. Its far end is then seen coming, and is no longer pressed when it is dropped.
+const LINE_TILT = 0.3;
 // Lines that cross at a larger sine have one contact.
 const ALONGSIDE = 0.2;
 // Flats are widened by this share of the body's size, so that a line along a seam is over both facets.
@@ -59,7 +61,7 @@ fn flat_of(body: Blocky, centre: vec3f, normal: vec3f, side: f32, meets_face: bo
         let least = shortest(slopes);
         runs = vec3(slopes.x == least, slopes.y == least && slopes.x > least, min(slopes.x, slopes.y) > least);
         // A round pole has no lines.
-        if least >= tilt || (!runs.z && body.powers.x >= FLAT_POWER && length(local.xy) < 2.0 * tilt) {
+        if least >= LINE_TILT || (!runs.z && body.powers.x >= FLAT_POWER && length(local.xy) < 2.0 * tilt) {
             return Flat();
         }
     }

@@ -48,7 +48,9 @@ fn at(shape: &'static str, position: [f64; 3], orientation: DQuat) -> Case {
 fn with_grains(cases: &[Case], changes: &[(&str, &str)]) -> Scene {
     let row = |Case { shape, position, orientation: it, is_fixed }: &Case| {
         let (position, turn) = (position.to_array(), [it.w, it.x, it.y, it.z]);
-        format!("{{ shape = '{shape}', material = 'a', position = {position:?}, orientation = {turn:?}, fixed = {is_fixed} }}")
+        format!(
+            "{{ shape = '{shape}', material = 'a', position = {position:?}, orientation = {turn:?}, fixed = {is_fixed} }}"
+        )
     };
     let grains = format!("[{}]", cases.iter().map(row).collect::<Vec<_>>().join(", "));
     scene(YARD, &[&[("grains", grains.as_str())], changes].concat())
@@ -81,7 +83,11 @@ fn resting() -> Vec<Case> {
         at("egg", [22.0, 0.0, 0.84], turned),
         at("can", [0.0, 12.0, 2.5], lying),
         at("can", [0.0, 15.0, across], DQuat::from_rotation_y(FRAC_PI_2)),
-        at("block", [1.4 + 0.28 * 0.4, -8.0, 4.0 - 1.4 * 7.0 / 24.0 + 0.96 * 0.4], DQuat::from_rotation_y(0.28f64.asin())),
+        at(
+            "block",
+            [1.4 + 0.28 * 0.4, -8.0, 4.0 - 1.4 * 7.0 / 24.0 + 0.96 * 0.4],
+            DQuat::from_rotation_y(0.28f64.asin()),
+        ),
     ]
 }
 

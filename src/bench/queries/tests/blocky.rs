@@ -19,7 +19,8 @@ fn on_superquadric(random: &mut Random) -> Patch {
     let ray = random.orientation() * DVec3::Z;
     let section = |it: DVec3| it.xy().abs().powf(n2).element_sum();
     let unit = ray / (section(ray).powf(n1 / n2) + ray.z.abs().powf(n1)).powf(n1.recip());
-    let gradient = (section(unit).powf(n1 / n2 - 1.0) * unit.xy().abs().powf(n2 - 1.0)).extend(unit.z.abs().powf(n1 - 1.0));
+    let gradient =
+        (section(unit).powf(n1 / n2 - 1.0) * unit.xy().abs().powf(n2 - 1.0)).extend(unit.z.abs().powf(n1 - 1.0));
     let normal = (gradient * unit.signum() / semi_axes).normalize();
     Patch { semi_axes, blockiness: DVec2::new(n1, n2), point: unit * semi_axes, normal }
 }
