@@ -142,9 +142,13 @@ impl Placed {
         self.away_from(support).is_none_or(|away| away.length() < self.body.layer + reach)
     }
 
-    /// Takes a cylinder's rims as sharp.
     fn contains(&self, point: DVec3) -> bool {
-        nested_norm(self.local(point) / (self.body.core + self.body.layer), self.body.blockiness) < 1.0 - 1e-12
+        let (local, Blocky { core, layer, blockiness }) = (self.local(point), self.body);
+        if self.body.is_cylinder() {
+            let beyond = DVec2::new(local.xy().length(), local.z.abs()) - core.xz();
+            return beyond.max(DVec2::ZERO).length() <= layer;
+        }
+        nested_norm(local / core, blockiness) < 1.0
     }
 }
 
