@@ -3,18 +3,20 @@
 use std::f64::consts::PI;
 use std::path::Path;
 
-use crate::Result;
-use crate::formats::{clump, mesh};
-use crate::model::refuse_as_grain;
-use crate::shape::{Form, MassProperties, Mesh, Outline, bounds, sphere_volume};
+use glam::{DQuat, DVec3};
 
-/// The size and mass properties of a mesh or a clump, at density one.
+use crate::formats::{clump, mesh};
+use crate::model::{read_form, refuse_as_grain};
+use crate::shape::{Form, MassProperties, Mesh, Outline, Stance, bounds, sphere_volume};
+use crate::{Result, Scene};
+
+/// The size and mass properties of a mesh, a clump or a scene's shape, at density one.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct ShapeInfo {
-    /// The triangles in the file, after polygons are cut up; zero for a clump.
+    /// The triangles in the file, after polygons are cut up; zero for any other shape.
     pub triangles: usize,
-    /// The spheres of a clump; zero for a mesh.
+    /// The spheres of a clump; zero for any other shape.
     pub spheres: usize,
     /// Whether it encloses a volume, and so can be a grain. Only then does it have the values from `volume` on.
     pub closed: bool,
@@ -48,10 +50,14 @@ pub struct ShapeInfo {
 }
 
 impl ShapeInfo {
-    /// Reads a mesh if the name ends in `.stl` or `.obj`, and otherwise a table of a clump's spheres.
+    /// Reads a mesh if the name ends in `.stl` or `.obj`, a scene's only shape if in `.toml`, and otherwise a table of
+    /// a clump's spheres.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if ending == "toml" {
+            return Self::of_scene(&Scene::load(path)?, None);
+        }
         if ending != "stl" && ending != "obj" {
             let (spheres, warnings) = clump::read(path, false)?;
             let (low, high) =
@@ -75,6 +81,15 @@ impl ShapeInfo {
         }
         let mass = MassProperties::of_mesh(&mesh);
         Ok(info.with_mass(&mass, mesh.vertices.iter().map(|it| it.distance(mass.centroid)).fold(0.0, f64::max)))
+    }
+
+    /// The shape of this name in a scene, or its only one. Its size and radius are those of the surface that touches.
+    pub fn of_scene(scene: &Scene, name: Option<&str>) -> Result<Self> {
+        let form = read_form(scene, name)?;
+        let semi_axes = form.body(form.radius, None).semi_axes;
+        let stance = Stance { position: DVec3::ZERO, orientation: DQuat::IDENTITY, radius: form.radius, semi_axes };
+        let size = DVec3::AXES.map(|axis| form.top(&stance, axis) + form.top(&stance, -axis));
+        Ok(Self { size, ..Self::default() }.with_mass(&form.mass, form.radius))
     }
 
     fn with_mass(self, mass: &MassProperties, radius: f64) -> Self {

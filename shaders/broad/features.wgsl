@@ -16,6 +16,9 @@ var<storage, read_write> partners: array<u32>;
 // How far rounding can put a vertex beside a facet that it is straight above, as a share of their distance.
 const ASIDE_ROUNDING = 1e-3;
 
+// To merge a manifold, a thread walks the entries of five queries, and those of its own once more.
+const MANIFOLD_TURNS = 6u;
+
 // How far the convex body of a query reaches from its centre along a unit vector.
 fn height_along(bodies: Bodies, feature: u32, direction: vec3f) -> f32 {
     let frame = query_frames(bodies, feature)[0];
@@ -140,7 +143,7 @@ fn search_query(index: u32, with_wall: bool) {
         place = next_leaf(&walk, segment.start, segment.end, within);
     }
     feature_counts[index] = count;
-    if walk.turns >= TURN_BUDGET {
+    if walk.turns >= TURN_BUDGET || (is_of_manifold(feature) && MANIFOLD_TURNS * count >= TURN_BUDGET) {
         raise_fault(FAULT_CROWDED, poses[query.x].id);
     }
 }

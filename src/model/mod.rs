@@ -9,7 +9,7 @@ mod placing;
 mod stages;
 
 pub use bodies::fit::Fit;
-pub(crate) use bodies::shapes::{Shape, refuse_as_grain};
+pub(crate) use bodies::shapes::{Shape, read_form, refuse_as_grain};
 pub(crate) use bodies::walls::Wall;
 pub(crate) use laws::mixing::{Law, pair_index};
 pub(crate) use measuring::checks::Check;
@@ -119,16 +119,7 @@ impl Model {
     /// `most_grains` gives the number of grains that can be held, and what holds them.
     pub(crate) fn new(scene: &Scene, most_grains: impl FnOnce(&Spec) -> (usize, String)) -> Result<Self> {
         let spec = &scene.spec()?;
-        let mut builder = Builder {
-            scene,
-            spec,
-            most_grains: most_grains(spec),
-            is_planar: spec.dimensions == Some(2),
-            periods: Periods::default(),
-            fits: Vec::new(),
-            shapes: Vec::new(),
-            warnings: Vec::new(),
-        };
+        let mut builder = Builder::new(scene, spec, most_grains(spec));
         builder.check_outline()?;
         builder.read_shapes()?;
         let mut periods = periods_of(&spec.periodic);
@@ -243,7 +234,20 @@ fn periods_of(periodic: &spec::Periodic) -> Periods {
     Periods { low: intervals.map(|it| it.0).into(), length: intervals.map(|it| it.1 - it.0).into() }
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(scene: &'a Scene, spec: &'a Spec, most_grains: (usize, String)) -> Self {
+        Self {
+            scene,
+            spec,
+            most_grains,
+            is_planar: spec.dimensions == Some(2),
+            periods: Periods::default(),
+            fits: Vec::new(),
+            shapes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     fn check_outline(&self) -> Result<()> {
         let Self { scene, spec, .. } = self;
         if self.is_planar && spec.periodic.z.is_some() {

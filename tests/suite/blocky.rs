@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use glam::{DQuat, DVec3};
-use scree::{Grain, Scene, Setup};
+use scree::{Grain, Scene, Setup, ShapeInfo};
 
 use crate::bad_input::message;
 use crate::support::{Run, assert_near, rotation, scene, vector};
@@ -91,7 +91,7 @@ fn resting() -> Vec<Case> {
     ]
 }
 
-fn check_yard(method: &str) {
+fn check_yard(method: &str, step: &str) {
     let (mut cases, tilted) = (resting(), DQuat::from_rotation_x(0.3));
     let still = cases.len();
     cases.extend([
@@ -100,7 +100,7 @@ fn check_yard(method: &str) {
         at("smooth", [25.0, 3.0, 0.45], tilted),
         at("can", [28.0, 0.0, 0.66], DQuat::from_rotation_x(0.12)),
     ]);
-    let mut run = Run::new(&with_grains(&cases, &[("solver.method", method)]));
+    let mut run = Run::new(&with_grains(&cases, &[("solver.method", method), ("solver.time_step", step)]));
     let grains = run.finish().grains();
     let moved = |index: usize| vector(grains[index].position) - cases[index].position;
     let speed = |it: &Grain| vector(it.velocity).length() + 0.5 * vector(it.angular_velocity).length();
@@ -124,12 +124,26 @@ fn check_yard(method: &str) {
 
 #[test]
 fn they_stand_stack_and_roll_under_the_projected_solver() {
-    check_yard("projected");
+    check_yard("projected", "0.02");
 }
 
 #[test]
 fn they_stand_stack_and_roll_under_the_explicit_solver() {
-    check_yard("explicit");
+    check_yard("explicit", "2e-4");
+}
+
+#[test]
+fn a_scene_tells_the_size_and_inertia_of_its_shapes() {
+    let of = |name| ShapeInfo::of_scene(&scene(YARD, &[]), name);
+    let (can, volume) = (of(Some("can")).unwrap(), PI * 0.25 * 1.2);
+    assert!(vector(can.size).abs_diff_eq(DVec3::new(1.0, 1.0, 1.2), 1e-12));
+    let [across, along] = [(3.0 * 0.25 + 1.44) / 12.0, 0.25 / 2.0].map(|it| it * volume);
+    assert!(vector(can.principal_inertia.unwrap()).abs_diff_eq(DVec3::new(along, across, across), 1e-12));
+    let smooth = of(Some("smooth")).unwrap();
+    assert_near(smooth.volume.unwrap(), 4.0 / 3.0 * PI * 0.12, 1e-12);
+    assert!(vector(smooth.size).abs_diff_eq(DVec3::new(1.2, 1.0, 0.8), 1e-12));
+    assert_near(smooth.radius.unwrap(), 0.6, 1e-12);
+    assert!(of(None).unwrap_err().to_string().contains("--name: can, tablet"));
 }
 
 #[test]

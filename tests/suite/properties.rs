@@ -5,13 +5,16 @@ use std::ops::Range;
 use glam::{DQuat, DVec3};
 use scree::{Grain, Scene, Setup, Simulation};
 
-use crate::random_scenes::{Body, Dice, MIXED, Material, SPHERES, Sketch, Vessel, gyration};
+use crate::random_scenes::{BLOCKY, Body, Dice, MIXED, Material, SPHERES, Sketch, Vessel, gyration};
 use crate::support::{GPU, METHODS, Run, rotation, vector};
 
 type Finding = Result<(), String>;
 
 /// What a property draws from: a solver, and the shapes.
 type Kind = (&'static str, &'static [&'static str]);
+
+/// From here on, scenes have cylinders and superquadrics. Their kernels take too long to compile for every run.
+const FIRST_BLOCKY_SEED: u64 = 10_000;
 
 fn seeds() -> Range<u64> {
     let Ok(text) = std::env::var("SCREE_SEEDS") else { return 0..8 };
@@ -23,7 +26,8 @@ fn seeds() -> Range<u64> {
 fn for_all(draw: fn(&mut Dice, Kind) -> Sketch, property: fn(&mut Dice, &Sketch) -> Finding) {
     let failures = seeds().filter_map(|seed| {
         let dice = &mut Dice::new(seed);
-        let sketch = draw(dice, (METHODS[usize::from(seed % 4 == 3)], [SPHERES, MIXED][(seed / 4 % 2) as usize]));
+        let shapes = if seed < FIRST_BLOCKY_SEED { [SPHERES, MIXED][(seed / 4 % 2) as usize] } else { BLOCKY };
+        let sketch = draw(dice, (METHODS[usize::from(seed % 4 == 3)], shapes));
         let finding = property(dice, &sketch).err()?;
         println!("# seed {seed}\n{}", sketch.text());
         Some(format!("seed {seed}, {}: {finding}", sketch.method))

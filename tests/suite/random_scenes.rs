@@ -13,9 +13,12 @@ shapes.rod = { type = 'capsule', radius = 0.25, length = 0.5 }
 shapes.brick = { type = 'box', size = [0.7, 0.55, 0.4] }
 shapes.egg = { type = 'ellipsoid', semi_axes = [0.5, 0.4, 0.3] }
 shapes.pair = { type = 'clump', spheres = [[-0.25, 0, 0, 0.25], [0.25, 0, 0, 0.25]] }
+shapes.can = { type = 'cylinder', radius = 0.3, length = 0.8 }
+shapes.soap = { type = 'superquadric', semi_axes = [0.42, 0.35, 0.28], blockiness = [4, 4] }
 ";
 pub(crate) const SPHERES: &[&str] = &["ball"];
 pub(crate) const MIXED: &[&str] = &["brick", "egg", "ball", "rod", "pair"];
+pub(crate) const BLOCKY: &[&str] = &["can", "soap", "can", "soap", "ball"];
 
 /// The principal moments of inertia of a shape, over its mass.
 pub(crate) fn gyration(shape: &str) -> DVec3 {
@@ -24,6 +27,9 @@ pub(crate) fn gyration(shape: &str) -> DVec3 {
         "ball" => DVec3::splat(0.1),
         "brick" => from_squares(DVec3::new(0.7, 0.55, 0.4)) / 12.0,
         "egg" => from_squares(DVec3::new(0.5, 0.4, 0.3)) / 5.0,
+        "can" => DVec3::new(0.09 / 4.0 + 0.64 / 12.0, 0.09 / 4.0 + 0.64 / 12.0, 0.09 / 2.0),
+        // 3 Γ(3/4)² / (20 Γ(5/4)²).
+        "soap" => from_squares(DVec3::new(0.42, 0.35, 0.28)) * 0.15 * (1.225_416_702f64 / 0.906_402_477).powi(2),
         "pair" => DVec3::new(0.4, 1.4, 1.4) / 16.0,
         // The straight part has 0.6 of the mass.
         _ => DVec3::new(0.6 * 7.0 / 12.0 + 0.4 * 2.15, 0.6 * 7.0 / 12.0 + 0.4 * 2.15, 0.6 * 0.5 + 0.4 * 0.4) / 16.0,

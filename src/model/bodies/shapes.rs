@@ -10,7 +10,7 @@ use crate::model::{Builder, limits};
 use crate::scene::spec;
 use crate::scene::values::{Ball, Vector, or};
 use crate::shape::{Coat, Form, MassProperties, Mesh, Outline, bounds, triangulate};
-use crate::{Error, Result};
+use crate::{Error, Result, Scene};
 
 pub(crate) struct Shape {
     pub name: String,
@@ -42,6 +42,28 @@ pub(crate) fn check_axis_ratio(kind: &str, low: DVec3, high: DVec3) -> Result<()
         format!("the longest axis of this {kind} can be {ratio:.2} times its shortest"),
         format!("keep that ratio within {}; a capsule or a box can be more slender", limits::AXIS_RATIO),
     ))
+}
+
+/// The shape of this name in a scene, or its only one. The scene needs nothing else.
+pub(crate) fn read_form(scene: &Scene, name: Option<&str>) -> Result<Form> {
+    let spec = &scene.clone().set("materials", "{}")?.set("stages", "[]")?.spec()?;
+    let mut builder = Builder::new(scene, spec, Default::default());
+    if builder.is_planar {
+        let remedy = "only shapes of three dimensions are described; `scree check` lists the fits of outlines";
+        return Err(scene.at("dimensions").error("this scene has two dimensions", remedy));
+    }
+    builder.read_shapes()?;
+    let names: Vec<_> = spec.shapes.keys().map(String::as_str).collect();
+    let index = match (name, &names[..]) {
+        (_, []) => return Err(scene.at("shapes").error("this scene has no shapes", "add a table [shapes.NAME]")),
+        (Some(name), _) => scene.look_up("shapes", "shape", name, spec.shapes.keys())?,
+        (None, [_]) => 0,
+        (None, _) => {
+            let remedy = format!("choose one with --name: {}", names.join(", "));
+            return Err(scene.at("shapes").error("it is not clear which shape is meant", remedy));
+        }
+    };
+    Ok(builder.shapes.swap_remove(index).form)
 }
 
 impl Builder<'_> {
