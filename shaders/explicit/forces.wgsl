@@ -2,7 +2,7 @@
 // the history as it is.
 #include "common/threads"
 #include "explicit/listed"
-#include "narrow/meet"
+#include "narrow/single"
 
 var<storage, read_write> features: array<vec4u>;
 var<storage, read> side_places: array<vec2u>;

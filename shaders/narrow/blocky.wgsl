@@ -1,7 +1,7 @@
 // The closest points of a blocky body: a superquadric or a cylinder, as src/shape/blocky.rs describes them.
 //
-// As for ellipsoids, the gap is the largest n·d − h_a(n) − h_b(n). Here h has a kink, or nearly one, at the normal of
-// each flat face and straight line. Huber's function rounds those off, and Newton's steps stop on them.
+// As for ellipsoids, the gap is the largest n·d − h_a(n) − h_b(n). Here h has a kink, or nearly one, at the
+// normal of each flat face and straight line. Huber's function rounds those off, and Newton's steps stop on them.
 #include "narrow/ellipsoid"
 
 // Within this angle of a kink, the support point crosses the flat in proportion to the angle. Rounding of the normal

@@ -4,7 +4,7 @@
 
 // A cylinder's end takes part within this angle of the normal, which is more than it tips in a step.
 const CYLINDER_TILT = 0.1;
-// A superquadric's corners lie in the tangent plane of the middle of a face or an edge, just where its true surface
+// A smooth block's corners lie in the tangent plane of the middle of a face or an edge, just where its true surface
 // overtakes them at this angle. They stand out by a thousandth of a semi-axis along each direction.
 const BLOCK_TILT = 0.04;
 // Its true surface slopes by this share of that angle beside those corners. A line beyond them meets a line.

@@ -56,14 +56,6 @@ fn round_of(frames: array<Frame, 2>, place: u32) -> Round {
     return Round(Ellipsoid(), sphere.radius * frames[1].scale, to_world(frames[1], sphere.a) - frames[0].centre);
 }
 
-// The single contact of two grains, which are ellipsoids and need no skeleton.
-// `feature.z` is the packed normal of the last step.
-fn meet_single(bodies: Bodies, feature: vec3u) -> Record {
-    let other = ellipsoid_of(bodies.other);
-    let nearest = refine(ellipsoid_of(bodies.own), other, 0.0, bodies.other.centre, unpack_normal(feature.z));
-    return convex_record(bodies, feature.x, nearest, shortest(bodies.own.semi_axes) + shortest(other.semi_axes));
-}
-
 fn meet_ellipsoid(bodies: Bodies, feature: vec3u) -> Record {
     let frames = query_frames(bodies, feature.x);
     let body = ellipsoid_of(frames[0]);

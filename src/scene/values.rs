@@ -144,7 +144,7 @@ impl TryFrom<Vec<toml::Value>> for SemiAxes {
     }
 }
 
-/// A superquadric's two exponents.
+/// The exponents n1 and n2 of a blocky shape.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "Vec<f64>")]
 pub(crate) struct Blockiness(pub DVec2);

@@ -1,7 +1,7 @@
 //! Convex shapes with flat or nearly flat faces: superquadrics, and cylinders as their limit.
 //!
-//! The core is (|x/a|ⁿ² + |y/b|ⁿ²)^(n1/n2) + |z/c|ⁿ¹ ≤ 1, the unit ball of a norm within a norm. Its support function is
-//! the dual of that, which has the same form with the powers n/(n − 1).
+//! The core is (|x/a|ⁿ² + |y/b|ⁿ²)^(n1/n2) + |z/c|ⁿ¹ ≤ 1, the unit ball of a norm within a norm. Its support
+//! function is the dual of that, which has the same form with the powers n/(n − 1).
 
 use std::f64::consts::{PI, TAU};
 

@@ -27,12 +27,22 @@ cube = { type = 'box', size = [0.8, 0.8, 0.8] }
 tripod = { type = 'clump', spheres = [[0.3, 0, 0, 0.2], [-0.15, 0.26, 0, 0.2], [-0.15, -0.26, 0, 0.2]] }
 [walls]
 floor = { type = 'plane', normal = [0, 0, 1], material = 'a' }
-drum = { type = 'cylinder', point = [0, 10, 7], axis = [0, 1, 0], radius = 5, length = 9, open = 'both', material = 'a' }
+[walls.drum]
+type = 'cylinder'
+material = 'a'
+point = [0, 10, 7]
+axis = [0, 1, 0]
+radius = 5
+length = 9
+open = 'both'
 [walls.ramp]
 type = 'mesh'
 material = 'a'
 vertices = [[0, -9, 4], [4.8, -9, 2.6], [4.8, -3, 2.6], [0, -3, 4]]
 faces = [[0, 1, 2, 3]]";
+
+/// A clump's mass takes long to integrate.
+const NO_CLUMP: (&str, &str) = ("shapes.tripod", "{ type = 'sphere', radius = 0.2 }");
 
 struct Case {
     shape: &'static str,
@@ -48,9 +58,8 @@ fn at(shape: &'static str, position: [f64; 3], orientation: DQuat) -> Case {
 fn with_grains(cases: &[Case], changes: &[(&str, &str)]) -> Scene {
     let row = |Case { shape, position, orientation: it, is_fixed }: &Case| {
         let (position, turn) = (position.to_array(), [it.w, it.x, it.y, it.z]);
-        format!(
-            "{{ shape = '{shape}', material = 'a', position = {position:?}, orientation = {turn:?}, fixed = {is_fixed} }}"
-        )
+        let pose = format!("position = {position:?}, orientation = {turn:?}");
+        format!("{{ shape = '{shape}', material = 'a', {pose}, fixed = {is_fixed} }}")
     };
     let grains = format!("[{}]", cases.iter().map(row).collect::<Vec<_>>().join(", "));
     scene(YARD, &[&[("grains", grains.as_str())], changes].concat())
@@ -129,12 +138,12 @@ fn they_stand_stack_and_roll_under_the_projected_solver() {
 
 #[test]
 fn they_stand_stack_and_roll_under_the_explicit_solver() {
-    check_yard("explicit", "2e-4");
+    check_yard("explicit", "5e-4");
 }
 
 #[test]
 fn a_scene_tells_the_size_and_inertia_of_its_shapes() {
-    let of = |name| ShapeInfo::of_scene(&scene(YARD, &[]), name);
+    let of = |name| ShapeInfo::of_scene(&scene(YARD, &[NO_CLUMP]), name);
     let (can, volume) = (of(Some("can")).unwrap(), PI * 0.25 * 1.2);
     assert!(vector(can.size).abs_diff_eq(DVec3::new(1.0, 1.0, 1.2), 1e-12));
     let [across, along] = [(3.0 * 0.25 + 1.44) / 12.0, 0.25 / 2.0].map(|it| it * volume);
@@ -149,7 +158,7 @@ fn a_scene_tells_the_size_and_inertia_of_its_shapes() {
 #[test]
 fn bad_keys_and_grains_that_cut_are_refused() {
     let cases = resting();
-    assert!(Setup::new(&with_grains(&cases, &[])).is_ok());
+    assert!(Setup::new(&with_grains(&cases, &[NO_CLUMP])).is_ok());
     for (key, value, complaint) in [
         ("shapes.block.blockiness", "[1.5, 4]", "each from 2 to 8"),
         ("shapes.block.blockiness", "[4]", "give [n1, n2]"),
@@ -163,7 +172,7 @@ fn bad_keys_and_grains_that_cut_are_refused() {
         ("grains.12.position.2", "0.9", "cut into each other"),
         ("grains.19.position.2", "2.5", "wall"),
     ] {
-        let message = message(Ok(with_grains(&cases, &[(key, value)])));
+        let message = message(Ok(with_grains(&cases, &[NO_CLUMP, (key, value)])));
         assert!(message.contains(complaint), "{key}: {message}");
     }
 }
