@@ -22,7 +22,7 @@ const MANIFOLD_TURNS = 6u;
 // How far the convex body of a query reaches from its centre along a unit vector.
 fn height_along(bodies: Bodies, feature: u32, direction: vec3f) -> f32 {
     let frame = query_frames(bodies, feature)[0];
-    if is_blocky_pair(bodies) {
+    if BLOCKY && is_blocky_pair(bodies) {
         let body = blocky_of(bodies, feature, false);
         return dot(support_along(body, direction).point, direction) + body.layer + PROTRUSION * frame.scale;
     }
@@ -32,7 +32,7 @@ fn height_along(bodies: Bodies, feature: u32, direction: vec3f) -> f32 {
 // The gap between a convex body and another, or one of a set of spheres, and the normal that its search starts from.
 fn first_meeting(bodies: Bodies, feature: vec2u) -> Nearest {
     let frames = query_frames(bodies, feature.x);
-    if !ELLIPSOIDS || is_blocky_pair(bodies) {
+    if BLOCKY && (!ELLIPSOIDS || is_blocky_pair(bodies)) {
         let body = blocky_of(bodies, feature.x, false);
         let other = obstacle_of(bodies, feature);
         let layers = body.layer + other.body.layer + PROTRUSION * (frames[0].scale + frames[1].scale);

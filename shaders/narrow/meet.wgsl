@@ -96,7 +96,7 @@ fn meet_revolved_edge(edge: Segment, wings: mat2x3f, place: u32) -> Meeting {
 //
 // A record without weight still tells of two true points of the features, because a solver may yet come to use it.
 fn meet(bodies: Bodies, feature: vec3u) -> Record {
-    if is_blocky_pair(bodies) {
+    if BLOCKY && is_blocky_pair(bodies) {
         return meet_blocky(bodies, feature);
     }
     if ELLIPSOIDS && (SINGLE_CONTACTS || (feature.x & CONVEX) != 0u) {

@@ -150,7 +150,7 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     if has_twins && record.weight > 0.0 && record.touch.gap < list.range + TWIN_GAP * record.clearance {
         merge_twins(entry, word, &record);
     }
-    if is_of_manifold(word) && record.weight > 0.0 {
+    if BLOCKY && is_of_manifold(word) && record.weight > 0.0 {
         merge_manifold(entry, word, &record);
     }
     write_outcome(entry, record);

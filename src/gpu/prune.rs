@@ -41,8 +41,34 @@ pub(super) fn reached_from(entry: &str, text: &str) -> String {
     declarations.iter().map(kept).collect()
 }
 
+/// Empties each block `if SWITCH {` or `if SWITCH && … {` whose switch is off, unless it has an `else`. Drivers inline
+/// what it calls before they find it dead, and that takes most of their time.
+pub(super) fn without_dead_blocks(text: &str, is_off: impl Fn(&str) -> bool) -> String {
+    let mut lines: Vec<_> = text.lines().collect();
+    for start in 0..lines.len() {
+        let code = lines[start].trim();
+        let condition = code.strip_prefix("if ").and_then(|it| it.strip_suffix(" {"));
+        if condition.and_then(|it| it.split(" && ").next()).is_some_and(&is_off) {
+            let indent = |line: &str| line.len() - line.trim_start().len();
+            let is_end = |line: &&str| !line.trim().is_empty() && indent(line) <= indent(lines[start]);
+            let length = lines[start + 1..].iter().position(is_end).filter(|it| lines[start + 1 + it].trim() == "}");
+            lines[start + 1..][..length.unwrap_or(0)].fill("");
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn only_blocks_that_cannot_run_and_have_no_else_are_emptied() {
+        let kept =
+            "  if OFF || x {\n    a;\n  }\n  if OFF {\n    b;\n  } else {\n    c;\n  }\n  if ON {\n    d;\n  }\n";
+        let text = format!("  if OFF && x {{\n    if y {{\n\n    }}\n  }}\n{kept}");
+        let expected = format!("  if OFF && x {{\n\n\n\n  }}\n{kept}");
+        assert_eq!(super::without_dead_blocks(&text, |name| name == "OFF"), expected);
+    }
+
     #[test]
     fn only_what_a_kernel_reaches_stays_and_on_its_lines() {
         let text = "const A = 1;\nconst B = A;\n@binding(0) var<storage, read> x: u32;\n\nvar<workgroup> y: u32;\n\

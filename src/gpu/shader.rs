@@ -140,7 +140,9 @@ impl Gpu {
     /// Compiles a kernel, unless it has been compiled with the same values of the switches that it reaches.
     pub(super) fn pipeline(&self, kernel: Kernel, library: &Library, paged: &[Paged]) -> Result<Arc<Pipeline>> {
         let mut source = Source::assemble(kernel.shader, library)?;
-        source.text = prune::reached_from(kernel.entry, &source.text);
+        let live =
+            prune::without_dead_blocks(&source.text, |name| library.switches.iter().any(|it| it.0 == name && !it.1));
+        source.text = prune::reached_from(kernel.entry, &live);
         let words: HashSet<_> = prune::words(&source.text).collect();
         let switches: Vec<_> = library.switches.iter().filter(|it| words.contains(it.0)).collect();
         let key = format!("{kernel} {switches:?} {paged:?}");
