@@ -1,7 +1,6 @@
 // Several pairs of features can find the same touch. The nearest of them stands for all, and takes over their history
 // as the touch passes from one to the next. A thread is an entry, and reads nothing of the others that this changes.
-#include "narrow/kin"
-#include "narrow/pair"
+#include "narrow/manifold"
 
 // Two contacts with one normal are in one place within this share of their clearance, and of their arm.
 const SAME_PLACE = vec2f(0.2, 0.05);
@@ -12,6 +11,8 @@ const FLANK = 1.5;
 // times the root of its clearance and overlap, and two stay two down to this share of the same place.
 const PATCH = 3.0;
 const APART = 0.1;
+// A contact that has slid off a piece hands its history to one within this share of its arm.
+const HANDOVER = 0.4;
 // Twins are looked for up to this share of the clearance beyond the range of any force.
 const TWIN_GAP = 0.1;
 // Twins can differ in their curvature, and so in their force. Rounding must not choose between them, so the flatter
@@ -23,13 +24,6 @@ fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
     let radii = vec2f(touches[record_at(sibling) + 2u].w, record.curvature_radius);
     let gaps = vec2f(touches[record_at(sibling)].w, record.touch.gap) - PRECEDENCE * radii * f32(EDGED_GRAINS);
     return gaps.x < gaps.y || (gaps.x == gaps.y && sibling < entry);
-}
-
-fn inherit(record: ptr<function, Record>, sibling: u32) {
-    if (partners[sibling] & HAS_HISTORY) != 0u {
-        (*record).history_source = sibling;
-        (*record).inherited_flags = partners[sibling] & FLAGS;
-    }
 }
 
 fn width_of_place(clearance: f32, arm: vec3f) -> f32 {
@@ -51,7 +45,7 @@ fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
         let is_twin = stands && apart < width_of_place((*record).clearance, arm);
         if is_twin && is_nearer(sibling, entry, *record) {
             (*record).weight = 0.0;
-        } else if is_twin || (!stands && apart < 0.4 * length(arm)) {
+        } else if is_twin || (!stands && apart < HANDOVER * length(arm)) {
             inherit(record, sibling);
         }
     }
@@ -130,23 +124,24 @@ fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
 
 @compute @workgroup_size(WORKGROUP)
 fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = select(list.first_feature, list.grain_entries, ONLY_ELLIPSOIDS) + thread_index(invocation);
+    let entry = select(list.first_feature, list.grain_entries, SINGLE_CONTACTS) + thread_index(invocation);
     if entry >= list.entry_count {
         return;
     }
     let feature = feature_of(entry);
     let word = feature.x;
-    let is_joined = JOINTS && is_wall_entry(entry);
-    let has_seams = (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
-    let has_twins = EDGED_GRAINS && (word & OVAL) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
-    if !(has_seams || has_twins || is_joined || is_curved(word)) || !was_offered(entry) {
+    let is_corner = corner_of(word) > 0u;
+    let is_joined = JOINTS && is_wall_entry(entry) && !is_corner;
+    let has_rivals = !is_corner && (word & (OF_EDGES | SOLITARY)) == 0u && feature.w > feature.z + 1u;
+    let has_twins = EDGED_GRAINS && (word & CONVEX) == 0u && (is_joined || (word & (SOLITARY | ANALYTIC)) == 0u);
+    if !(has_rivals || has_twins || is_joined || is_curved(word) || is_of_manifold(word)) || !was_offered(entry) {
         return;
     }
 
     var record = record_of(entry);
     if is_curved(word) {
         merge_pieces(entry, word, &record);
-    } else if has_seams {
+    } else if has_rivals {
         merge_facets(entry, word, feature.zw, 0.0, &record);
     }
     if is_joined && (word & (OF_EDGES | REVERSED)) == 0u && record.weight > 0.0 {
@@ -154,6 +149,9 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     }
     if has_twins && record.weight > 0.0 && record.touch.gap < list.range + TWIN_GAP * record.clearance {
         merge_twins(entry, word, &record);
+    }
+    if BLOCKY && is_of_manifold(word) && record.weight > 0.0 {
+        merge_manifold(entry, word, &record);
     }
     write_outcome(entry, record);
 }

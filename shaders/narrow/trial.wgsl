@@ -1,4 +1,5 @@
 // Closest-point queries on their own, for the benchmark and the tests; a thread is a query.
+#include "narrow/blocky"
 #include "narrow/curve"
 #include "narrow/revolved"
 
@@ -26,6 +27,18 @@ fn try_pairs(@builtin(global_invocation_id) invocation: vec3u) {
             start = first_normal(body_of(trial), other, trial.offset);
         }
         answer(index, refine(body_of(trial), other, 0.0, trial.offset, start));
+    }
+}
+
+// `band` holds the powers of the two cores. Without semi-axes, the other is a segment that reaches `normal` both ways.
+@compute @workgroup_size(WORKGROUP)
+fn try_blocky(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index < item_count {
+        let trial = trials[index];
+        let body = Blocky(axes_of(trial.orientation), trial.semi_axes, trial.band.xy, 0.0);
+        let other = Blocky(axes_of(trial.other_orientation), trial.other_semi_axes, trial.band.zw, 0.0);
+        answer(index, ascend(body, Obstacle(other, trial.normal, trial.offset), normalize(trial.offset), VOID_GAP));
     }
 }
 

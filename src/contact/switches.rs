@@ -33,7 +33,10 @@ switches! {
     Facets = FACETS,
     EdgedGrains = EDGED_GRAINS,
     Ellipsoids = ELLIPSOIDS,
-    OnlyEllipsoids = ONLY_ELLIPSOIDS,
+    /// Each pair of grains has one entry at most.
+    SingleContacts = SINGLE_CONTACTS,
+    /// Some grain is convex, and has flat or nearly flat faces.
+    Blocky = BLOCKY,
     Curves = CURVES,
     /// Some curve is of a degree above three.
     Quintic = QUINTIC,

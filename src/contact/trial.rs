@@ -1,4 +1,4 @@
-//! Runs the narrow phase of ellipsoids and curves on single queries.
+//! Runs the narrow phase of convex bodies and curves on single queries.
 
 use crate::Result;
 use crate::gpu::{Array, Binding, Dispatch, Store, gpu_struct};

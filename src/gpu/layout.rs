@@ -27,7 +27,7 @@ macro_rules! fields {
 
 fields!(U32: u32 => "u32", [u32; 2] => "vec2u", [u32; 3] => "vec3u", [u32; 4] => "vec4u");
 fields!(I32: i32 => "i32", [i32; 3] => "vec3i", [i32; 4] => "vec4i");
-fields!(F32: f32 => "f32", [f32; 3] => "vec3f", [f32; 4] => "vec4f");
+fields!(F32: f32 => "f32", [f32; 2] => "vec2f", [f32; 3] => "vec3f", [f32; 4] => "vec4f");
 
 impl Field for glam::Vec3 {
     const WGSL: &'static str = "vec3f";

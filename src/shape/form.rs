@@ -1,9 +1,9 @@
 //! The shape of a grain: what it is given as, and what the simulation needs of it.
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 
 use super::skeleton::shrunk;
-use super::{MassProperties, Mesh, Pieces, Skeleton, Solid, ball_volume, sphere_volume, union};
+use super::{Blocky, Family, MassProperties, Mesh, Skeleton, Solid, ball_volume, sphere_volume, union};
 
 /// A shape with sharp corners touches as if they were rounded by this share of its equivalent diameter.
 pub(super) const CORNER_RADIUS: f64 = 0.01;
@@ -19,6 +19,16 @@ pub(crate) enum Outline {
     Clump(Vec<(DVec3, f64)>),
     /// The least and the largest semi-axes that its grains can have.
     Ellipsoid([DVec3; 2]),
+    Superquadric {
+        semi_axes: DVec3,
+        blockiness: DVec2,
+    },
+    /// Along z.
+    Cylinder {
+        radius: f64,
+        length: f64,
+        skin: f64,
+    },
     Box {
         size: DVec3,
         coat: Coat,
@@ -42,11 +52,7 @@ pub(crate) struct Coat {
 pub(crate) struct Form {
     pub is_sphere: bool,
     pub is_planar: bool,
-    /// For a NURBS grain. Its skeleton is then a fine polygon, which serves only for placing it.
-    pub curve: Option<Pieces>,
-    /// For an ellipsoid, the range of its semi-axes. The other fields are those of the middle of that range, and its
-    /// skeleton is its bounding sphere.
-    pub semi_axes: Option<[DVec3; 2]>,
+    pub family: Family,
     /// About the centroid, along the principal axes, and scaled to a bounding radius of one.
     pub skeleton: Skeleton,
     /// From the centroid to the furthest point of the surface that touches.
@@ -71,11 +77,33 @@ pub(crate) struct Body {
 }
 
 impl Outline {
+    /// `corner` is the radius for a shape that is given none, here and below.
+    fn blocky(&self, corner: f64) -> Option<Blocky> {
+        match *self {
+            Self::Superquadric { semi_axes, blockiness } => Some(Blocky::superquadric(semi_axes, blockiness)),
+            Self::Cylinder { radius, length, skin } if skin > 0.0 => Some(Blocky::cylinder(radius, length, skin)),
+            Self::Cylinder { radius, length, .. } => {
+                Some(Blocky::cylinder(radius - corner, length - 2.0 * corner, corner))
+            }
+            _ => None,
+        }
+    }
+
+    fn family(&self, corner: f64) -> Family {
+        match (self, self.blocky(corner)) {
+            (Self::Ellipsoid(range), _) => Family::Ellipsoid(*range),
+            (_, Some(body)) => Family::Blocky(body.scaled(body.bounding_radius().recip())),
+            _ => Family::Skeleton,
+        }
+    }
+
     fn mass(&self) -> MassProperties {
         match self {
             Self::Sphere(radius) => MassProperties::of_rounded_box(DVec3::ZERO, *radius),
             Self::Capsule { radius, length } => MassProperties::of_rounded_box(DVec3::Z * *length / 2.0, *radius),
             Self::Ellipsoid([low, high]) => MassProperties::of_ellipsoid(low.midpoint(*high)),
+            Self::Superquadric { semi_axes, blockiness } => MassProperties::of_superquadric(*semi_axes, *blockiness),
+            Self::Cylinder { radius, length, .. } => MassProperties::of_cylinder(*radius, *length),
             Self::Clump(spheres) => union::mass_properties(&Skeleton::of_spheres(spheres)),
             Self::Box { size, coat } => MassProperties::of_rounded_box(*size / 2.0, coat.radius),
             Self::Polyhedron { mesh, coat } if coat.radius == 0.0 => MassProperties::of_mesh(mesh),
@@ -83,7 +111,6 @@ impl Outline {
         }
     }
 
-    /// `corner` is the radius for a shape that is given none.
     fn skeleton(&self, corner: f64, placed: DAffine3) -> Skeleton {
         let (scale, place) = (placed.matrix3.x_axis.length(), |point| placed.transform_point3(point));
         let coated = |mesh: &Mesh, coat: &Coat| {
@@ -103,6 +130,10 @@ impl Outline {
             Self::Ellipsoid([low, high]) => {
                 Skeleton::of_spheres(&[(DVec3::ZERO, scale * low.midpoint(*high).max_element())])
             }
+            Self::Superquadric { .. } | Self::Cylinder { .. } => {
+                let bounds = self.blocky(corner).map(|body| (DVec3::ZERO, scale * body.bounding_radius()));
+                Skeleton::of_spheres(bounds.as_slice())
+            }
             Self::Box { size, coat } => coated(&box_mesh(*size), coat),
             Self::Polyhedron { mesh, coat } => coated(mesh, coat),
         }
@@ -118,6 +149,10 @@ impl Outline {
                 .iter()
                 .map(|it| it.map(|it| it * low.midpoint(*high)))
                 .collect(),
+            Self::Superquadric { semi_axes, blockiness } => Blocky::superquadric(*semi_axes, *blockiness).triangles(),
+            Self::Cylinder { radius, length, .. } => {
+                Solid::cylinder(DVec3::Z * -length / 2.0, DVec3::Z, *radius, *length).triangles(true)
+            }
             Self::Box { size, coat } => box_mesh(*size + 2.0 * coat.radius).corners().collect(),
             Self::Polyhedron { mesh, .. } => mesh.corners().collect(),
         }
@@ -133,7 +168,7 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
     let point = |ring: u32, sector: u32| {
         let (latitude, end) = if ring < 5 { (ring, -0.5) } else { (ring - 1, 0.5) };
         let [up, round] =
-            [latitude, sector].map(|step| glam::DVec2::from_angle(f64::from(step) * std::f64::consts::FRAC_PI_8));
+            [latitude, sector].map(|step| DVec2::from_angle(f64::from(step) * std::f64::consts::FRAC_PI_8));
         centre + (radius * up.y * round).extend(end * length - radius * up.x)
     };
     let quads = (0..9 * 16).map(|index| (index / 16, index % 16));
@@ -146,20 +181,23 @@ fn capsule_triangles(centre: DVec3, radius: f64, length: f64) -> Vec<[DVec3; 3]>
 impl Form {
     pub(crate) fn new(outline: &Outline) -> Self {
         let mass = outline.mass();
-        let semi_axes = if let Outline::Ellipsoid(range) = outline { Some(*range) } else { None };
-        let (moments, principal) =
-            if semi_axes.is_some() { (mass.inertia().diagonal(), DQuat::IDENTITY) } else { mass.principal() };
+        let (moments, principal) = mass.principal();
         // The thinnest extent bounds the rounding too, so that a plate keeps a core.
         let thinnest = (12.0 * (moments.x + moments.y - moments.z) / (2.0 * mass.volume)).sqrt();
         let corner = (CORNER_RADIUS * 2.0 * (mass.volume / sphere_volume(1.0)).cbrt()).min(0.2 * thinnest);
+        let family = outline.family(corner);
+        // A support function is given in the shape's own axes, which must not be sorted.
+        let (moments, principal) = match family {
+            Family::Skeleton => (moments, principal),
+            _ => (mass.inertia().diagonal(), DQuat::IDENTITY),
+        };
         let centred = DAffine3::from_quat(principal.inverse()) * DAffine3::from_translation(-mass.centroid);
         let vertices = outline.skeleton(corner, centred).vertices;
         let radius = vertices.iter().map(|vertex| vertex.point.length() + vertex.radius).fold(0.0, f64::max);
         Self {
             is_sphere: matches!(outline, Outline::Sphere(_)),
             is_planar: false,
-            curve: None,
-            semi_axes,
+            family,
             skeleton: outline.skeleton(corner, DAffine3::from_scale(DVec3::splat(radius.recip())) * centred),
             picture: outline.picture().iter().map(|corners| corners.map(|corner| corner - mass.centroid)).collect(),
             radius,
@@ -185,15 +223,6 @@ impl Form {
         }
     }
 
-    pub(crate) fn is_ellipsoid(&self) -> bool {
-        self.semi_axes.is_some()
-    }
-
-    /// A measure of the features that take part in its contacts. A piece of a curve costs as much as three corners.
-    pub(crate) fn corners(&self) -> usize {
-        self.curve.as_ref().map_or(self.skeleton.vertices.len(), |curve| 3 * curve.pieces.len())
-    }
-
     pub(crate) fn has_edges(&self) -> bool {
         self.skeleton.has_edges()
     }
@@ -210,11 +239,6 @@ impl Form {
         Body { radius, equivalent_radius, volume: ball_volume(equivalent_radius, self.is_planar), semi_axes }
     }
 
-    /// Takes the skeleton to a grain of this bounding radius.
-    pub(crate) fn placement(&self, position: DVec3, orientation: DQuat, radius: f64) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(DVec3::splat(radius), orientation * self.principal, position)
-    }
-
     /// The radius of a sphere of the same volume, as a share of the bounding radius.
     pub(crate) fn fullness(&self) -> f64 {
         let share = self.mass.volume / ball_volume(self.radius, self.is_planar);
@@ -222,14 +246,6 @@ impl Form {
             (true, _) => 1.0,
             (false, true) => share.sqrt(),
             (false, false) => share.cbrt(),
-        }
-    }
-
-    /// The thinnest layer between the skeleton and the surface, as a share of the bounding radius.
-    pub(crate) fn clearance(&self) -> f64 {
-        match self.semi_axes {
-            Some([low, high]) => low.min_element() / high.max_element(),
-            None => self.skeleton.vertices.iter().map(|vertex| vertex.radius).fold(1.0, f64::min),
         }
     }
 }

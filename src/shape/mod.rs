@@ -1,7 +1,10 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
+mod blocky;
 mod closest;
+mod convex;
 mod ellipsoid;
+mod family;
 mod figure;
 pub(crate) mod fit;
 mod form;
@@ -22,7 +25,10 @@ mod union;
 
 use std::f64::consts::PI;
 
-pub(crate) use ellipsoid::Ellipsoid;
+pub(crate) use blocky::Blocky;
+pub(crate) use convex::Convex;
+use ellipsoid::Ellipsoid;
+pub(crate) use family::{Family, Stance};
 pub(crate) use figure::Figure;
 pub(crate) use form::{Body, Coat, Form, Outline};
 pub(crate) use mass::{MassProperties, outer, principal_values};

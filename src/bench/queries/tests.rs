@@ -7,6 +7,8 @@ use glam::{DVec2, Vec3};
 use super::*;
 use crate::gpu::tests::GPU;
 
+mod blocky;
+
 type Body = (DQuat, DVec3);
 
 fn answers(kernel: &'static str, trials: &[Trial]) -> Vec<Answer> {

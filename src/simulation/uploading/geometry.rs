@@ -3,7 +3,7 @@
 //! | item | vectors |
 //! |---|---|
 //! | node | low corner and the node after its descendants; high corner and its feature |
-//! | vertex | point and radius; outward direction |
+//! | vertex | point and radius; outward direction, and for a blocky shape the number of its query |
 //! | edge | first end and radius; second end; two wings |
 //! | facet | three corners, each with a component of the normal; radius, whether its front and back are exposed, and in a plane which ends stick out |
 //! | piece | first end, and layer with bulge; second end and layer; two wings; normal and spread; six coefficients |
@@ -13,7 +13,7 @@ use glam::{DVec3, DVec4};
 use super::scales::Scales;
 use crate::contact::{Shape, family};
 use crate::model::{Model, limits};
-use crate::shape::{Pieces, Skeleton, Surface, Tree};
+use crate::shape::{Blocky, Family, Pieces, Skeleton, Surface, Tree};
 
 /// A face touches a rim at points, between which the rim bulges by this share of the smallest diameter.
 const RIM_SAGITTA: f64 = 5e-4;
@@ -33,21 +33,18 @@ impl Geometry {
     pub(crate) fn new(model: &Model, scales: &Scales) -> Self {
         let mut geometry = Self::default();
         for form in model.shapes.iter().map(|shape| &shape.form) {
-            let from_axis = |axis: usize| {
-                let distances = form.skeleton.vertices.iter().map(|it| it.point.cross(DVec3::AXES[axis]).length());
-                if form.curve.is_some() { 1.0 } else { distances.fold(0.0, f64::max) as f32 }
-            };
-            let skeleton = match &form.curve {
-                Some(curve) => geometry.add_curve(curve),
-                None => geometry.add(&form.skeleton, 1.0),
+            let features = match &form.family {
+                Family::Skeleton => geometry.add(&form.skeleton, 1.0),
+                Family::Curve(curve) => geometry.add_curve(curve),
+                Family::Ellipsoid(_) => Shape { family: family::ELLIPSOID, ..geometry.add(&form.skeleton, 1.0) },
+                Family::Blocky(body) => geometry.add_blocky(body, &form.skeleton),
             };
             let shape = Shape {
-                family: if form.is_ellipsoid() { family::ELLIPSOID } else { skeleton.family },
                 fullness: form.fullness() as f32,
-                sweep: [0, 1, 2].map(from_axis),
+                sweep: form.sweep().as_vec3().into(),
                 clearance: form.clearance() as f32,
                 principal: form.principal.as_quat().into(),
-                ..skeleton
+                ..features
             };
             geometry.shapes.push(shape);
         }
@@ -90,6 +87,21 @@ impl Geometry {
             facets: self.add_tree(&skeleton.facet_tree, facets, unit),
             family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
             ..Shape::default()
+        }
+    }
+
+    /// Its vertices are the queries of a contact manifold, and all stand for the whole body.
+    fn add_blocky(&mut self, body: &Blocky, bounds: &Skeleton) -> Shape {
+        let shape = self.add(bounds, 1.0);
+        let queries = (1..=body.queries()).map(|number| [DVec4::W, DVec4::W * number as f64]);
+        let tree = Skeleton::of_spheres(&vec![(DVec3::ZERO, 1.0); body.queries()]).vertex_tree;
+        Shape {
+            vertices: self.add_tree(&tree, queries, 1.0),
+            family: family::BLOCKY,
+            core: body.core.as_vec3().into(),
+            layer: body.layer as f32,
+            powers: body.powers().as_vec2().into(),
+            ..shape
         }
     }
 

@@ -1,6 +1,5 @@
 // The contact of an ellipsoid with a feature of another body. The ellipsoid is the query's own body.
-#include "narrow/revolved"
-#include "narrow/pair"
+#include "narrow/convex"
 
 fn ellipsoid_of(frame: Frame) -> Ellipsoid {
     return Ellipsoid(frame.axes, frame.semi_axes);
@@ -18,11 +17,7 @@ fn facet_against(body: Ellipsoid, frames: array<Frame, 2>, facet: Facet) -> Near
     let normal =
         select(vec3f(0.0, 0.0, 1.0), frames[1].axes * facet.normal * select(1.0, -1.0, height > 0.0), has_face);
     var nearest = flat_against(body, normal, corners[0]);
-    // A tip that reaches past the rim of a plate is behind its face without touching it.
-    let middle_of_cut = nearest.point * min(1.0 + nearest.gap / dot(nearest.point, normal), 1.0);
-    let is_on_face = is_over(facet, to_frame(frames[1], frames[0].centre + nearest.point))
-        && is_over(facet, to_frame(frames[1], frames[0].centre + middle_of_cut));
-    if !is_on_face {
+    if !is_on_facet(nearest, frames, facet) {
         nearest.gap = VOID_GAP;
         for (var side = 0u; side < select(1u, 3u, has_face); side++) {
             let at_side = segment_against(body, corners[0], corners[1]);
@@ -36,16 +31,9 @@ fn facet_against(body: Ellipsoid, frames: array<Frame, 2>, facet: Facet) -> Near
     return nearest;
 }
 
-// `place` is that of a band, or for an endless cylinder whether its second contact is meant.
 fn revolved_against(bodies: Bodies, place: u32) -> Nearest {
     let centre = to_frame(bodies.other, bodies.own.centre);
-    let half = wide_to_float(Wide(bodies.surface.half.x, bodies.surface.half_high.x)) * list.quantum;
-    let beside = vec3f(select(half, -half, place == 1u), 0.0, centre.z);
-    let reach = vec3f(0.0, 0.0, 2.0 * bodies.own.scale);
-    var band = Segment(beside - reach, beside + reach, 0.0);
-    if is_revolved(bodies) {
-        band = Segment(stored(place).xyz, stored(place + 1u).xyz, 0.0);
-    }
+    let band = band_of(bodies, place);
     let body = Ellipsoid(transpose(bodies.other.axes) * bodies.own.axes, bodies.own.semi_axes);
     var nearest = band_against(body, centre, band);
     nearest.normal = bodies.other.axes * nearest.normal;
@@ -68,30 +56,7 @@ fn round_of(frames: array<Frame, 2>, place: u32) -> Round {
     return Round(Ellipsoid(), sphere.radius * frames[1].scale, to_world(frames[1], sphere.a) - frames[0].centre);
 }
 
-fn shortest(semi_axes: vec3f) -> f32 {
-    return min(semi_axes.x, min(semi_axes.y, semi_axes.z));
-}
-
-// `layer` is the other body's part of the clearance.
-fn oval_record(bodies: Bodies, word: u32, nearest: Nearest, layer: f32) -> Record {
-    let frames = query_frames(bodies, word);
-    var record = Record();
-    record.touch = Touch(select(-nearest.normal, nearest.normal, (word & REVERSED) != 0u), nearest.gap);
-    record.clearance = shortest(frames[0].semi_axes) + layer;
-    record.curvature_radius = nearest.curvature_radius;
-    record.weight = 1.0;
-    let point = frames[0].centre + nearest.point + 0.5 * nearest.gap * nearest.normal;
-    return with_arms(record, bodies, point);
-}
-
-// Two ellipsoids need no skeleton. `feature.z` is the packed normal of the last step.
-fn meet_ellipsoids(bodies: Bodies, feature: vec3u) -> Record {
-    let other = ellipsoid_of(bodies.other);
-    let nearest = refine(ellipsoid_of(bodies.own), other, 0.0, bodies.other.centre, unpack_normal(feature.z));
-    return oval_record(bodies, feature.x, nearest, shortest(other.semi_axes));
-}
-
-fn meet_oval(bodies: Bodies, feature: vec3u) -> Record {
+fn meet_ellipsoid(bodies: Bodies, feature: vec3u) -> Record {
     let frames = query_frames(bodies, feature.x);
     let body = ellipsoid_of(frames[0]);
     var nearest: Nearest;
@@ -110,10 +75,5 @@ fn meet_oval(bodies: Bodies, feature: vec3u) -> Record {
         nearest = facet_against(body, frames, facet);
         layer = facet.radius * frames[1].scale;
     }
-    return oval_record(bodies, feature.x, nearest, layer);
-}
-
-// The word that starts the next step's search.
-fn kept_normal(word: u32, record: Record) -> u32 {
-    return pack_normal(select(-record.touch.normal, record.touch.normal, (word & REVERSED) != 0u));
+    return convex_record(bodies, feature.x, nearest, shortest(body.semi_axes) + layer);
 }
