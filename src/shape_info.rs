@@ -3,18 +3,18 @@
 use std::f64::consts::PI;
 use std::path::Path;
 
-use crate::Result;
 use crate::formats::{clump, mesh};
-use crate::model::refuse_as_grain;
+use crate::model::{read_surface, refuse_as_grain};
 use crate::shape::{Form, MassProperties, Mesh, Outline, bounds, sphere_volume};
+use crate::{Result, Scene};
 
-/// The size and mass properties of a mesh or a clump, at density one.
+/// The size and mass properties of a mesh, a clump or a NURBS surface, at density one.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct ShapeInfo {
-    /// The triangles in the file, after polygons are cut up; zero for a clump.
+    /// The triangles in the file, after polygons are cut up; zero for any other shape.
     pub triangles: usize,
-    /// The spheres of a clump; zero for a mesh.
+    /// The spheres of a clump; zero for any other shape.
     pub spheres: usize,
     /// Whether it encloses a volume, and so can be a grain. Only then does it have the values from `volume` on.
     pub closed: bool,
@@ -22,7 +22,7 @@ pub struct ShapeInfo {
     pub reason: Option<String>,
     /// The sides of the box around it.
     pub size: [f64; 3],
-    /// The area of a mesh.
+    /// The area of a mesh or a surface.
     pub area: Option<f64>,
     /// The volume, with overlaps counted once.
     pub volume: Option<f64>,
@@ -36,7 +36,7 @@ pub struct ShapeInfo {
     pub radius: Option<f64>,
     /// The diameter of a sphere of the same volume.
     pub equivalent_diameter: Option<f64>,
-    /// The area of that sphere over the mesh's.
+    /// The area of that sphere over the shape's.
     pub sphericity: Option<f64>,
     /// Of the ellipsoid with the same moments: the middle axis over the longest.
     pub elongation: Option<f64>,
@@ -48,10 +48,14 @@ pub struct ShapeInfo {
 }
 
 impl ShapeInfo {
-    /// Reads a mesh if the name ends in `.stl` or `.obj`, and otherwise a table of a clump's spheres.
+    /// Reads a mesh if the name ends in `.stl` or `.obj`, a scene's only NURBS surface if in `.toml`, and otherwise
+    /// a table of a clump's spheres.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if ending == "toml" {
+            return Self::of_surface(&Scene::load(path)?, None);
+        }
         if ending != "stl" && ending != "obj" {
             let (spheres, warnings) = clump::read(path, false)?;
             let (low, high) =
@@ -75,6 +79,15 @@ impl ShapeInfo {
         }
         let mass = MassProperties::of_mesh(&mesh);
         Ok(info.with_mass(&mass, mesh.vertices.iter().map(|it| it.distance(mass.centroid)).fold(0.0, f64::max)))
+    }
+
+    /// The NURBS surface of this name among a scene's shapes, or its only one. The scene needs nothing else.
+    pub fn of_surface(scene: &Scene, name: Option<&str>) -> Result<Self> {
+        let surface = read_surface(scene, name)?;
+        let (points, centroid) = (|| surface.samples.mesh.vertices.iter().copied(), surface.mass.centroid);
+        let ((low, high), radius) = (bounds(points()), points().map(|it| it.distance(centroid)).fold(0.0, f64::max));
+        let info = Self { size: (high - low).into(), area: Some(surface.area), ..Self::default() };
+        Ok(info.with_mass(&MassProperties { centroid: surface.origin + centroid, ..surface.mass.clone() }, radius))
     }
 
     fn with_mass(self, mass: &MassProperties, radius: f64) -> Self {

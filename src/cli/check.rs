@@ -22,6 +22,14 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         let (largest, mean) = (number(fit.largest_error), number(fit.mean_error));
         say!("{name}: fitted with {} points; largest error {largest}, root mean square {mean}", fit.points.len());
     }
+    for surface in &setup.model.tessellated {
+        let [tolerance, layer, error] = [surface.tolerance, surface.layer, surface.error].map(number);
+        say!(
+            "{}: tessellated to a tolerance of {tolerance}; corners {}, layer {layer}, largest error {error}",
+            surface.name,
+            surface.corners
+        );
+    }
     for stage in &setup.model.stages {
         let (duration, step) = (number(stage.duration), number(stage.time_step()));
         say!(

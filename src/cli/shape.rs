@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use crate::{Fit, ShapeInfo};
+use crate::{Fit, Scene, ShapeInfo};
 use serde_json::Value;
 
 use super::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An STL or OBJ mesh, a table of a clump's spheres, or with --fit a table of outline points
+    /// An STL or OBJ mesh, a table of a clump's spheres, a scene with a NURBS surface, or with --fit a table of outline points
     file: PathBuf,
     /// Fit a shape of two dimensions to the outline, and print its points and its error
     #[arg(long, value_name = "KIND", value_parser = ["polygon", "nurbs"])]
@@ -17,6 +17,9 @@ pub(super) struct Arguments {
     /// How far the fit may stray [default: 1% of the equivalent diameter]
     #[arg(long, value_name = "LENGTH", requires = "fit")]
     tolerance: Option<f64>,
+    /// Which of a scene's NURBS surfaces, if it has several
+    #[arg(long, value_name = "NAME", conflicts_with = "fit")]
+    name: Option<String>,
     /// Print the values as JSON
     #[arg(long)]
     json: bool,
@@ -41,7 +44,13 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let (info, warnings) = match arguments.fit.as_deref() {
         Some("polygon") => of_fit(Fit::polygon(&arguments.file, arguments.tolerance)?),
         Some(_) => of_fit(Fit::nurbs(&arguments.file, arguments.tolerance)?),
-        None => ShapeInfo::read(&arguments.file).map(|info| (serde_json::json!(info), info.warnings))?,
+        None => {
+            let info = match &arguments.name {
+                Some(name) => ShapeInfo::of_surface(&Scene::load(&arguments.file)?, Some(name))?,
+                None => ShapeInfo::read(&arguments.file)?,
+            };
+            (serde_json::json!(info), info.warnings)
+        }
     };
     super::display::warn(&warnings);
     if arguments.json {

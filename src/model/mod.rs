@@ -10,6 +10,7 @@ mod stages;
 
 pub use bodies::fit::Fit;
 pub(crate) use bodies::shapes::{Shape, refuse_as_grain};
+pub(crate) use bodies::surfaces::{Tessellated, read_surface};
 pub(crate) use bodies::walls::Wall;
 pub(crate) use laws::mixing::{Law, pair_index};
 pub(crate) use measuring::checks::Check;
@@ -43,6 +44,7 @@ pub(crate) mod limits {
     pub(crate) const OUTLINE_POINTS: usize = 100_000;
     pub(crate) const TRIANGLES: usize = 5_000_000;
     pub(crate) const CONTROL_POINTS: usize = 1000;
+    pub(crate) const SURFACE_CONTROL_POINTS: usize = 10_000;
     pub(crate) const GRAINS: usize = 1 << 25;
     /// The ratio of an ellipsoid's longest axis to its shortest.
     pub(crate) const AXIS_RATIO: f64 = 10.0;
@@ -60,6 +62,7 @@ pub(crate) struct Model {
     pub is_planar: bool,
     /// The shapes that were fitted to outlines, by name.
     pub fits: Vec<(String, Fit)>,
+    pub tessellated: Vec<Tessellated>,
     pub materials: Vec<String>,
     pub shapes: Vec<Shape>,
     /// The names of the groups of grains that have one.
@@ -109,6 +112,7 @@ struct Builder<'a> {
     /// As the run starts.
     periods: Periods,
     fits: Vec<(String, Fit)>,
+    tessellated: Vec<Tessellated>,
     shapes: Vec<Shape>,
     warnings: Vec<String>,
 }
@@ -117,16 +121,7 @@ impl Model {
     /// `most_grains` gives the number of grains that can be held, and what holds them.
     pub(crate) fn new(scene: &Scene, most_grains: impl FnOnce(&Spec) -> (usize, String)) -> Result<Self> {
         let spec = &scene.spec()?;
-        let mut builder = Builder {
-            scene,
-            spec,
-            most_grains: most_grains(spec),
-            is_planar: spec.dimensions == Some(2),
-            periods: Periods::default(),
-            fits: Vec::new(),
-            shapes: Vec::new(),
-            warnings: Vec::new(),
-        };
+        let mut builder = Builder::new(scene, spec, most_grains(spec));
         builder.check_outline()?;
         builder.read_shapes()?;
         let mut periods = periods_of(&spec.periodic);
@@ -176,6 +171,7 @@ impl Model {
             warnings: builder.warnings,
             is_planar: builder.is_planar,
             fits: builder.fits,
+            tessellated: builder.tessellated,
             shapes: builder.shapes,
             grains,
             expected,
@@ -241,7 +237,21 @@ fn periods_of(periodic: &spec::Periodic) -> Periods {
     Periods { low: intervals.map(|it| it.0).into(), length: intervals.map(|it| it.1 - it.0).into() }
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(scene: &'a Scene, spec: &'a Spec, most_grains: (usize, String)) -> Self {
+        Self {
+            scene,
+            spec,
+            most_grains,
+            is_planar: spec.dimensions == Some(2),
+            periods: Periods::default(),
+            fits: Vec::new(),
+            tessellated: Vec::new(),
+            shapes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     fn check_outline(&self) -> Result<()> {
         let Self { scene, spec, .. } = self;
         if self.is_planar && spec.periodic.z.is_some() {

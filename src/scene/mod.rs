@@ -2,6 +2,7 @@
 
 mod document;
 pub(crate) mod formula;
+pub(crate) mod nets;
 mod planar;
 mod schema;
 pub(crate) mod spec;

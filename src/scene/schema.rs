@@ -7,6 +7,7 @@ use schemars::transform::RecursiveTransform;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Value, json};
 
+use super::nets::ControlPoints;
 use super::spec::Spec;
 use super::values::{
     Ball, Barrier, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale, SemiAxes,
@@ -45,6 +46,7 @@ schemas! {
     Vector: { "description": "[x, y, z]. In two dimensions [x, y], or one number about z", "anyOf": [numbers(2, 3), { "type": "number" }] },
     Direction: { "description": "A vector of any length", "allOf": [numbers(2, 3)] },
     Point: { "description": "[x, y]", "allOf": [numbers(2, 2)] },
+    ControlPoints: { "description": "[x, y] of a curve, or a row of [x, y, z] of a surface", "anyOf": [numbers(2, 2), { "type": "array", "items": numbers(3, 3) }] },
     Interval: { "description": "[low, high]", "allOf": [numbers(2, 2)] },
     Ball: { "description": "[x, y, z, radius], or [x, y, radius]", "allOf": [numbers(3, 4)] },
     Rotation: { "description": "[w, x, y, z]. In two dimensions an angle", "anyOf": [numbers(4, 4), { "type": "number" }] },

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::nets::{ControlPoints, OneOrList};
 use super::values::{
     Ball, Barrier, Direction, Fraction, Interval, NotNegative, Point, Poisson, Positive, Rotation, Scale, SemiAxes,
     Theta, Vector,
@@ -214,11 +215,11 @@ pub(crate) enum Shape {
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Nurbs {
-    pub degree: Option<usize>,
+    pub degree: Option<OneOrList<usize>>,
     #[serde(default)]
-    pub control_points: Vec<Point>,
-    pub weights: Option<Vec<Positive>>,
-    pub knots: Option<Vec<f64>>,
+    pub control_points: Vec<ControlPoints>,
+    pub weights: Option<Vec<OneOrList<Positive>>>,
+    pub knots: Option<Vec<OneOrList<f64>>>,
     pub file: Option<String>,
     pub tolerance: Option<Positive>,
     pub scale: Option<Positive>,

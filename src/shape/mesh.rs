@@ -20,27 +20,33 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = DVec3>) -> (DVec3, DVec3) 
     points.into_iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), it| (low.min(it), high.max(it)))
 }
 
+/// The points without those that repeat, and where among them each given one is.
+pub(super) fn weld_points(points: &[DVec3]) -> (Vec<DVec3>, Vec<usize>) {
+    let bits = |point: &DVec3| (*point + 0.0).to_array().map(f64::to_bits);
+    let mut distinct: Vec<DVec3> = points.to_vec();
+    distinct.sort_unstable_by_key(bits);
+    distinct.dedup();
+    let (low, high) = bounds(distinct.iter().copied());
+    let spheres: Vec<_> = distinct.iter().map(|it| (*it, (0.5 * WELD * low.distance(high)).max(1e-200))).collect();
+    let mut first_near: Vec<usize> = (0..distinct.len()).collect();
+    near_pairs(&spheres, 0.0, &Periods::default(), |a, b| {
+        first_near[a.max(b)] = first_near[a.max(b)].min(a.min(b));
+        true
+    });
+    let (mut vertices, mut welded) = (Vec::new(), Vec::new());
+    for (index, near) in first_near.into_iter().enumerate() {
+        welded.push(if near < index { welded[near] } else { vertices.len() });
+        vertices.extend((near == index).then_some(distinct[index]));
+    }
+    let index_of = |point: &DVec3| welded[distinct.partition_point(|other| bits(other) < bits(point))];
+    (vertices, points.iter().map(index_of).collect())
+}
+
 impl Mesh {
     /// Joins loose triangles at their shared corners, and drops those that collapse. A closed mesh faces outwards.
     pub(crate) fn weld(loose: &[[DVec3; 3]]) -> Self {
-        let bits = |point: &DVec3| (*point + 0.0).to_array().map(f64::to_bits);
-        let mut distinct: Vec<DVec3> = loose.iter().flatten().copied().collect();
-        distinct.sort_unstable_by_key(bits);
-        distinct.dedup();
-        let (low, high) = bounds(distinct.iter().copied());
-        let spheres: Vec<_> = distinct.iter().map(|it| (*it, (0.5 * WELD * low.distance(high)).max(1e-200))).collect();
-        let mut first_near: Vec<usize> = (0..distinct.len()).collect();
-        near_pairs(&spheres, 0.0, &Periods::default(), |a, b| {
-            first_near[a.max(b)] = first_near[a.max(b)].min(a.min(b));
-            true
-        });
-        let (mut vertices, mut welded) = (Vec::new(), Vec::new());
-        for (index, near) in first_near.into_iter().enumerate() {
-            welded.push(if near < index { welded[near] } else { vertices.len() });
-            vertices.extend((near == index).then_some(distinct[index]));
-        }
-        let index_of = |corner: DVec3| welded[distinct.partition_point(|other| bits(other) < bits(&corner))];
-        let triangles = loose.iter().map(|corners| corners.map(index_of));
+        let (vertices, welded) = weld_points(loose.as_flattened());
+        let triangles = welded.as_chunks::<3>().0.iter().copied();
         let mut mesh = Self { triangles: triangles.filter(|[a, b, c]| a != b && b != c && c != a).collect(), vertices };
         if mesh.opening().is_none() {
             mesh.face_outwards();
@@ -80,8 +86,13 @@ impl Mesh {
     /// Whether as many triangles run each way along every edge. So they do where several closed bodies touch or
     /// overlap, as the parts of an assembly do, and those have an inside too.
     pub(super) fn is_balanced(&self) -> bool {
-        let is_even = |sides: &Vec<(usize, bool)>| 2 * sides.iter().filter(|side| side.1).count() == sides.len();
-        !self.triangles.is_empty() && self.edges().values().all(is_even)
+        !self.triangles.is_empty() && self.rim().is_none()
+    }
+
+    /// A point on an edge along which more triangles run one way than the other.
+    pub(crate) fn rim(&self) -> Option<DVec3> {
+        let is_even = |sides: &[(usize, bool)]| 2 * sides.iter().filter(|side| side.1).count() == sides.len();
+        self.edges().into_iter().find(|edge| !is_even(&edge.1)).map(|([corner, _], _)| self.vertices[corner])
     }
 
     /// Why the mesh has no inside, if it has none.

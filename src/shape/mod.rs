@@ -1,6 +1,7 @@
 //! Geometry and mass properties, in f64 and without a GPU.
 
 mod closest;
+mod crossings;
 mod ellipsoid;
 mod figure;
 pub(crate) mod fit;
@@ -10,13 +11,16 @@ mod mesh;
 mod motion;
 mod near;
 mod nurbs;
+mod nurbs_surface;
 mod outline;
 mod pieces;
 mod region;
 mod revolved;
+mod simplify;
 mod skeleton;
 mod solid;
 mod surface;
+mod tessellation;
 mod tree;
 mod union;
 
@@ -30,6 +34,7 @@ pub(crate) use mesh::{Mesh, bounds, triangulate};
 pub(crate) use motion::Motion;
 pub(crate) use near::{Grid, Periods, near_pairs};
 pub(crate) use nurbs::{HIGHEST_DEGREE, Nurbs};
+pub(crate) use nurbs_surface::{Basis, NurbsSurface, Samples};
 pub(crate) use outline::crossing;
 pub(crate) use pieces::Pieces;
 pub(crate) use region::{Interior, Region};
@@ -37,6 +42,7 @@ pub(crate) use revolved::Revolved;
 pub(crate) use skeleton::Skeleton;
 pub(crate) use solid::{Solid, axes_around};
 pub(crate) use surface::{Shell, Surface};
+pub(crate) use tessellation::Tessellation;
 pub(crate) use tree::Tree;
 
 pub(crate) fn sphere_volume(radius: f64) -> f64 {

@@ -55,6 +55,13 @@ impl Span {
     }
 }
 
+/// From one period, the knots of a ring of control points that is followed by its first `degree` again.
+pub(super) fn unrolled_knots(degree: usize, knots: &[f64]) -> Vec<f64> {
+    let count = knots.len() - 1;
+    let (period, knot) = (knots[count] - knots[0], |index: usize| index + count * degree - degree);
+    (0..=count + 2 * degree).map(knot).map(|it| knots[it % count] + period * (it / count) as f64).collect()
+}
+
 /// Its spans follow each other, and the last ends where the first starts.
 #[derive(Clone, Debug)]
 pub(crate) struct Nurbs {
@@ -84,12 +91,8 @@ impl Nurbs {
 
     /// The control points form a ring. `knots` holds one period: one more than there are points.
     pub(crate) fn periodic(degree: usize, points: &[(DVec2, f64)], knots: &[f64]) -> Self {
-        let (count, period) = (points.len(), knots[points.len()] - knots[0]);
-        let ring: Vec<_> = points.iter().cycle().take(count + degree).copied().collect();
-        let knot = |index: usize| index + count * degree - degree;
-        let knots: Vec<_> =
-            (0..=count + 2 * degree).map(knot).map(|it| knots[it % count] + period * (it / count) as f64).collect();
-        Self::new(degree, &ring, &knots)
+        let ring: Vec<_> = points.iter().cycle().take(points.len() + degree).copied().collect();
+        Self::new(degree, &ring, &unrolled_knots(degree, knots))
     }
 
     pub(crate) fn uniform(degree: usize, points: &[(DVec2, f64)]) -> Self {

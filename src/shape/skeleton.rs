@@ -185,13 +185,13 @@ impl Skeleton {
         encloses(self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners), point)
     }
 
-    /// Whether a ray from the point leaves through another number of triangles than it enters by.
-    pub(super) fn winds_around(&self, point: DVec3) -> bool {
-        let Some(root) = self.facet_tree.nodes.first().filter(|root| root.meets([point; 2], 0.0)) else { return false };
+    /// Through how many more triangles a ray from the point leaves than it enters.
+    pub(super) fn winding(&self, point: DVec3) -> i32 {
+        let Some(root) = self.facet_tree.nodes.first().filter(|root| root.meets([point; 2], 0.0)) else { return 0 };
         let ray = [point, point + 2.0 * root.low.distance(root.high) * SKEW];
         let near = self.facet_tree.walk(|node| node.meets(ray, 0.0)).map(|index| self.facets[index].corners);
         let crossed = near.filter(|corners| line_through(*corners, point, SKEW).is_some_and(|at| at > 0.0));
-        crossed.map(|[a, b, c]| (b - a).cross(c - a).dot(SKEW).signum()).sum::<f64>() != 0.0
+        crossed.map(|[a, b, c]| (b - a).cross(c - a).dot(SKEW).signum() as i32).sum()
     }
 
     /// Whether `other`, placed in this skeleton's frame, has an edge or vertex too near one of these facets.
@@ -226,11 +226,18 @@ fn outermost(wings: &[DVec3]) -> Option<[DVec3; 2]> {
 
 /// Moves the faces of a closed mesh inwards by `depth`, as nearly as its vertices allow.
 pub(super) fn shrunk(mesh: &Mesh, depth: f64) -> Mesh {
-    // Each vertex takes the shift that fits its faces' planes best, weighted by their angles.
+    let shifts = mitres(mesh, mesh.corners().map(|[a, b, c]| [(b - a).cross(c - a); 3]));
+    let vertices = mesh.vertices.iter().zip(shifts).map(|(vertex, shift)| *vertex - depth * shift).collect();
+    Mesh { vertices, triangles: mesh.triangles.clone() }
+}
+
+/// For each vertex, the shift that best moves the planes around it outwards by one, weighted by their angles.
+/// `normals` gives those planes at the corners of each triangle.
+pub(super) fn mitres(mesh: &Mesh, normals: impl Iterator<Item = [DVec3; 3]>) -> Vec<DVec3> {
     let mut fits = vec![(DMat3::ZERO, DVec3::ZERO); mesh.vertices.len()];
-    for (triangle, corners) in mesh.triangles.iter().zip(mesh.corners()) {
-        let Some(normal) = (corners[1] - corners[0]).cross(corners[2] - corners[0]).try_normalize() else { continue };
+    for ((triangle, corners), normals) in mesh.triangles.iter().zip(mesh.corners()).zip(normals) {
         for at in 0..3 {
+            let Some(normal) = normals[at].try_normalize() else { continue };
             let angle = (corners[(at + 1) % 3] - corners[at]).angle_between(corners[(at + 2) % 3] - corners[at]);
             let fit = &mut fits[triangle[at]];
             *fit = (fit.0 + super::mass::outer(normal, normal) * angle, fit.1 + normal * angle);
@@ -241,6 +248,5 @@ pub(super) fn shrunk(mesh: &Mesh, depth: f64) -> Mesh {
         let damped = (planes + DMat3::IDENTITY * 0.02).inverse();
         (0..8).fold(DVec3::ZERO, |shift, _| shift + damped * (normals - planes * shift)).clamp_length_max(5.0)
     };
-    let vertices = mesh.vertices.iter().zip(fits).map(|(vertex, fit)| *vertex - depth * shift(fit)).collect();
-    Mesh { vertices, triangles: mesh.triangles.clone() }
+    fits.into_iter().map(shift).collect()
 }

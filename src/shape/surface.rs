@@ -65,7 +65,7 @@ impl Shell {
 
     pub(super) fn encloses(&self, point: DVec3) -> bool {
         let local = point - self.centre;
-        if self.is_balanced { self.skeleton.winds_around(local) } else { self.skeleton.encloses(local) }
+        if self.is_balanced { self.skeleton.winding(local) != 0 } else { self.skeleton.encloses(local) }
     }
 
     fn is_behind(&self, point: DVec3) -> bool {

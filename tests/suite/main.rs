@@ -29,6 +29,7 @@ mod restart;
 mod shapes;
 mod slips;
 mod support;
+mod surfaces;
 mod tables;
 mod touches;
 mod walls;

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use crate::error::suggest;
 use crate::model::{Builder, Fit, limits};
+use crate::scene::nets::{ControlPoints, OneOrList};
 use crate::scene::spec;
 use crate::scene::values::{Point, or};
 use crate::shape::{Coat, Figure, Form, HIGHEST_DEGREE, Nurbs, crossing, fit};
@@ -153,7 +154,15 @@ impl Builder<'_> {
             }
         }
         let at = |field: &str| self.scene.at(format!("{key}.{field}"));
-        let (degree, count) = (written.degree.unwrap_or(3), written.control_points.len());
+        let of_surface = |field: &str| {
+            at(field).error(format!("this `{field}` is for a surface"), "give that of a curve, or remove `dimensions`")
+        };
+        let given: Option<Vec<_>> = written.control_points.iter().map(ControlPoints::point).collect();
+        let given = given.ok_or_else(|| of_surface("control_points"))?;
+        let degree = written.degree.as_ref().map_or(Some(3), OneOrList::one).ok_or_else(|| of_surface("degree"))?;
+        let weights = written.weights.as_deref().map(|it| OneOrList::ones(it).ok_or_else(|| of_surface("weights")));
+        let knots = written.knots.as_deref().map(|it| OneOrList::ones(it).ok_or_else(|| of_surface("knots")));
+        let (weights, knots, count) = (weights.transpose()?, knots.transpose()?, given.len());
         if !(1..=HIGHEST_DEGREE).contains(&degree) {
             return Err(at("degree")
                 .error(format!("a curve cannot have degree {degree}"), format!("give 1 to {HIGHEST_DEGREE}")));
@@ -164,22 +173,22 @@ impl Builder<'_> {
             count,
             limits::CONTROL_POINTS,
         )?;
-        let weights = written.weights.as_ref().map_or(vec![1.0; count], |all| all.iter().map(|it| it.0).collect());
+        let weights = weights.map_or(vec![1.0; count], |all| all.iter().map(|it| it.0).collect());
         if weights.len() != count {
             return Err(at("weights").error(
                 format!("there are {} weights for {count} control points", weights.len()),
                 "give one for each",
             ));
         }
-        let mut points: Vec<_> = written.control_points.iter().map(|it| it.0 * scale).zip(weights).collect();
-        let is_open_form = written.knots.as_ref().is_some_and(|knots| knots.len() == count + degree + 1);
+        let mut points: Vec<_> = given.iter().map(|it| *it * scale).zip(weights).collect();
+        let is_open_form = knots.as_ref().is_some_and(|knots| knots.len() == count + degree + 1);
         let first = points.first().map(|it| it.0);
         points.pop_if(|last| !is_open_form && Some(last.0) == first);
         if points.len() < 3.max(degree + usize::from(is_open_form)) {
             return Err(at("control_points")
                 .error(format!("{count} control points are too few"), "give more, or a lower `degree`"));
         }
-        let curve = match written.knots.as_deref() {
+        let curve = match knots.as_deref() {
             None => Nurbs::uniform(degree, &points),
             Some(knots) if !is_open_form && knots.len() != points.len() + 1 => {
                 let cause = format!("there are {} knots for {count} control points of degree {degree}", knots.len());

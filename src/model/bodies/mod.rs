@@ -3,4 +3,5 @@
 pub(super) mod figures;
 pub(super) mod fit;
 pub(super) mod shapes;
+pub(super) mod surfaces;
 pub(super) mod walls;

@@ -52,6 +52,7 @@ impl Builder<'_> {
             let forms = match (self.is_planar, shape) {
                 (true, spec::Shape::Stock { name, diameter }) => self.stock(&key, name, diameter.0),
                 (true, _) => self.figure(&key, shape).map(|figure| vec![("", Form::of_figure(figure))]),
+                (false, spec::Shape::Nurbs(nurbs)) => self.nurbs_surface(&key, nurbs).map(|form| vec![("", form)]),
                 (false, _) => self.outline(&key, shape).map(|outline| vec![("", Form::new(&outline))]),
             };
             for (ending, form) in forms.map_err(|error| error.or_at(self.scene.at(&key)))? {
