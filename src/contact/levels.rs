@@ -7,17 +7,47 @@ const RATIO: f32 = 2.5;
 /// Enough for the largest ratio of sizes that a scene may have.
 pub(super) const MOST: usize = 16;
 
-/// The levels for these radii in coarse units, the finest first.
-pub(super) fn size_classes(radii: impl Iterator<Item = u32>) -> Vec<Level> {
-    let mut radii: Vec<u32> = radii.collect();
-    radii.sort_unstable();
-    let (mut levels, mut rest, mut first_bucket) = (Vec::new(), &radii[..], 0);
-    while let Some(smallest) = rest.first() {
-        let (class, larger) = rest.split_at(rest.partition_point(|radius| *radius as f32 <= RATIO * *smallest as f32));
-        let (largest, buckets) = (class[class.len() - 1], class.len().next_power_of_two() as u32);
-        // A search covers whatever cells its reach needs, so the cell need not follow the cutoff.
-        levels.push(Level { cell: 2 * largest + largest / 4, first_bucket, buckets, largest_radius: largest as f32 });
-        (rest, first_bucket) = (larger, first_bucket + buckets);
+/// The classes of a whole run. A pair's owner is the grain of the finer class, and its history is kept under that
+/// owner. So the classes must not follow the grains that happen to be present.
+#[derive(Default)]
+pub(super) struct SizeClasses {
+    /// The largest radius of each class but the last, which takes all that are larger. In coarse units, rising.
+    bounds: Vec<u32>,
+}
+
+impl SizeClasses {
+    /// Takes radii like all that the run will have.
+    pub(super) fn new(radii: impl Iterator<Item = u32>) -> Self {
+        let mut radii: Vec<u32> = radii.collect();
+        radii.sort_unstable();
+        let (mut bounds, mut rest) = (Vec::new(), &radii[..]);
+        while let Some(smallest) = rest.first() {
+            let bound = (RATIO * *smallest as f32) as u32;
+            rest = &rest[rest.partition_point(|radius| *radius <= bound)..];
+            bounds.extend((!rest.is_empty()).then_some(bound));
+        }
+        Self { bounds }
     }
-    levels
+
+    /// A level for each class that has any of these radii, the finest first.
+    pub(super) fn levels(&self, radii: impl Iterator<Item = u32>) -> Vec<Level> {
+        let mut classes = vec![(0u32, 0u32); self.bounds.len() + 1];
+        for radius in radii {
+            let (count, largest) = &mut classes[self.bounds.partition_point(|bound| *bound < radius)];
+            (*count, *largest) = (*count + 1, radius.max(*largest));
+        }
+        let (mut levels, mut first_bucket) = (Vec::new(), 0);
+        for (count, largest) in classes.into_iter().filter(|class| class.0 > 0) {
+            let buckets = count.next_power_of_two();
+            // A search covers whatever cells its reach needs, so the cell need not follow the cutoff.
+            levels.push(Level {
+                cell: 2 * largest + largest / 4,
+                first_bucket,
+                buckets,
+                largest_radius: largest as f32,
+            });
+            first_bucket += buckets;
+        }
+        levels
+    }
 }

@@ -135,6 +135,7 @@ pub(crate) struct ContactList {
     pub switches: Switches,
     list: List,
     families: Families,
+    size_classes: levels::SizeClasses,
     buckets: usize,
     /// How far beyond touching a contact can still act.
     bond_range: f32,
@@ -154,6 +155,7 @@ impl ContactList {
             switches: Switches::default(),
             list: frame,
             families,
+            size_classes: Default::default(),
             buckets: 0,
             bond_range,
             leaving: 0,
@@ -162,6 +164,15 @@ impl ContactList {
         };
         contacts.reserve(store, &OF_ENTRIES[0])?;
         Ok(contacts)
+    }
+
+    /// Fixes the size classes, from radii in quanta like all that the run will have.
+    pub(crate) fn expect_radii(&mut self, radii: impl Iterator<Item = u32>) {
+        self.size_classes = levels::SizeClasses::new(radii.map(|radius| self.coarse_radius(radius)));
+    }
+
+    fn coarse_radius(&self, quanta: u32) -> u32 {
+        (quanta >> self.list.coarse_bits) + 1
     }
 
     /// The grains as they are stored.
@@ -175,7 +186,7 @@ impl ContactList {
         store.write(GRAINS, grains)?;
         store.write(POSES, poses)?;
         let staying = || grains.iter().zip(poses).filter(|it| it.1.id != GONE);
-        let levels = levels::size_classes(staying().map(|it| (it.0.position[3] >> self.list.coarse_bits) + 1));
+        let levels = self.size_classes.levels(staying().map(|it| self.coarse_radius(it.0.position[3])));
         store.write_table(LEVELS, &levels, levels::MOST)?;
         self.list = List { grain_count: grains.len() as u32, level_count: levels.len() as u32, ..self.list };
         self.buckets = levels.iter().map(|level| level.buckets as usize).sum();

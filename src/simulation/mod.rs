@@ -117,7 +117,8 @@ impl Simulation {
         store.limit_pages(model.tuning.page_bytes.unwrap_or(u64::MAX));
         store.reserve(PLATEN_STATES, platens::MOST)?;
         let (frame, bond_range) = (upload::frame(&model, &scales), (scales::bond_range(&model) / scales.length) as f32);
-        let contacts = ContactList::new(&mut store, frame, switches::families(&model), bond_range)?;
+        let mut contacts = ContactList::new(&mut store, frame, switches::families(&model), bond_range)?;
+        contacts.expect_radii(model.initial_grains().map(|it| (it.radius / scales.quantum).round() as u32));
         let geometry = geometry::Geometry::new(&model, &scales);
         store.write(contact::GEOMETRY, &geometry.vectors)?;
         store.write_table(contact::SHAPES, &geometry.shapes, limits::SHAPES + limits::SURFACES)?;

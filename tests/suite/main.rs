@@ -9,6 +9,7 @@ mod explicit;
 mod files;
 mod filling;
 mod flows;
+mod history;
 mod joints;
 mod known_answers;
 mod laboratory;
