@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod command;
+mod damping;
 mod determinism;
 mod elastic;
 mod ellipsoids;
