@@ -39,6 +39,7 @@ fn next_access(text: &str, name: &str, start: usize) -> Option<(usize, usize)> {
 }
 
 /// Rewrites each access to the arrays. One that starts a line and is assigned to is a write, and any other a read.
+/// An array of atomics may be added to and subtracted from.
 pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
     let mut binding = FIRST_PAGE_BINDING;
     for Paged { name, pages, length } in arrays {
@@ -58,6 +59,21 @@ pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
             };
             (0..*pages).map(branch).collect::<Vec<_>>().join(" else ")
         };
+        let mut declarations = String::new();
+        for operation in ["atomicAdd", "atomicSub"] {
+            let call = format!("{operation}(&");
+            while let Some(first) = text.find(&format!("{call}{name}[")) {
+                let Some((at, close)) = next_access(&text, name, first) else { break };
+                let new = format!("{operation}_{name}({}", &text[at + name.len() + 1..close]);
+                text.replace_range(first..=close, &new);
+            }
+            if declaration.contains("atomic<") {
+                declarations += &format!(
+                    "fn {operation}_{name}(index_: u32, term: u32) -> u32 {{ var value: u32; {} return value; }} ",
+                    choose(&|element| format!("value = {call}{element}, term);"))
+                );
+            }
+        }
         let mut start = 0;
         while let Some((at, close)) = next_access(&text, name, start) {
             let index = &text[at + name.len() + 1..close];
@@ -71,9 +87,9 @@ pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
             let (end, new) = match is_write {
                 true => (
                     close + 2 + rest.len(),
-                    format!("{{ let index_ = {index}; {} }}", choose(&|element| format!("{element}{rest};"))),
+                    format!("{{ let index_ = u32({index}); {} }}", choose(&|element| format!("{element}{rest};"))),
                 ),
-                false => (close + 1, format!("read_{name}({index})")),
+                false => (close + 1, format!("read_{name}(u32({index}))")),
             };
             text.replace_range(at..end, &new);
             start = at;
@@ -82,10 +98,12 @@ pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
         let (_, variable) = declaration.split_once("var<").unwrap_or_default();
         let element = variable.split_once("array<").unwrap_or_default().1.trim_end().trim_end_matches(';');
         let element = element.strip_suffix('>').unwrap_or(element);
-        let mut declarations = format!(
-            "fn read_{name}(index_: u32) -> {element} {{ var value: {element}; {} return value; }}",
-            choose(&|element| format!("value = {element};"))
-        );
+        if declarations.is_empty() {
+            declarations = format!(
+                "fn read_{name}(index_: u32) -> {element} {{ var value: {element}; {} return value; }}",
+                choose(&|element| format!("value = {element};"))
+            );
+        }
         for page in 0..*pages {
             let variable = variable.replacen(&format!("> {name}:"), &format!("> {}:", page_name(name, page)), 1);
             declarations += &format!(" @group(0) @binding({binding}) var<{variable}");

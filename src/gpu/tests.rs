@@ -7,6 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::paging::Paged;
 use super::shader::{SHADERS, Source, used_variables};
 use super::{Array, Binding, Gpu, Library, Sort, Sorted, Store};
 
@@ -35,6 +36,19 @@ fn scan_holds_at_the_edges_of_blocks_and_for_millions() {
     for length in [0, 1, 15, 16, 2047, 2048, 2049, 4096, 3_000_001] {
         check_scan(&(0..length).map(|index| index % 7).collect::<Vec<_>>());
     }
+}
+
+#[test]
+fn a_sort_counts_its_buckets_across_pages() {
+    let (mut store, buckets) = (Store::new(&GPU).unwrap(), 20_000);
+    store.limit_pages(1 << 16);
+    // Each key is there once, so it is its own place.
+    let keys: Vec<u32> = (0..buckets as u32).map(|item| item * 7919 % buckets as u32).collect();
+    store.write(INPUT, &keys).unwrap();
+    let items = (buckets.into(), Binding::Value(buckets as u32));
+    let sort = Sort { keys: INPUT, buckets, capacity: buckets, items, sorted: Sorted::Places(OUTPUT), starts: STARTS };
+    store.plan().sort(&sort).unwrap().submit().unwrap();
+    assert!(store.read(OUTPUT, 0..buckets).unwrap() == keys);
 }
 
 proptest! {
@@ -98,10 +112,21 @@ pub(crate) fn check_every_shader(library: &Library) -> usize {
                 .unwrap_or_else(|error| panic!("{error}"));
             check_limits(&module, &info);
             translate(&module, &info);
-            kernels += if index == 0 { module.entry_points.len() } else { 0 };
+            if index == 0 {
+                kernels += module.entry_points.len();
+                check_pages(&source, library, &module);
+            }
         }
     }
     kernels
+}
+
+/// Any array can come to be paged, but for the few words of `signals`.
+fn check_pages(source: &Source, library: &Library, module: &naga::Module) {
+    let is_array = |ty| matches!(module.types[ty].inner, naga::TypeInner::Array { size: naga::ArraySize::Dynamic, .. });
+    let names = module.global_variables.iter().filter(|it| is_array(it.1.ty)).filter_map(|it| it.1.name.clone());
+    let paged: Vec<_> = names.filter(|it| it != "signals").map(|name| Paged { name, pages: 2, length: 256 }).collect();
+    source.specialise(library, &paged).unwrap_or_else(|error| panic!("{error}"));
 }
 
 fn check_limits(module: &naga::Module, info: &naga::valid::ModuleInfo) {

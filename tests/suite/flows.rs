@@ -131,6 +131,43 @@ fn arrays_in_pages_change_no_bit() {
 }
 
 #[test]
+fn arrays_in_pages_change_no_bit_of_any_family_of_shapes() {
+    let solids = "gravity = [0, 0, -40]
+        solver.law = 'linear'
+        materials.a = { density = 1, normal_stiffness = 2e4, friction = 0.5, restitution = 0.2 }
+        shapes.a = { type = 'box', size = [0.8, 0.7, 0.6] }
+        shapes.b = { type = 'ellipsoid', semi_axes = [0.5, 0.4, 0.3] }
+        shapes.c = { type = 'clump', spheres = [[0, 0, 0, 0.3], [0.4, 0, 0, 0.25]] }
+        walls.floor = { type = 'plane', normal = [0, 0, 1], material = 'a' }";
+    let outlines = "dimensions = 2
+        gravity = [0, -40]
+        materials.a = { density = 1, normal_stiffness = 2e4, friction = 0.5, restitution = 0.2 }
+        shapes.a = { type = 'box', size = [0.8, 0.7] }
+        shapes.b = { type = 'stock', name = 'concave', diameter = 0.8 }
+        shapes.c = { type = 'disc', radius = 0.4 }
+        walls.floor = { type = 'line', normal = [0, 1], material = 'a' }";
+    for (text, method, corners) in [
+        (solids, "projected", "min = [0, 0, 0], max = [17, 17, 3]"),
+        (outlines, "explicit", "min = [0, 0], max = [200, 3]"),
+    ] {
+        let region = format!("count = 150, region = {{ type = 'box', {corners} }}");
+        let groups = ["a", "b", "c"].map(|it| format!("{{ shape = '{it}', material = 'a', {region} }}"));
+        let grains = format!("[{}]", groups.join(", "));
+        let [whole, paged] = ["1000000000", "65536"].map(|bytes| {
+            let changes = [
+                ("solver.method", method),
+                ("grains", &grains),
+                ("stages", "[{ duration = 0.1 }]"),
+                ("tuning.page_bytes", bytes),
+            ];
+            let mut run = Run::new(&scene(text, &changes));
+            (run.finish().grains(), run.simulation.contacts().unwrap())
+        });
+        assert!(whole.1.len() > 20 && whole == paged, "{method}: {} contacts", whole.1.len());
+    }
+}
+
+#[test]
 fn a_scene_too_large_for_the_adapter_is_refused_with_the_size_that_fits() {
     let mut adapter = GPU.info().clone();
     adapter.largest_array = 1 << 20;
