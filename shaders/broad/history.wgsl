@@ -90,7 +90,7 @@ fn match_features(@builtin(global_invocation_id) invocation: vec3u) {
             let feature = features[select(entry - list.first_feature, 0u, is_plain)];
             let is_its_query = (partners[entry] & telling) == partner && (is_plain || feature.x == wanted.x);
             found = select(NONE, entry, is_its_query && (is_plain || feature.y == wanted.y));
-            entry = select(feature.w, entry + 1u, is_plain || is_its_query);
+            entry = max(entry + 1u, select(feature.w, 0u, is_plain || is_its_query));
         }
     }
     if old < list.old_entry_count {

@@ -171,7 +171,9 @@ impl Gpu {
         let descriptor =
             wgpu::ShaderModuleDescriptor { label: Some(kernel.shader), source: wgpu::ShaderSource::Wgsl(text.into()) };
         let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-        // SAFETY: only loop bounding is off, and every loop in `shaders/` counts or halves towards a bound.
+        // SAFETY: only loop bounding is off, so no loop in `shaders/` may be endless, whatever the buffers hold. Each
+        // has an integer that counts, halves or loses bits towards a bound. One that follows links in a buffer moves
+        // on by one at least, or counts its turns.
         let module = unsafe { self.device.create_shader_module_trusted(descriptor, checks) };
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(kernel.entry),
