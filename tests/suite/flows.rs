@@ -131,6 +131,7 @@ fn arrays_in_pages_change_no_bit() {
 }
 
 #[test]
+#[ignore = "takes about two minutes; run it with --ignored"]
 fn arrays_in_pages_change_no_bit_of_any_family_of_shapes() {
     let solids = "gravity = [0, 0, -40]
         solver.law = 'linear'
@@ -147,17 +148,18 @@ fn arrays_in_pages_change_no_bit_of_any_family_of_shapes() {
         shapes.c = { type = 'disc', radius = 0.4 }
         walls.floor = { type = 'line', normal = [0, 1], material = 'a' }";
     for (text, method, corners) in [
-        (solids, "projected", "min = [0, 0, 0], max = [17, 17, 3]"),
-        (outlines, "explicit", "min = [0, 0], max = [200, 3]"),
+        (solids, "projected", "min = [0, 0, 0], max = [31, 31, 3]"),
+        (outlines, "explicit", "min = [0, 0], max = [640, 3]"),
     ] {
-        let region = format!("count = 150, region = {{ type = 'box', {corners} }}");
+        // With fewer grains, most arrays would fit the smallest page.
+        let region = format!("count = 500, region = {{ type = 'box', {corners} }}");
         let groups = ["a", "b", "c"].map(|it| format!("{{ shape = '{it}', material = 'a', {region} }}"));
         let grains = format!("[{}]", groups.join(", "));
         let [whole, paged] = ["1000000000", "65536"].map(|bytes| {
             let changes = [
                 ("solver.method", method),
                 ("grains", &grains),
-                ("stages", "[{ duration = 0.1 }]"),
+                ("stages", "[{ duration = 0.05, solver.time_step = 2.5e-3 }]"),
                 ("tuning.page_bytes", bytes),
             ];
             let mut run = Run::new(&scene(text, &changes));
