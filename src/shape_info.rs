@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{DQuat, DVec3};
 
 use crate::formats::{clump, mesh};
-use crate::model::{read_form, refuse_as_grain};
+use crate::model::{Described, read_shape, refuse_as_grain};
 use crate::shape::{Form, MassProperties, Mesh, Outline, Stance, bounds, sphere_volume};
 use crate::{Result, Scene};
 
@@ -24,7 +24,7 @@ pub struct ShapeInfo {
     pub reason: Option<String>,
     /// The sides of the box around it.
     pub size: [f64; 3],
-    /// The area of a mesh.
+    /// The area of a mesh or a surface.
     pub area: Option<f64>,
     /// The volume, with overlaps counted once.
     pub volume: Option<f64>,
@@ -38,7 +38,7 @@ pub struct ShapeInfo {
     pub radius: Option<f64>,
     /// The diameter of a sphere of the same volume.
     pub equivalent_diameter: Option<f64>,
-    /// The area of that sphere over the mesh's.
+    /// The area of that sphere over the shape's.
     pub sphericity: Option<f64>,
     /// Of the ellipsoid with the same moments: the middle axis over the longest.
     pub elongation: Option<f64>,
@@ -83,13 +83,24 @@ impl ShapeInfo {
         Ok(info.with_mass(&mass, mesh.vertices.iter().map(|it| it.distance(mass.centroid)).fold(0.0, f64::max)))
     }
 
-    /// The shape of this name in a scene, or its only one. Its size and radius are those of the surface that touches.
+    /// The shape of this name in a scene, or its only one. The scene needs nothing else.
     pub fn of_scene(scene: &Scene, name: Option<&str>) -> Result<Self> {
-        let form = read_form(scene, name)?;
-        let semi_axes = form.body(form.radius, None).semi_axes;
-        let stance = Stance { position: DVec3::ZERO, orientation: DQuat::IDENTITY, radius: form.radius, semi_axes };
-        let size = DVec3::AXES.map(|axis| form.top(&stance, axis) + form.top(&stance, -axis));
-        Ok(Self { size, ..Self::default() }.with_mass(&form.mass, form.radius))
+        Ok(match read_shape(scene, name)? {
+            Described::Form(form) => {
+                let semi_axes = form.body(form.radius, None).semi_axes;
+                let stance =
+                    Stance { position: DVec3::ZERO, orientation: DQuat::IDENTITY, radius: form.radius, semi_axes };
+                let size = DVec3::AXES.map(|axis| form.top(&stance, axis) + form.top(&stance, -axis));
+                Self { size, ..Self::default() }.with_mass(&form.mass, form.radius)
+            }
+            Described::Surface(surface) => {
+                let (points, centroid) = (|| surface.samples.mesh.vertices.iter().copied(), surface.mass.centroid);
+                let ((low, high), radius) =
+                    (bounds(points()), points().map(|it| it.distance(centroid)).fold(0.0, f64::max));
+                let info = Self { size: (high - low).into(), area: Some(surface.area), ..Self::default() };
+                info.with_mass(&MassProperties { centroid: surface.origin + centroid, ..surface.mass.clone() }, radius)
+            }
+        })
     }
 
     fn with_mass(self, mass: &MassProperties, radius: f64) -> Self {

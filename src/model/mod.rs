@@ -9,7 +9,8 @@ mod placing;
 mod stages;
 
 pub use bodies::fit::Fit;
-pub(crate) use bodies::shapes::{Shape, read_form, refuse_as_grain};
+pub(crate) use bodies::shapes::{Described, Shape, read_shape, refuse_as_grain};
+pub(crate) use bodies::surfaces::Tessellated;
 pub(crate) use bodies::walls::Wall;
 pub(crate) use laws::mixing::{Law, pair_index};
 pub(crate) use measuring::checks::Check;
@@ -43,6 +44,7 @@ pub(crate) mod limits {
     pub(crate) const OUTLINE_POINTS: usize = 100_000;
     pub(crate) const TRIANGLES: usize = 5_000_000;
     pub(crate) const CONTROL_POINTS: usize = 1000;
+    pub(crate) const SURFACE_CONTROL_POINTS: usize = 10_000;
     pub(crate) const GRAINS: usize = 1 << 25;
     /// The ratio of a grain's longest semi-axis to its shortest.
     pub(crate) const AXIS_RATIO: f64 = 10.0;
@@ -62,6 +64,7 @@ pub(crate) struct Model {
     pub is_planar: bool,
     /// The shapes that were fitted to outlines, by name.
     pub fits: Vec<(String, Fit)>,
+    pub tessellated: Vec<Tessellated>,
     pub materials: Vec<String>,
     pub shapes: Vec<Shape>,
     /// The names of the groups of grains that have one.
@@ -111,6 +114,7 @@ struct Builder<'a> {
     /// As the run starts.
     periods: Periods,
     fits: Vec<(String, Fit)>,
+    tessellated: Vec<Tessellated>,
     shapes: Vec<Shape>,
     warnings: Vec<String>,
 }
@@ -169,6 +173,7 @@ impl Model {
             warnings: builder.warnings,
             is_planar: builder.is_planar,
             fits: builder.fits,
+            tessellated: builder.tessellated,
             shapes: builder.shapes,
             grains,
             expected,
@@ -243,6 +248,7 @@ impl<'a> Builder<'a> {
             is_planar: spec.dimensions == Some(2),
             periods: Periods::default(),
             fits: Vec::new(),
+            tessellated: Vec::new(),
             shapes: Vec::new(),
             warnings: Vec::new(),
         }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3Swizzles};
 
+use super::surfaces::ClosedSurface;
 use crate::error::Place;
 use crate::formats::{clump, mesh};
 use crate::model::{Builder, limits};
@@ -44,15 +45,20 @@ pub(crate) fn check_axis_ratio(kind: &str, low: DVec3, high: DVec3) -> Result<()
     ))
 }
 
+/// A shape as it touches, or the true surface where that is only a tessellation.
+pub(crate) enum Described {
+    Form(Box<Form>),
+    Surface(Box<ClosedSurface>),
+}
+
 /// The shape of this name in a scene, or its only one. The scene needs nothing else.
-pub(crate) fn read_form(scene: &Scene, name: Option<&str>) -> Result<Form> {
+pub(crate) fn read_shape(scene: &Scene, name: Option<&str>) -> Result<Described> {
     let spec = &scene.clone().set("materials", "{}")?.set("stages", "[]")?.spec()?;
     let mut builder = Builder::new(scene, spec, Default::default());
     if builder.is_planar {
         let remedy = "only shapes of three dimensions are described; `scree check` lists the fits of outlines";
         return Err(scene.at("dimensions").error("this scene has two dimensions", remedy));
     }
-    builder.read_shapes()?;
     let names: Vec<_> = spec.shapes.keys().map(String::as_str).collect();
     let index = match (name, &names[..]) {
         (_, []) => return Err(scene.at("shapes").error("this scene has no shapes", "add a table [shapes.NAME]")),
@@ -63,7 +69,11 @@ pub(crate) fn read_form(scene: &Scene, name: Option<&str>) -> Result<Form> {
             return Err(scene.at("shapes").error("it is not clear which shape is meant", remedy));
         }
     };
-    Ok(builder.shapes.swap_remove(index).form)
+    if let spec::Shape::Nurbs(written) = &spec.shapes[index] {
+        return Ok(Described::Surface(builder.closed_surface(&format!("shapes.{}", names[index]), written)?.into()));
+    }
+    builder.read_shapes()?;
+    Ok(Described::Form(builder.shapes.swap_remove(index).form.into()))
 }
 
 impl Builder<'_> {
@@ -74,6 +84,7 @@ impl Builder<'_> {
             let forms = match (self.is_planar, shape) {
                 (true, spec::Shape::Stock { name, diameter }) => self.stock(&key, name, diameter.0),
                 (true, _) => self.figure(&key, shape).map(|figure| vec![("", Form::of_figure(figure))]),
+                (false, spec::Shape::Nurbs(nurbs)) => self.nurbs_surface(&key, nurbs).map(|form| vec![("", form)]),
                 (false, _) => self.outline(&key, shape).map(|outline| vec![("", Form::new(&outline))]),
             };
             for (ending, form) in forms.map_err(|error| error.or_at(self.scene.at(&key)))? {
