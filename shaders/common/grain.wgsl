@@ -29,9 +29,11 @@ fn offset_between(start: vec3u, end: vec3u) -> vec3f {
     return vec3f(bitcast<vec3i>(end - start)) * list.quantum;
 }
 
-// How far a grain may go before the list is built again, and a little more for the rounding of gaps.
+// Envelopes are widened by this factor, so that rounding cannot lose a pair at their limit.
+const ENVELOPE_ROUNDING = 1.0001;
+
 fn envelope_with_slack(pose: Pose) -> f32 {
-    return f32(pose.anchor.w) * list.quantum * 1.0001;
+    return f32(pose.anchor.w) * list.quantum * ENVELOPE_ROUNDING;
 }
 
 // The whole position, from its low words and the anchor of the last rebuild.

@@ -21,8 +21,8 @@ const PRECEDENCE = 2e-5;
 
 // An order of all entries, so that of those that hide each other one is left.
 fn is_nearer(sibling: u32, entry: u32, record: Record) -> bool {
-    let radii = vec2f(touches[record_at(sibling) + 2u].w, record.curvature_radius);
-    let gaps = vec2f(touches[record_at(sibling)].w, record.touch.gap) - PRECEDENCE * radii * f32(EDGED_GRAINS);
+    let radii = vec2f(record_curvature_radius(sibling), record.curvature_radius);
+    let gaps = vec2f(touch_gap(sibling), record.touch.gap) - PRECEDENCE * radii * f32(EDGED_GRAINS);
     return gaps.x < gaps.y || (gaps.x == gaps.y && sibling < entry);
 }
 
@@ -40,7 +40,7 @@ fn merge_pieces(entry: u32, word: u32, record: ptr<function, Record>) {
         if sibling == entry || ((feature_of(sibling).x ^ word) & telling) != 0u {
             continue;
         }
-        let apart = distance(touches[record_at(sibling) + 1u].xyz, arm);
+        let apart = distance(record_own_arm(sibling), arm);
         let stands = was_offered(sibling);
         let is_twin = stands && apart < width_of_place((*record).clearance, arm);
         if is_twin && is_nearer(sibling, entry, *record) {
@@ -81,18 +81,18 @@ fn merge_walls(entry: u32, word: u32, record: ptr<function, Record>) {
 
 // Whether a contact is part of the same touch as a nearer one: it is close by, and both bodies fall away towards it.
 fn is_twin_of(near: u32, far: u32, step: f32) -> bool {
-    let touch = touches[record_at(near)];
-    let place = touches[record_at(near) + 1u];
-    let far_touch = touches[record_at(far)];
-    let apart = touches[record_at(far) + 1u].xyz - place.xyz;
-    let clearance = abs(place.w);
-    let pressed = width_of_place(clearance, place.xyz) + PATCH * sqrt(clearance * max(-far_touch.w, 0.0));
+    let touch = touch_nearest(near);
+    let place = record_own(near);
+    let far_touch = touch_nearest(far);
+    let apart = record_own_arm(far) - place.own_arm;
+    let clearance = abs(place.signed_clearance);
+    let pressed = width_of_place(clearance, place.own_arm) + PATCH * sqrt(clearance * max(-far_touch.gap, 0.0));
     let are_two = (partners[near] & partners[far] & HAS_HISTORY) != 0u;
-    let width = select(pressed, APART * width_of_place(clearance, place.xyz), are_two);
-    let is_close = length(apart) < width + FLANK * clearance * distance(touch.xyz, far_touch.xyz);
+    let width = select(pressed, APART * width_of_place(clearance, place.own_arm), are_two);
+    let is_close = length(apart) < width + FLANK * clearance * distance(touch.normal, far_touch.normal);
     // Each body's surface is half of the gap from the contact's point.
-    let opening = 0.5 * (far_touch.w * dot(far_touch.xyz, touch.xyz) - touch.w);
-    return is_close && abs(dot(apart, touch.xyz)) - opening <= rounding_of(clearance) + step;
+    let opening = 0.5 * (far_touch.gap * dot(far_touch.normal, touch.normal) - touch.gap);
+    return is_close && abs(dot(apart, touch.normal)) - opening <= rounding_of(clearance) + step;
 }
 
 // Where corner meets corner, each finds the other, and the edges that end there may cross too.

@@ -7,8 +7,6 @@
 var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 
-// Envelopes are widened by this factor, so that rounding cannot lose a pair at their limit.
-const ENVELOPE_ROUNDING = 1.0001;
 // The weight of a contact that stands, although others carry all its force.
 const LEAST_WEIGHT = 1e-6;
 // Contacts of one flat surface differ by up to this share of the distance between the skeletons, and this length.
@@ -49,7 +47,7 @@ fn bodies_of(owner: u32, word: u32, with_wall: bool) -> Bodies {
     bodies.own = frame_of(vec3f(), grain, pose);
     bodies.own_shape = shape_of(grain);
     bodies.position = wide_position(grain.position.xyz, pose);
-    bodies.reach = f32(pose.anchor.w) * list.quantum * ENVELOPE_ROUNDING + list.range;
+    bodies.reach = envelope_with_slack(pose) + list.range;
     if with_wall {
         bodies.surface = surface_of(word);
         bodies.other = surface_frame(bodies.surface, bodies.position);
@@ -128,18 +126,19 @@ fn joint_step(clearance: f32) -> f32 {
 // Of two entries of one vertex: how far the point of the further is in front of the tangent plane of the nearer, beyond
 // what rounding can do.
 fn height_over(word: u32, record: Record, sibling: u32) -> f32 {
-    let touch = touches[record_at(sibling)];
+    let touch = touch_nearest(sibling);
     if is_convex(word) {
-        let apart = touches[record_at(sibling) + 1u].xyz - record.own_arm;
+        let apart = record_own_arm(sibling) - record.own_arm;
         let side = select(1.0, -1.0, (word & REVERSED) != 0u);
-        let between = side * apart - 0.5 * (touch.w * touch.xyz - record.touch.gap * record.touch.normal);
-        let height = select(dot(between, record.touch.normal), -dot(between, touch.xyz), touch.w < record.touch.gap);
+        let between = side * apart - 0.5 * (touch.gap * touch.normal - record.touch.gap * record.touch.normal);
+        let is_further = touch.gap < record.touch.gap;
+        let height = select(dot(between, record.touch.normal), -dot(between, touch.normal), is_further);
         return height - rounding_of(record.clearance);
     }
     // A vertex that has got behind an analytic surface hides nothing that faces another way.
-    let distances = abs(vec2f(record.touch.gap, touch.w) + record.clearance);
+    let distances = abs(vec2f(record.touch.gap, touch.gap) + record.clearance);
     let near = min(distances.x, distances.y);
-    return near - max(distances.x, distances.y) * dot(touch.xyz, record.touch.normal) - rounding_of(near);
+    return near - max(distances.x, distances.y) * dot(touch.normal, record.touch.normal) - rounding_of(near);
 }
 
 // Whether the further of two entries of one query has its point on or behind the tangent plane of the nearer.

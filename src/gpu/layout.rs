@@ -54,8 +54,13 @@ pub(crate) struct Declaration {
 
 impl Declaration {
     pub(super) fn wgsl(&self) -> String {
-        let fields: String = self.fields.iter().map(|(name, wgsl)| format!("{name}: {wgsl}, ")).collect();
-        format!("struct {} {{ {}{fields}}}", self.name, if self.offsets.is_none() { "@align(16) " } else { "" })
+        // naga does not carry a member's alignment over to a struct that holds the block, so that says it again.
+        let is_aligned =
+            |place, wgsl: &str| self.offsets.is_none() && (place == 0 || wgsl.starts_with(char::is_uppercase));
+        let field = |(place, (name, wgsl)): (usize, &(&str, &str))| {
+            format!("{}{name}: {wgsl}, ", if is_aligned(place, wgsl) { "@align(16) " } else { "" })
+        };
+        format!("struct {} {{ {}}}", self.name, self.fields.iter().enumerate().map(field).collect::<String>())
     }
 
     /// Whether a shader that declares this struct lays it out as Rust does.

@@ -169,8 +169,9 @@ fn direction(index: u32, count: u32) -> DVec3 {
 fn the_surface_that_touches_is_within_the_tolerance_of_the_true_one() {
     const AXES: DVec3 = dvec3(0.7, 0.45, 0.3);
     const POSES: u32 = 60;
+    type Reach = fn(DVec3) -> f64;
     // Each with its volume, and how far it reaches along a direction.
-    let shapes: [(String, f64, fn(DVec3) -> f64); 2] = [
+    let shapes: [(String, f64, Reach); 2] = [
         (ball(|it| it * AXES), 4.0 / 3.0 * PI * AXES.element_product(), |it| (it * AXES).length()),
         (torus(0.5, 0.2), 2.0 * PI * PI * 0.02, |it| 0.5 * it.truncate().length() + 0.2),
     ];

@@ -196,7 +196,7 @@ impl<'a> Migration<'a> {
         let mut features = entries::numbered(self.elements("features"), &rows, shapes.into_iter(), &numbering)?;
         // Format 1 lists still solids as whole bodies also where they have joints or images.
         if features.is_empty() && switches::families(self.model) == Families::SpheresOnFeatures {
-            let numbered = Numbered { query: [0, VERTICES, 0], target: [CONTACTS, 0] };
+            let numbered = Numbered { query: [0, VERTICES, 0], target: [CONTACTS, 0, 0] };
             features = rows
                 .iter()
                 .filter(|row| row.with_wall)

@@ -1,5 +1,6 @@
 //! Numbers the features of each body, so that a checkpoint does not depend on where the geometry holds them.
 
+use crate::contact::PLACE_BITS;
 use crate::model::{Model, limits};
 use crate::simulation::uploading::geometry::Geometry;
 use crate::simulation::uploading::scales::Scales;
@@ -9,11 +10,11 @@ pub(super) const VERTICES: u32 = 0;
 pub(super) const CONTACTS: u32 = 3;
 
 /// A pair of features. `query` is its body (0 the owner, 1 the partner), part and number. `target` is the part and the
-/// number of what it meets on the other body.
+/// number of what it meets on the other body, and the bits that tell which contact with that is meant.
 #[derive(Clone, Copy)]
 pub(super) struct Numbered {
     pub query: [u32; 3],
-    pub target: [u32; 2],
+    pub target: [u32; 3],
 }
 
 /// The sorted places of the features of each shape and surface.
@@ -48,13 +49,15 @@ impl Numbering {
     /// `shapes` are those of the owner and the partner, and `places` those of the query and its target.
     pub(super) fn number(&self, shapes: [usize; 2], places: [u32; 2]) -> Option<Numbered> {
         let (body, [part, number]) = (0..2).find_map(|body| Some((body, self.find(shapes[body], places[0])?)))?;
-        let target = self.find(shapes[1 - body], places[1]).unwrap_or([CONTACTS, places[1]]);
-        Some(Numbered { query: [body as u32, part, number], target })
+        let (query, place) = ([body as u32, part, number], places[1] % (1 << PLACE_BITS));
+        let [part, number] = self.find(shapes[1 - body], place).unwrap_or([CONTACTS, place]);
+        Some(Numbered { query, target: [part, number, places[1] >> PLACE_BITS] })
     }
 
     pub(super) fn places(&self, shapes: [usize; 2], Numbered { query, target }: Numbered) -> Option<[u32; 2]> {
         let ([_, query @ ..], body) = (query, usize::from(query[0] != 0));
-        let target = if target[0] == CONTACTS { target[1] } else { self.place(shapes[1 - body], target)? };
-        Some([self.place(shapes[body], query)?, target])
+        let [part, number, marks] = target;
+        let target = if part == CONTACTS { number } else { self.place(shapes[1 - body], [part, number])? };
+        Some([self.place(shapes[body], query)?, marks << PLACE_BITS | target])
     }
 }
