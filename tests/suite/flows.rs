@@ -183,7 +183,8 @@ fn a_scene_too_large_for_the_adapter_is_refused_with_the_size_that_fits() {
         ],
     );
     let error = Setup::for_adapter(&huge, &adapter).err().unwrap().to_string();
-    assert!(error.contains("30000000 grains") && error.contains("use at most 8192"), "{error}");
+    // Each grain has eight entries with 16 bytes of history, and the array has one to spare.
+    assert!(error.contains("30000000 grains") && error.contains("use at most 8191"), "{error}");
 }
 
 #[test]
