@@ -20,7 +20,7 @@ pub(crate) use kernel::WORKGROUP;
 pub(crate) use layout::{Declaration, Field, Kept, Scalar, Words, gpu_block, gpu_struct};
 pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
 pub(crate) use primitives::{Sort, Sorted};
-pub(crate) use shader::Library;
+pub(crate) use shader::{Library, defect};
 pub(crate) use store::{Array, Store};
 pub(crate) use timing::KernelTime;
 

@@ -132,7 +132,7 @@ pub(super) fn used_variables<'a>(
     module.global_variables.iter().filter(|(handle, _)| !usage[*handle].is_empty()).map(|(_, variable)| variable)
 }
 
-pub(super) fn defect(cause: impl Into<String>) -> Error {
+pub(crate) fn defect(cause: impl Into<String>) -> Error {
     Error::run(cause, "this is a defect in Scree; please report it with the scene")
 }
 

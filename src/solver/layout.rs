@@ -108,6 +108,11 @@ gpu_struct! {
     }
 }
 
+/// Full steps and the ticks beyond them, as one number of steps.
+pub(super) fn in_steps(steps: u32, ticks: u32) -> f64 {
+    f64::from(steps) + f64::from(ticks) / f64::from(TICKS)
+}
+
 impl Clock {
     /// As a run starts.
     pub(crate) fn wound() -> Self {
@@ -116,7 +121,7 @@ impl Clock {
 
     /// The full steps, and the share of the next, that were done when the list was built.
     pub(crate) fn listed(&self) -> f64 {
-        f64::from(self.listed_step) + f64::from(self.listed_tick) / f64::from(TICKS)
+        in_steps(self.listed_step, self.listed_tick)
     }
 }
 

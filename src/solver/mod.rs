@@ -112,7 +112,7 @@ impl State {
 
     /// Those steps, and the share of the next that is done.
     pub(crate) fn progress(&self) -> f64 {
-        f64::from(self.clock.step) + f64::from(self.clock.tick) / f64::from(TICKS)
+        layout::in_steps(self.clock.step, self.clock.tick)
     }
 
     /// Whether the last step, which was static, is being taken again to find a balance.

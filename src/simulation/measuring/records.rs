@@ -5,6 +5,7 @@ use glam::{DQuat, DVec3, Vec3, Vec4};
 use crate::model::{InitialGrain, Model};
 use crate::shape::Periods;
 use crate::simulation::uploading::scales::Scales;
+use crate::simulation::uploading::upload::{joined_words, position_near};
 use crate::solver::Report;
 
 /// A grain at one time.
@@ -84,10 +85,7 @@ fn vector(value: [f32; 3], unit: f64) -> DVec3 {
 
 /// Where the GPU has a grain, which may be a little beyond a periodic face.
 pub(crate) fn unwrapped_position(grain: &crate::contact::Grain, pose: &crate::contact::Pose, scales: &Scales) -> DVec3 {
-    let quanta = [0, 1, 2].map(|axis| {
-        let anchor = (u64::from(pose.anchor_high[axis]) << 32 | u64::from(pose.anchor[axis])) as i64;
-        (anchor + i64::from(grain.position[axis].wrapping_sub(pose.anchor[axis]) as i32)) as f64
-    });
+    let quanta = position_near(joined_words(&pose.anchor, &pose.anchor_high), &grain.position).map(|it| it as f64);
     scales.origin + DVec3::from(quanta) * scales.quantum
 }
 

@@ -1,20 +1,20 @@
 //! The tables `platens` and `surfaces` of a checkpoint: what the boundary has done since the list was built.
 
-use super::table::{Table, joined};
+use super::table::Table;
 use crate::Result;
 use crate::contact::platens::{PLATEN_STATES, PLATENS};
 use crate::contact::{ANCHORED_SURFACES, Platen, PlatenState, SURFACES, Surface};
 use crate::formats::checkpoint::Fields;
 use crate::simulation::Simulation;
 use crate::simulation::boundaries::boundary::platens_of;
-use crate::simulation::uploading::upload::{high_words, low_words};
+use crate::simulation::uploading::upload::{high_words, joined_words, low_words};
 
 const LOAD: Table<'_> = Table::of("platens", &Platen::DECLARATION);
 const STATE: Table<'_> = Table::of("platens", &PlatenState::DECLARATION);
 const SURFACE: Table<'_> = Table::of("surfaces", &Surface::DECLARATION);
 
 fn origin_of(surface: &Surface) -> [i64; 3] {
-    joined(&surface.origin, &surface.origin_high)
+    joined_words(&surface.origin, &surface.origin_high)
 }
 
 /// In quanta.

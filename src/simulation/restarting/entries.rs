@@ -6,13 +6,13 @@ use std::collections::HashMap;
 
 use super::numbering::{Numbered, Numbering, shape_of_surface};
 use super::table::Table;
+use crate::Result;
 use crate::contact::word::{HAS_HISTORY, INDEX_BITS, SLIDING};
 use crate::contact::{Entries, Families, List, PLACE_BITS, Pose, fields};
 use crate::formats::checkpoint::Fields;
-use crate::gpu::Kept;
+use crate::gpu::{Kept, defect};
 use crate::simulation::Simulation;
 use crate::simulation::uploading::upload::low_words;
-use crate::{Error, Result};
 
 const LIST: Table<'_> = Table::of("list", &List::DECLARATION);
 const FLAGS: u32 = HAS_HISTORY | SLIDING;
@@ -137,13 +137,8 @@ impl Simulation {
         };
         let rows: Vec<_> = (0..).zip(owners.iter().zip(&partners)).map(row).collect();
         let shapes = rows.iter().map(|row| self.shapes_of(row));
-        let features =
-            numbered(&features, &rows, shapes, &Numbering::new(&self.model, &self.scales)).ok_or_else(|| {
-                Error::run(
-                    "a contact is with no feature of its bodies",
-                    "this is a defect in Scree; please report it with the scene",
-                )
-            })?;
+        let features = numbered(&features, &rows, shapes, &Numbering::new(&self.model, &self.scales))
+            .ok_or_else(|| defect("a contact is with no feature of its bodies"))?;
         put_rows(fields, &rows, &features);
         self.history_table(&self.kept_history()).put(fields, &history);
         LIST.put(fields, &[list]);

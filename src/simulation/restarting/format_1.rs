@@ -12,7 +12,7 @@ use super::boundary::put_shifts;
 use super::entries::{self, Feature, Row};
 use super::grains::put_constants;
 use super::numbering::{CONTACTS, Numbered, Numbering, VERTICES, shape_of_surface};
-use super::table::{Table, joined, near};
+use super::table::Table;
 use crate::Result;
 use crate::contact::Families;
 use crate::formats::checkpoint::{Arrays, Fields};
@@ -24,6 +24,7 @@ use crate::shape::ball_volume;
 use crate::simulation::boundaries::boundary::platens_of;
 use crate::simulation::uploading::scales::Scales;
 use crate::simulation::uploading::switches;
+use crate::simulation::uploading::upload::{joined_words, position_near};
 
 /// A field's name, first word, number of words and type.
 type Layout = &'static [(&'static str, usize, usize, Scalar)];
@@ -104,7 +105,7 @@ pub(super) fn migrate(arrays: &Arrays, path: &Path, model: &Model, stage: &Stage
     it.copy::<12>("platens", "platens", PLATEN, platens);
     it.copy::<6>("platen_states", "platens", PLATEN_STATE, platens);
     it.copy::<36>("surfaces", "surfaces", SURFACE, usize::MAX);
-    let origins = |name| it.elements::<36>(name).iter().map(|surface| joined(surface, &surface[4..]));
+    let origins = |name| it.elements::<36>(name).iter().map(|surface| joined_words(surface, &surface[4..]));
     let origins = origins("anchored_surfaces").zip(origins("surfaces"));
     put_shifts(&mut it.fields, origins.map(Into::into));
     it.copy::<36>("list", "list", LIST, 1);
@@ -140,11 +141,12 @@ impl<'a> Migration<'a> {
         let constants =
             grains.iter().zip(poses).map(|(grain, pose)| self.constants(grain, pose, added.get(&pose[11]).copied()));
         let constants: Vec<_> = constants.collect::<Option<_>>()?;
-        let anchors = || poses.iter().map(|pose| joined(pose, &pose[8..]));
+        let anchors = || poses.iter().map(|pose| joined_words(pose, &pose[8..]));
         put_constants(&mut self.fields, constants.iter());
         self.fields.put("grains.place", 0..grains.len() as u32);
         self.fields.put_rows("grains.anchor", anchors());
-        self.fields.put_rows("grains.position", anchors().zip(grains).map(|(anchor, grain)| near(anchor, grain)));
+        self.fields
+            .put_rows("grains.position", anchors().zip(grains).map(|(anchor, grain)| position_near(anchor, grain)));
         self.copy::<12>("grains", "grains", GRAIN, usize::MAX);
         self.copy::<16>("poses", "grains", POSE, usize::MAX);
         Some(poses.iter().zip(&constants).map(|(pose, it)| (pose[11], it.shape)).collect())

@@ -2,13 +2,13 @@
 
 use glam::{DQuat, DVec3};
 
-use super::table::{Table, joined, near};
+use super::table::Table;
 use crate::Result;
 use crate::contact::{GONE, Grain, Pose};
 use crate::formats::checkpoint::Fields;
 use crate::model::InitialGrain;
 use crate::simulation::Simulation;
-use crate::simulation::uploading::upload::{self, high_words, low_words};
+use crate::simulation::uploading::upload::{self, high_words, joined_words, low_words, position_near};
 
 const MOTION: Table<'_> = Table::of("grains", &Grain::DECLARATION);
 const POSE: Table<'_> = Table::of("grains", &Pose::DECLARATION);
@@ -62,10 +62,13 @@ impl Simulation {
         let mut places: Vec<_> = (0..stored.len()).collect();
         places.sort_unstable_by_key(|place| stored_poses[*place].id);
         let (grains, poses): (Vec<_>, Vec<_>) = places.iter().map(|it| (stored[*it], stored_poses[*it])).unzip();
-        let anchors = || poses.iter().map(|pose| joined(&pose.anchor, &pose.anchor_high));
+        let anchors = || poses.iter().map(|pose| joined_words(&pose.anchor, &pose.anchor_high));
         fields.put("grains.id", poses.iter().map(|pose| pose.id));
         fields.put("grains.place", places.iter().map(|place| *place as u32));
-        fields.put_rows("grains.position", anchors().zip(&grains).map(|(anchor, it)| near(anchor, &it.position)));
+        fields.put_rows(
+            "grains.position",
+            anchors().zip(&grains).map(|(anchor, it)| position_near(anchor, &it.position)),
+        );
         fields.put_rows("grains.anchor", anchors());
         fields.put("grains.envelope", poses.iter().map(|pose| pose.anchor[3]));
         put_constants(fields, poses.iter().map(|pose| self.initial_grain(pose.id)));

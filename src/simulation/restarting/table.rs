@@ -49,13 +49,3 @@ impl Table<'_> {
         Ok(())
     }
 }
-
-/// Three 64-bit coordinates, from their low and their high words.
-pub(super) fn joined(low: &[u32], high: &[u32]) -> [i64; 3] {
-    [0, 1, 2].map(|axis| (u64::from(high[axis]) << 32 | u64::from(low[axis])) as i64)
-}
-
-/// A whole position, from its low words and an anchor that is near it.
-pub(super) fn near(anchor: [i64; 3], low: &[u32]) -> [i64; 3] {
-    [0, 1, 2].map(|axis| anchor[axis].wrapping_add((low[axis].wrapping_sub(anchor[axis] as u32) as i32).into()))
-}

@@ -29,6 +29,16 @@ pub(crate) fn high_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| (value >> 32) as u32)
 }
 
+/// Three 64-bit coordinates, from their low and their high words.
+pub(crate) fn joined_words(low: &[u32], high: &[u32]) -> [i64; 3] {
+    [0, 1, 2].map(|axis| (u64::from(high[axis]) << 32 | u64::from(low[axis])) as i64)
+}
+
+/// A whole position, from its low words and an anchor that is near it.
+pub(crate) fn position_near(anchor: [i64; 3], low: &[u32]) -> [i64; 3] {
+    [0, 1, 2].map(|axis| anchor[axis].wrapping_add((low[axis].wrapping_sub(anchor[axis] as u32) as i32).into()))
+}
+
 pub(crate) fn scaled(vector: DVec3, unit: f64) -> [f32; 3] {
     (vector / unit).as_vec3().into()
 }
