@@ -80,6 +80,11 @@ impl Error {
         )
     }
 
+    /// Adds what to do once the cause has been removed.
+    pub(crate) fn then(self, step: &str) -> Self {
+        Self { remedy: format!("{}; then {step}", self.remedy), ..self }
+    }
+
     /// Gives the error a place, unless it has a more exact one.
     pub(crate) fn or_at(mut self, place: Place) -> Self {
         self.place.get_or_insert_with(|| Box::new(place));

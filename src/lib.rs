@@ -31,6 +31,7 @@ mod shape;
 mod shape_info;
 mod simulation;
 mod solver;
+mod survey;
 
 #[doc(hidden)]
 pub use cli::command_line;

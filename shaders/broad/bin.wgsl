@@ -10,19 +10,13 @@ var<storage, read_write> next_grains: array<Grain>;
 var<storage, read_write> next_poses: array<Pose>;
 var<storage, read_write> cell_keys: array<u32>;
 var<storage, read> grain_places: array<u32>;
+// Their number, and then their places.
+var<storage, read> leavers: array<u32>;
 var<storage, read_write> grid: Grid;
 var<storage, read_write> sites: array<vec4i>;
 
 // Sites lie within this distance of zero, so that their differences fit 32 bits.
 const SITE_LIMIT = 0x40000000;
-
-fn wrap(coordinate: Wide, period: Wide) -> Wide {
-    if wide_is_negative(coordinate) {
-        return wide_add(coordinate, period);
-    }
-    let beyond = wide_sub(coordinate, period);
-    return select(beyond, coordinate, wide_is_negative(beyond));
-}
 
 fn site_position(pose: Pose) -> vec3i {
     return bitcast<vec3i>(vec3u(
@@ -52,14 +46,23 @@ fn carry_across(index: u32, jump: vec3u) {
         return;
     }
     let lengths = list.quantum * (vec3f(list.period) + 4294967296.0 * vec3f(list.period_high));
-    let velocity = grains[index].velocity;
+    let velocity = next_grains[index].velocity;
     let change = select(vec3f(), periods * list.stretching, STRETCHING);
-    grains[index].velocity = velocity + vec4f(change, 0.0);
+    next_grains[index].velocity = velocity + vec4f(change, 0.0);
     let work = dot(change, velocity.xyz + 0.5 * change) - dot(stage.gravity, periods * lengths);
-    poses[index].ledger.x += work / velocity.w;
+    next_poses[index].ledger.x += work / velocity.w;
 }
 
-// Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all.
+@compute @workgroup_size(WORKGROUP)
+fn mark_leavers(@builtin(global_invocation_id) invocation: vec3u) {
+    let index = thread_index(invocation);
+    if index < leavers[0] {
+        poses[leavers[1u + index]].id = NONE;
+    }
+}
+
+// Wraps each grain into the periodic box, anchors it where it is, and finds the bounds of all. That leaves the grains
+// in `next_grains` and `next_poses`, from where they are sorted back.
 @compute @workgroup_size(WORKGROUP)
 fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
@@ -67,21 +70,23 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
         return;
     }
     var pose = poses[index];
-    let position = grains[index].position;
+    if list.is_turned == 0u {
+        next_grains[index] = grains[index];
+    }
+    let position = next_grains[index].position;
     var whole = wide_position(position.xyz, pose);
     if PERIODIC {
-        whole[0] = wrap(whole[0], Wide(list.period.x, list.period_high.x));
-        whole[1] = wrap(whole[1], Wide(list.period.y, list.period_high.y));
-        whole[2] = wrap(whole[2], Wide(list.period.z, list.period_high.z));
-    }
-    if PERIODIC && grains[index].velocity.w > 0.0 {
-        carry_across(index, vec3u(whole[0].x, whole[1].x, whole[2].x) - position.xyz);
+        whole = wrapped(whole, list.period, list.period_high);
     }
     pose.anchor = vec4u(whole[0].x, whole[1].x, whole[2].x, 0u);
     pose.anchor_high = vec3u(whole[0].y, whole[1].y, whole[2].y);
-    poses[index].anchor = pose.anchor;
-    poses[index].anchor_high = pose.anchor_high;
-    grains[index].position = vec4u(pose.anchor.xyz, position.w);
+    next_poses[index] = pose;
+    if PERIODIC {
+        next_grains[index].position = vec4u(pose.anchor.xyz, position.w);
+        if next_grains[index].velocity.w > 0.0 {
+            carry_across(index, pose.anchor.xyz - position.xyz);
+        }
+    }
     if pose.id == NONE {
         return;
     }
@@ -90,7 +95,7 @@ fn anchor_grains(@builtin(global_invocation_id) invocation: vec3u) {
     if any(abs(site) >= vec3i(SITE_LIMIT - SITE_LIMIT / 8)) {
         raise_fault(FAULT_ESCAPED, pose.id);
     }
-    raise_float(SIGNAL_SPEED, speed_of(grains[index], pose));
+    raise_float(SIGNAL_SPEED, speed_of(next_grains[index], pose));
     for (var axis = 0u; axis < 3u; axis++) {
         raise(SIGNAL_LOW + axis, u32(SITE_LIMIT - site[axis]));
         raise(SIGNAL_HIGH + axis, u32(SITE_LIMIT + site[axis]));
@@ -115,8 +120,8 @@ fn assign_cells(@builtin(global_invocation_id) invocation: vec3u) {
     if index >= list.old_grain_count {
         return;
     }
-    let pose = poses[index];
-    let level = levels[level_of(grains[index])];
+    let pose = next_poses[index];
+    let level = levels[level_of(next_grains[index])];
     let cell = vec3u(site_position(pose) - grid.corner) / level.cell;
     cell_keys[index] = select(bucket_of_cell(cell, row_strides(grid.extent, level), level), NONE, pose.id == NONE);
 }
@@ -129,13 +134,13 @@ fn reorder_grains(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let place = grain_places[index];
     if place != NONE {
-        let grain = grains[index];
-        var pose = poses[index];
+        let grain = next_grains[index];
+        var pose = next_poses[index];
         let pace = min((speed_of(grain, pose) + TINY) / (grid.top_speed + TINY), 1.0);
         pose.swept = 0.0;
         pose.anchor.w = u32(0.5 * list.cutoff * mix(list.resting_share, 1.0, pace) / list.quantum);
-        next_grains[place] = grain;
-        next_poses[place] = pose;
+        grains[place] = grain;
+        poses[place] = pose;
         let reach = i32(((grain.position.w + pose.anchor.w) >> list.coarse_bits) + 1u);
         sites[place] = vec4i(site_position(pose), select(-reach, reach, grain.velocity.w > 0.0));
     }

@@ -8,7 +8,7 @@ var<storage, read_write> coupled_marks: array<u32>;
 var<storage, read> coupled_ranks: array<u32>;
 var<storage, read_write> coupled: array<u32>;
 // The same buffer as `list`.
-var<storage, read_write> stretched_list: List;
+var<storage, read_write> changed_list: List;
 
 @compute @workgroup_size(WORKGROUP)
 fn mark_coupled(@builtin(global_invocation_id) invocation: vec3u) {
@@ -30,14 +30,19 @@ fn list_coupled(@builtin(global_invocation_id) invocation: vec3u) {
     }
 }
 
+@compute @workgroup_size(1)
+fn count_coupled() {
+    changed_list.coupled = coupled[0];
+}
+
 // One thread. Gives the periods the lengths that their platens have brought them to.
 @compute @workgroup_size(1)
 fn stretch_periods() {
     for (var axis = 0u; axis < 3u; axis++) {
-        if stretched_list.coarse_period[axis] != 0 {
-            stretched_list.period[axis] = stretched_list.anchored_period[axis]
+        if changed_list.coarse_period[axis] != 0 {
+            changed_list.period[axis] = changed_list.anchored_period[axis]
                 + bitcast<u32>(platen_states[axis].shift);
-            stretched_list.stretching[axis] = platen_states[axis].speed;
+            changed_list.stretching[axis] = platen_states[axis].speed;
         }
     }
 }

@@ -4,15 +4,10 @@
 
 var<storage, read_write> finds: array<vec4u>;
 
-// Counts on when the array is full, so that the host learns the size it needs.
+// Counts on when the array is full, so that the size it needs is known.
 fn append_find(find: vec4u) {
     let slot = atomicAdd(&signals[SIGNAL_FINDS], 1u);
     if slot < arrayLength(&finds) {
         finds[slot] = find;
     }
-}
-
-@compute @workgroup_size(1)
-fn forget_finds() {
-    atomicStore(&signals[SIGNAL_FINDS], 0u);
 }

@@ -1,27 +1,41 @@
 // Carries contact history from the old list to the new one.
 #include "common/threads"
 #include "common/entry"
-#include "common/signals"
 #include "fields/kept/stride"
 #include "fields/memory/stride"
 
 var<storage, read> grain_places: array<u32>;
 var<storage, read> features: array<vec4u>;
-var<storage, read> old_features: array<vec4u>;
+var<storage, read_write> old_features: array<vec4u>;
 var<storage, read_write> old_owners: array<u32>;
-var<storage, read> old_partners: array<u32>;
-var<storage, read> old_history: array<vec4f>;
+var<storage, read_write> old_partners: array<u32>;
+var<storage, read_write> old_history: array<vec4f>;
+var<storage, read> owners: array<u32>;
 var<storage, read> starts: array<u32>;
 var<storage, read_write> partners: array<u32>;
 var<storage, read_write> history: array<vec4f>;
 
 const HISTORY_STRIDE = select(KEPT_STRIDE, MEMORY_STRIDE, EXPLICIT);
 
-// One thread. Puts the sizes of the new list where the host reads them together with any fault.
-@compute @workgroup_size(1)
-fn signal_sizes() {
-    atomicStore(&signals[SIGNAL_GRAIN_ENTRIES], starts[list.grain_count]);
-    atomicStore(&signals[SIGNAL_ENTRIES], starts[2u * list.grain_count]);
+// Copies the entries out of the way of the new ones. A thread is an old entry, here and below.
+@compute @workgroup_size(WORKGROUP)
+fn retire_entries(@builtin(global_invocation_id) invocation: vec3u) {
+    let entry = thread_index(invocation);
+    if entry >= list.old_entry_count {
+        return;
+    }
+    let word = partners[entry];
+    old_partners[entry] = word;
+    old_owners[entry] = owners[entry];
+    if (word & HAS_HISTORY) == 0u {
+        return;
+    }
+    for (var part = HISTORY_STRIDE * entry; part < HISTORY_STRIDE * (entry + 1u); part++) {
+        old_history[part] = history[part];
+    }
+    if FEATURES && entry >= list.first_feature {
+        old_features[entry - list.first_feature] = features[entry - list.first_feature];
+    }
 }
 
 // Where an old entry's history belongs. The row is NONE if it has none, or if its owner is gone.
@@ -49,7 +63,7 @@ fn copy_history(old: u32, entry: u32) {
     }
 }
 
-// A thread is an old entry, here and below. It looks for its partner among its owner's new entries.
+// An old entry looks for its partner among its owner's new entries.
 @compute @workgroup_size(WORKGROUP)
 fn carry_history(@builtin(global_invocation_id) invocation: vec3u) {
     let old = thread_index(invocation);

@@ -4,6 +4,7 @@
 #include "narrow/revolved"
 
 var<storage, read> grains: array<Grain>;
+var<storage, read> next_grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 // A bit for each surface.
 var<storage, read_write> near_surfaces: array<vec4u>;
@@ -124,13 +125,15 @@ fn wrap_of(coordinate: Wide, axis: u32) -> i32 {
     return i32(wide_is_negative(coordinate)) - i32(!wide_is_negative(beyond));
 }
 
-// A grain that is wrapped goes on touching the next image of a wall. A thread is an entry with a wall, in the old list.
+// A grain that is wrapped goes on touching the next image of a wall. A thread is an entry of the old list.
 @compute @workgroup_size(WORKGROUP)
 fn follow_wraps(@builtin(global_invocation_id) invocation: vec3u) {
-    let entry = list.old_grain_entries + thread_index(invocation);
-    if entry < list.old_entry_count {
+    let entry = thread_index(invocation);
+    if entry >= list.old_grain_entries && entry < list.old_entry_count {
         let word = partners[entry];
-        let centre = wide_position(grains[owners[entry]].position.xyz, poses[owners[entry]]);
+        let owner = owners[entry];
+        let position = select(grains[owner].position, next_grains[owner].position, list.is_turned != 0u);
+        let centre = wide_position(position.xyz, poses[owner]);
         let wraps = vec3i(wrap_of(centre[0], 0u), wrap_of(centre[1], 1u), wrap_of(centre[2], 2u));
         partners[entry] = (word & FLAGS) | wall_word(partner_index(word), wall_image(word) + wraps);
     }

@@ -6,9 +6,14 @@
 #include "common/walls"
 
 var<storage, read_write> clock: Clock;
+var<uniform> counts: array<vec4u, COUNTS / 4u>;
+
+fn count_of(kind: u32) -> u32 {
+    return select(counts[kind / 4u][kind % 4u], clock.contacts << (kind & 1u), kind <= COUNT_CANDIDATE_SIDES);
+}
 
 fn open_phase() {
-    open_gates(select(0u, clock.phase, clock.halt == 0u), clock.contacts);
+    open_gates(0u, select(0u, clock.phase, clock.halt == 0u));
 }
 
 fn tick_length() -> f32 {
@@ -42,14 +47,23 @@ fn finish_step() {
     clock.dither = (f32(clock.dither_state >> 9u) + 0.5) / 8388608.0;
 }
 
-fn time_since_list() -> f32 {
-    return f32(clock.step - clock.listed_step) * stage.time_step
-        + (f32(clock.tick) - f32(clock.listed_tick)) * tick_length();
+fn time_since(step: u32, tick: u32) -> f32 {
+    return f32(clock.step - step) * stage.time_step + (f32(clock.tick) - f32(tick)) * tick_length();
+}
+
+fn time_since_placing() -> f32 {
+    return time_since(clock.placed_step, clock.placed_tick);
+}
+
+// Halts for a rebuild. The host must come first where it has to place the walls or the periods again.
+fn expire_list() {
+    let is_adrift = PLATENS_MOVE || (MOVING_WALLS && (WALL_IMAGES || time_since_placing() > stage.placing_life));
+    clock.halt = select(HALT_EXPIRED, HALT_ADRIFT, is_adrift);
 }
 
 // Whether moving walls would use up their envelope within this time.
 fn outlasts_list(dt: f32) -> bool {
-    return MOVING_WALLS && time_since_list() + dt > list.wall_horizon;
+    return MOVING_WALLS && time_since(clock.listed_step, clock.listed_tick) + dt > list.wall_horizon;
 }
 
 fn halt_on_fault() {

@@ -1,4 +1,4 @@
-// The prescribed motion of a wall since the host placed it, at the last rebuild of the list.
+// The prescribed motion of a wall since the host placed it.
 #include "common/vectors"
 
 var<uniform> motions: array<Motion, SURFACES>;

@@ -1,5 +1,5 @@
-// Moves the walls. The host places them exactly at each rebuild of the list, and the little that they move until the
-// next is added here.
+// Moves the walls. The host places them exactly now and then, and the little that they move in between is added
+// here.
 #include "common/platens"
 #include "common/wall_motion"
 
@@ -10,7 +10,7 @@ fn turn_axis(q: vec4f, axis: vec3i) -> vec3i {
     return axis + vec3i(round(turned_by(q, vec3f(axis))));
 }
 
-// Places the walls at `elapsed` after the rebuild, with the velocities that they have `ahead` later, or none.
+// Places the walls at `elapsed` after the host did, with the velocities that they have `ahead` later, or none.
 fn place_walls(elapsed: f32, ahead: f32, is_held: bool) {
     if !MOVING_WALLS && !PLATENS_MOVE {
         return;

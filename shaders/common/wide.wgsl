@@ -31,6 +31,23 @@ fn wide_abs(a: Wide) -> Wide {
     return wide_negate_if(a, wide_is_negative(a));
 }
 
+fn wrap(coordinate: Wide, period: Wide) -> Wide {
+    if wide_is_negative(coordinate) {
+        return wide_add(coordinate, period);
+    }
+    let beyond = wide_sub(coordinate, period);
+    return select(beyond, coordinate, wide_is_negative(beyond));
+}
+
+// Brings a point from less than a period outside the periodic box into it. A period of zero changes nothing.
+fn wrapped(point: array<Wide, 3>, low: vec3u, high: vec3u) -> array<Wide, 3> {
+    return array(
+        wrap(point[0], Wide(low.x, high.x)),
+        wrap(point[1], Wide(low.y, high.y)),
+        wrap(point[2], Wide(low.z, high.z)),
+    );
+}
+
 fn wide_to_float(a: Wide) -> f32 {
     let size = wide_abs(a);
     return (f32(size.y) * 4294967296.0 + f32(size.x)) * select(1.0, -1.0, wide_is_negative(a));

@@ -1,6 +1,9 @@
 // The decisions of an explicit step, each taken by one thread.
 #include "common/clock"
 
+// Which of the two arrays of grains the dispatches that follow read. It is neither if none follow.
+var<uniform> turn_of_step: array<vec4u, 1>;
+
 // A step of shaped grains aims at this share of the longest that is allowed. It grows by the second factor at most, and
 // shrinks by the third.
 const STEP_SAFETY = 0.8;
@@ -12,12 +15,12 @@ fn check_progress() {
     let platens_left = PLATENS_MOVE && platen_travel(0.0) > PLATEN_SHARE * list.cutoff;
     if take_signal(SIGNAL_EXPIRED) != 0u || platens_left
         || (clock.step < clock.goal && outlasts_list(stage.time_step)) {
-        clock.halt = HALT_EXPIRED;
+        expire_list();
     } else if clock.step == clock.goal {
         clock.halt = HALT_REACHED;
     }
     halt_on_fault();
-    place_walls(time_since_list(), 0.0, false);
+    place_walls(time_since_placing(), 0.0, false);
 }
 
 // A step of spheres is always a full one.
@@ -26,13 +29,15 @@ fn begin_step() {
     if clock.halt == 0u {
         check_progress();
     }
-    if clock.halt == 0u {
+    let is_taken = clock.halt == 0u && clock.turn == turn_of_step[0].x;
+    if is_taken {
+        clock.turn ^= 1u;
         clock.slip = clock.dt;
         divide_step(f32(TICKS));
         clock.kick = 0.5 * (clock.slip + clock.dt);
         finish_step();
     }
-    open_gates(select(0u, PHASE_COMMIT, clock.halt == 0u), 0u);
+    open_gates(0u, select(0u, PHASE_COMMIT, is_taken));
 }
 
 @compute @workgroup_size(1)

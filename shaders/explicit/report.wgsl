@@ -1,9 +1,5 @@
-// Describes a window of the contact list for the host; a thread is an entry.
-
-// Ahead of the includes, to be the first uniform buffer; see `Source::include`.
-var<uniform> first_entry: u32;
-
-#include "common/threads"
+// Describes a window of the contact list; a thread is an entry.
+#include "common/window"
 #include "explicit/listed"
 
 var<storage, read_write> reports: array<Report>;
@@ -11,16 +7,11 @@ var<storage, read_write> reports: array<Report>;
 @compute @workgroup_size(WORKGROUP)
 fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
-    let entry = first_entry + index;
-    if entry >= list.entry_count || index >= REPORT_WINDOW {
+    if !is_in_window(index) {
         return;
     }
-    let owner = owners[entry];
-    var partner = partner_index(partners[entry]);
+    let entry = entry_in_window(index);
     let outcome = peek_entry(entry);
-    if !is_wall_entry(entry) {
-        partner = poses[partner].id;
-    }
     let touch = outcome.touch;
     reports[index] = Report(
         touch.normal,
@@ -28,9 +19,9 @@ fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
         outcome.force,
         outcome.energy,
         outcome.moment,
-        poses[owner].id,
+        owners[entry],
         outcome.arm,
-        partner,
+        partners[entry] & ~FLAGS,
     );
 }
 

@@ -4,28 +4,31 @@
 #include "common/threads"
 #include "common/platens"
 #include "explicit/listed"
-#include "primitives/team"
-
-var<storage, read> coupled: array<u32>;
+#include "common/coupled"
 
 // The most of an unbalanced force that one step may answer.
 const GAIN = 0.3;
 
+// The force on each platen, and the force that a unit of speed raises on all within a step.
+fn term_of(entry: u32, group: u32, flags: u32) -> vec4f {
+    let outcome = peek_entry(entry);
+    let word = partners[entry];
+    let holder = select(0u, surfaces[partner_index(word) % SURFACES].platen, is_wall_entry(entry));
+    let gears = gearing(group, holder, word);
+    let resistance = 4.0 * max(outcome.springs.x, outcome.springs.y) * clock.dt + outcome.dashpots.x;
+    let share = select(1.0, 0.5, BOTH_WAYS && !is_wall_entry(entry));
+    return share * vec4f(-(outcome.force * gears), resistance * square(gears * vec3f(1.0)));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn sum_chunks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    store_chunk(workgroup_index(workgroup), thread, 0u);
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn steer_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
     let group = workgroup_index(workgroup);
-    // The force on each platen, and the force that a unit of speed raises on all within a step.
-    var sum = vec4f();
-    for (var index = thread; index < coupled[0]; index += WORKGROUP) {
-        let entry = coupled[1u + index];
-        let outcome = peek_entry(entry);
-        let word = partners[entry];
-        let holder = select(0u, surfaces[partner_index(word) % SURFACES].platen, is_wall_entry(entry));
-        let gears = gearing(group, holder, word);
-        let resistance = 4.0 * max(outcome.springs.x, outcome.springs.y) * clock.dt + outcome.dashpots.x;
-        let share = select(1.0, 0.5, BOTH_WAYS && !is_wall_entry(entry));
-        sum += share * vec4f(-(outcome.force * gears), resistance * square(gears * vec3f(1.0)));
-    }
+    let sum = share_of_coupled(group, thread, 0u);
     let platen = first_platen(group) + select(0u, thread % 3u, group == 0u);
     let momenta = own_momenta(platen, 1.0);
     storageBarrier();

@@ -22,14 +22,14 @@ fn reduce_range(thread: u32, first: u32, end: u32) -> vec4f {
 fn reduce_blocks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
     let block = workgroup_index(workgroup);
     let total = reduce_range(thread, block * BLOCK, min((block + 1u) * BLOCK, item_count));
-    if thread == 0u && block * BLOCK < item_count {
+    if thread == 0u && block * BLOCK < max(item_count, 1u) {
         totals[block] = total;
     }
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn reduce_all(@builtin(local_invocation_index) thread: u32) {
-    let total = reduce_range(thread, 0u, item_count);
+fn reduce_block_sums(@builtin(local_invocation_index) thread: u32) {
+    let total = reduce_range(thread, 0u, (item_count + BLOCK - 1u) / BLOCK);
     if thread == 0u {
         totals[0] = total;
     }

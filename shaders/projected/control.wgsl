@@ -6,7 +6,8 @@
 
 var<storage, read> ranks: array<u32>;
 var<storage, read> residual: vec4f;
-var<storage, read_write> side_count: u32;
+// The candidates and their sides, each in a slot.
+var<storage, read_write> candidate_counts: array<u32, 2u * SLOT_WORDS>;
 
 // The correction cannot move a platen, so under one the overlaps of soft steps would stay, and keep the bed stirring.
 const STIFFENING = select(12.0, 36.0, PLATENS_MOVE);
@@ -89,7 +90,7 @@ fn choose_step() {
     clock.next_ticks = ceil(f32(TICKS) / parts);
     clock.reach = mix(clock.next_ticks * tick_length(), clock.dt, stage.theta);
     clock.stride = min((speed + stage.acceleration * clock.dt) * clock.dt, stage.longest_move);
-    clock.elapsed = time_since_list();
+    clock.elapsed = time_since_placing();
 }
 
 // The share of a platen's force that its contacts do not bear, at most.
@@ -151,7 +152,9 @@ fn begin_step() {
         } else if clock.step == clock.goal && clock.holds == 0u {
             clock.halt = HALT_REACHED;
         } else if would_outrun_list() {
-            clock.halt = HALT_EXPIRED;
+            expire_list();
+            // The list is built for the walls as they are, and for their whole motion.
+            place_walls(clock.elapsed, 0.0, false);
         } else {
             clock.phase = PHASE_SELECT;
             clock.round = 0u;
@@ -171,7 +174,8 @@ fn count_candidates() {
         clock.contacts = select(0u, ranks[list.entry_count], list.entry_count > 0u);
         clock.grain_contacts = select(0u, ranks[list.grain_entries], list.entry_count > 0u);
         clock.is_cut_short = 0u;
-        side_count = 2u * clock.contacts;
+        candidate_counts[0] = clock.contacts;
+        candidate_counts[SLOT_WORDS] = 2u * clock.contacts;
         restart_iteration();
         if clock.contacts > clock.capacity {
             clock.phase = PHASE_WIDEN;

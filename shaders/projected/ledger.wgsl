@@ -97,8 +97,6 @@ fn tally_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let contact = thread_index(invocation);
     if contact < clock.contacts {
         works[contact] = work_of(contact);
-    } else if contact < clock.capacity {
-        works[contact] = vec4f();
     }
 }
 

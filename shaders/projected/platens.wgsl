@@ -3,13 +3,12 @@
 #include "common/threads"
 #include "common/signals"
 #include "common/platens"
-#include "primitives/team"
+#include "common/coupled"
 #include "projected/cone"
 #include "projected/path"
 #include "fields/move"
 
 var<uniform> clock: Clock;
-var<storage, read> coupled: array<u32>;
 var<storage, read> ranks: array<u32>;
 var<storage, read_write> free: array<Velocity>;
 var<storage, read_write> solved: array<Velocity>;
@@ -73,19 +72,29 @@ fn centre_platens() {
     }
 }
 
-// The impulses on a group's platens from the contacts that have all of `flags`, and their number.
-fn sum_impulses(group: u32, thread: u32, flags: u32) -> vec4f {
-    var sum = vec4f();
-    for (var index = thread; index < select(0u, coupled[0], clock.contacts > 0u); index += WORKGROUP) {
-        let contact = ranks[coupled[1u + index]];
-        if ranks[coupled[1u + index] + 1u] > contact && (links[contact].law & (flags | IDLE)) == flags {
-            let word = links[contact].b;
-            let gears = gearing(group, outer_of(partner_index(word)), word);
-            let is_geared = any(gears * vec3f(1.0) != vec3f());
-            sum += vec4f(-(iterate_impulse(contact) * gears), f32(is_geared));
-        }
+// The impulse on a group's platens from an entry whose contact has all of `flags`, and whether there is one.
+fn term_of(entry: u32, group: u32, flags: u32) -> vec4f {
+    let contact = ranks[entry];
+    if ranks[entry + 1u] == contact || (links[contact].law & (flags | IDLE)) != flags {
+        return vec4f();
     }
-    return workgroup_sum(thread, sum, OUTER_BODIES);
+    let word = links[contact].b;
+    let gears = gearing(group, outer_of(partner_index(word)), word);
+    return vec4f(-(iterate_impulse(contact) * gears), f32(any(gears * vec3f(1.0) != vec3f())));
+}
+
+fn sum_impulses(group: u32, thread: u32, flags: u32) -> vec4f {
+    return workgroup_sum(thread, share_of_coupled(group, thread, flags), OUTER_BODIES);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn sum_chunks(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    store_chunk(workgroup_index(workgroup), thread, 0u);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn sum_chunks_of_impacts(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) thread: u32) {
+    store_chunk(workgroup_index(workgroup), thread, IMPACT);
 }
 
 // Makes the round's impacts a part of the platens' free motion.

@@ -1,15 +1,10 @@
-// Describes a window of the contact list for the host; a thread is an entry.
-
-// Ahead of the includes, to be the first uniform buffer; see `Source::include`.
-var<uniform> first_entry: u32;
-
-#include "common/threads"
+// Describes a window of the contact list; a thread is an entry.
+#include "common/window"
 #include "projected/pair"
 #include "projected/springs"
 #include "fields/kept"
 
 var<storage, read> grains: array<Grain>;
-var<storage, read> poses: array<Pose>;
 var<storage, read_write> reports: array<Report>;
 
 fn spring_at(entry: u32, pair: Pair) -> Spring {
@@ -27,17 +22,14 @@ fn spring_at(entry: u32, pair: Pair) -> Spring {
 @compute @workgroup_size(WORKGROUP)
 fn report_contacts(@builtin(global_invocation_id) invocation: vec3u) {
     let index = thread_index(invocation);
-    let entry = first_entry + index;
-    if entry >= list.entry_count || index >= REPORT_WINDOW {
+    if !is_in_window(index) {
         return;
     }
+    let entry = entry_in_window(index);
     let pair = pair_of(entry);
     var report = Report();
-    report.owner = poses[pair.a].id;
-    report.partner = partner_index(pair.word);
-    if !is_wall_entry(entry) {
-        report.partner = poses[pair.b].id;
-    }
+    report.owner = pair.a;
+    report.partner = pair.word & ~FLAGS;
     report.normal = pair.normal;
     // A contact that is about to pass to another entry is reported by the one that holds its force.
     let is_idle = pair.record.weight == 0.0 || pair.record.inherited_flags != 0u;

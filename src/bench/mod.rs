@@ -32,6 +32,12 @@ pub(crate) struct Record {
     pub dispatches_per_step: f64,
     pub readbacks_per_step: f64,
     pub recording_microseconds_per_step: f64,
+    /// All of the stepping thread's time but its waits for the GPU. It includes the recording.
+    pub host_microseconds_per_step: f64,
+    pub bytes_read_per_step: f64,
+    /// Of buffers, bind groups and pipelines.
+    pub creations: u64,
+    pub rows: u64,
     pub bytes_per_grain: u64,
     pub traffic_per_grain_step: f64,
     pub share_of_bandwidth: f64,
@@ -49,7 +55,22 @@ pub(crate) fn copy_bandwidth(gpu: &Gpu) -> Result<f64> {
     gpu::copy_bandwidth(&mut new_store(gpu)?)
 }
 
-/// Times the last stage.
+/// Advances to `time`, with a row after each `interval` if there is one. Returns the number of rows.
+fn advance(simulation: &mut Simulation, time: f64, interval: Option<f64>) -> Result<u64> {
+    let mut rows = 0;
+    while !simulation.has_reached(time) && !simulation.is_finished() {
+        let next =
+            interval.map_or(f64::INFINITY, |it| simulation.time() + it.max(simulation.present_stage().time_step()));
+        simulation.advance_to(next.min(time))?;
+        if interval.is_some() && simulation.has_reached(next) {
+            simulation.reading().and_then(|_| simulation.add_to_profiles())?;
+            rows += 1;
+        }
+    }
+    Ok(rows)
+}
+
+/// Times the last stage. It takes rows if the scene gives `output.every`.
 pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Record> {
     let mut simulation = Simulation::new(setup, gpu)?;
     // Conditions may end earlier stages sooner, so the start of the last is not known beforehand.
@@ -58,11 +79,12 @@ pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Rec
     }
     let stage = simulation.present_stage().clone();
     let time_at = |share: f64| stage.start + share * stage.duration;
-    simulation.advance_to(time_at(WARM_UP))?;
+    let interval = setup.model.output.every.map(|_| setup.model.output_intervals(&stage)[0]);
+    advance(&mut simulation, time_at(WARM_UP), interval)?;
 
     simulation.store().take_tally();
     let (before, started) = (simulation.statistics().clone(), Instant::now());
-    simulation.advance_to(time_at(WARM_UP + TIMED))?;
+    let rows = advance(&mut simulation, time_at(WARM_UP + TIMED), interval)?;
     let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.statistics().clone());
     let tally = simulation.store().take_tally();
     let (steps, grain_steps) = (after.steps - before.steps, after.grain_steps - before.grain_steps);
@@ -70,7 +92,7 @@ pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Rec
         return Err(Error::input(format!("`{}` is too short to time", stage.name), "lengthen it"));
     }
     simulation.store().start_timing()?;
-    simulation.advance_to(time_at(1.0))?;
+    advance(&mut simulation, time_at(1.0), interval)?;
 
     let (grains, per_step) = (grain_steps / steps, |total: f64| total / steps as f64);
     let iterations = Some((after.iterations - before.iterations) as f64).filter(|count| *count > 0.0);
@@ -86,6 +108,10 @@ pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Rec
         dispatches_per_step: per_step(tally.dispatches as f64),
         readbacks_per_step: per_step(tally.readbacks as f64),
         recording_microseconds_per_step: per_step(1e6 * tally.recording_seconds),
+        host_microseconds_per_step: per_step(1e6 * (seconds - tally.waiting_seconds)),
+        bytes_read_per_step: per_step(tally.bytes_read as f64),
+        creations: tally.creations,
+        rows,
         bytes_per_grain: simulation.memory() / grains.max(1),
         traffic_per_grain_step: tally.traffic as f64 / grain_steps as f64,
         share_of_bandwidth: tally.traffic as f64 / seconds / bandwidth,

@@ -77,6 +77,9 @@ fn print(record: &Record) {
     ]
     .map(|it| digits(it, 3));
     say!("  a step has {dispatches} dispatches and {readbacks} readbacks, and takes {recording} µs to record");
+    let [host, read] = [record.host_microseconds_per_step, record.bytes_read_per_step].map(|it| digits(it, 3));
+    say!("  apart from waiting, the host spends {host} µs on a step, and reads {read} bytes back");
+    say!("  it took {} rows, and made {} buffers, bind groups or pipelines", record.rows, record.creations);
     say!("  a grain-step moves {traffic} bytes or more, at {share}% of the copy bandwidth");
     let total: f64 = record.kernels.iter().map(|kernel| kernel.seconds).sum();
     if total == 0.0 {

@@ -3,7 +3,7 @@
 //! Positions are 64-bit integers in *quanta*. The low words alone give the vector between two grains that are near
 //! each other, so only they change in a step; the high words are kept with the anchor.
 
-use crate::gpu::{Library, gpu_struct};
+use crate::gpu::{Library, SLOT_BYTES, gpu_struct};
 
 gpu_struct! {
     /// What a step changes, and what a grain's neighbours read.
@@ -171,8 +171,16 @@ gpu_struct! {
         first_feature: u32,
         grain_queries: u32,
         query_count: u32,
-        unused_a: u32,
-        unused_b: u32,
+        /// How far beyond touching a contact can still act.
+        bond_range: f32,
+        /// The grains that the next rebuild will drop, and the buckets of all levels.
+        leaving: u32,
+        buckets: u32,
+        /// Whether the last step has left the grains in `next_grains`.
+        is_turned: u32,
+        /// The entries that move with a platen.
+        coupled: u32,
+        unused: u32,
     }
 }
 
@@ -212,9 +220,28 @@ pub(crate) use shared_constants;
 shared_constants! {
     /// Places in the array of signals. `LOW` and `HIGH` take three each.
     mod signal: usize, "SIGNAL_" {
-        FAULT = 0, GRAIN_ENTRIES = 1, ENTRIES = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
-        LOAD = 8, EXCESS = 9, FINDS = 10, LOW = 11, HIGH = 14, DEFERRED = 17, INEXACT = 18, JAM = 19, COUNT = 20,
+        FAULT = 0, INEXACT = 1, JAM = 2, EXPIRED = 3, SPEED = 4, TRAVEL = 5, MISSED = 6, OVERLAP = 7,
+        LOAD = 8, EXCESS = 9, FINDS = 10, LOW = 11, HIGH = 14, DEFERRED = 17, COUNT = 18,
     }
+}
+
+shared_constants! {
+    /// What is counted on the GPU. The first two are the projected solver's, and a rebuild sets the others.
+    ///
+    /// Pairs are the pairs of bodies that are searched for features. A row is one grain's entries of one kind.
+    mod count: usize, "COUNT_" {
+        CANDIDATES = 0, CANDIDATE_SIDES = 1, GRAINS = 2, OLD_GRAINS = 3, ROWS = 4, BUCKETS = 5, TASK_BUCKETS = 6,
+        ENTRIES = 7, GRAIN_ENTRIES = 8, WALL_ENTRIES = 9, SIDES = 10, OLD_ENTRIES = 11, BODY_PAIRS = 12, GRAIN_PAIRS = 13,
+        WALL_PAIRS = 14, PAIRS = 15, GRAIN_QUERIES = 16, WALL_QUERIES = 17, QUERIES = 18, FINDS = 19,
+    }
+}
+
+/// The kinds of counts.
+pub(crate) const COUNTS: usize = count::ALL.len();
+
+shared_constants! {
+    /// The phases of a rebuild. They have a table of gates of their own.
+    mod listing: u32, "LISTING_" { SORT = 1 << 16, PAIRS = 1 << 17, QUERIES = 1 << 18, SEARCH = 1 << 19, FILL = 1 << 20 }
 }
 
 shared_constants! {
@@ -268,8 +295,12 @@ pub(crate) fn declare(library: &mut Library) {
     library.structs.extend([&super::trial::Trial::DECLARATION, &super::trial::Answer::DECLARATION]);
     library.files.extend(&*super::fields::FILES);
     library.constants.extend([signal::ALL, fault::ALL, surface::ALL, family::ALL, word::ALL].concat());
+    library.constants.extend([count::ALL, listing::ALL].concat());
     library.constants.extend([
         ("FAULTS", FAULTS),
+        ("COUNTS", COUNTS as u32),
+        ("SLOT_WORDS", (SLOT_BYTES / size_of::<u32>()) as u32),
+        ("PLATEN_CHUNK", super::platens::CHUNK as u32),
         ("PLACE_BITS", PLACE_BITS),
         ("MIRRORED", super::platens::MIRRORED as u32),
         ("OUTER_BODIES", super::platens::OUTER_BODIES as u32),

@@ -1,5 +1,7 @@
 //! Size classes. Each gets its own cells, so that small grains are not searched in cells made for large ones.
 
+use std::collections::BTreeMap;
+
 use super::Level;
 
 /// The radii of a class differ by this factor at most.
@@ -13,6 +15,8 @@ pub(super) const MOST: usize = 16;
 pub(super) struct SizeClasses {
     /// The largest radius of each class but the last, which takes all that are larger. In coarse units, rising.
     bounds: Vec<u32>,
+    /// How many of the present grains have each radius.
+    census: BTreeMap<u32, u32>,
 }
 
 impl SizeClasses {
@@ -26,15 +30,21 @@ impl SizeClasses {
             rest = &rest[rest.partition_point(|radius| *radius <= bound)..];
             bounds.extend((!rest.is_empty()).then_some(bound));
         }
-        Self { bounds }
+        Self { bounds, census: BTreeMap::new() }
     }
 
-    /// A level for each class that has any of these radii, the finest first.
-    pub(super) fn levels(&self, radii: impl Iterator<Item = u32>) -> Vec<Level> {
+    /// Takes note of a grain that comes or goes.
+    pub(super) fn enrol(&mut self, radius: u32, change: i32) {
+        let count = self.census.entry(radius).or_default();
+        *count = count.saturating_add_signed(change);
+    }
+
+    /// A level for each class that has any grains, the finest first.
+    pub(super) fn levels(&self) -> Vec<Level> {
         let mut classes = vec![(0u32, 0u32); self.bounds.len() + 1];
-        for radius in radii {
-            let (count, largest) = &mut classes[self.bounds.partition_point(|bound| *bound < radius)];
-            (*count, *largest) = (*count + 1, radius.max(*largest));
+        for (radius, count) in self.census.iter().filter(|it| *it.1 > 0) {
+            let class = &mut classes[self.bounds.partition_point(|bound| bound < radius)];
+            *class = (class.0 + count, *radius);
         }
         let (mut levels, mut first_bucket) = (Vec::new(), 0);
         for (count, largest) in classes.into_iter().filter(|class| class.0 > 0) {

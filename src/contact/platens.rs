@@ -1,6 +1,6 @@
 //! The parts of the boundary that forces drive, and the entries that move with them.
 
-use super::{ContactList, LIST, Platen, PlatenState};
+use super::{ContactList, LIST, Platen, PlatenState, count};
 use crate::Result;
 use crate::gpu::{Array, Binding, Plan, Store, WORKGROUP};
 
@@ -11,6 +11,8 @@ pub(crate) const MIRRORED: usize = 1 + MOST + 27;
 pub(crate) const OUTER_BODIES: usize = MIRRORED + 3;
 /// How far platens may move before the list is built again.
 pub(super) const PERCENT_OF_CUTOFF: u32 = 25;
+/// A workgroup sums this many of the entries that move with a platen.
+pub(super) const CHUNK: usize = 1024;
 
 pub(crate) const PLATENS: Array<Platen> = Array::new("platens");
 pub(crate) const PLATEN_STATES: Array<PlatenState> = Array::new("platen_states");
@@ -35,21 +37,31 @@ impl ContactList {
         self.platen_groups * WORKGROUP as usize
     }
 
-    pub(super) fn list_coupled(&self, store: &mut Store) -> Result<()> {
+    /// The workgroups that each group of platens needs for its entries, rounded up so that it seldom changes.
+    pub(crate) fn platen_chunks(&self) -> usize {
+        if self.has_platens() { (self.list.coupled as usize).div_ceil(CHUNK).next_power_of_two() } else { 0 }
+    }
+
+    /// Those of the kernel that sums the chunks. A single chunk is left to the kernel that uses the sum.
+    pub(crate) fn chunk_threads(&self) -> usize {
+        if self.platen_chunks() > 1 { self.platen_chunks() * self.platen_threads() } else { 0 }
+    }
+
+    pub(super) fn list_coupled(&self, plan: &mut Plan<'_>) -> Result<()> {
         if !self.has_platens() {
             return Ok(());
         }
-        let entries = self.entry_count();
-        store.reserve(MARKS, entries)?;
-        store.reserve(COUPLED, entries + 1)?;
-        let plan = &mut store.plan();
+        let (entries, room) = (self.count(count::ENTRIES), self.rooms.room(count::ENTRIES));
+        plan.store().reserve(MARKS, room)?;
+        plan.store().reserve(COUPLED, 1 + room + 4 * self.platen_groups * room.div_ceil(CHUNK))?;
         plan.run("broad/coupled", "mark_coupled", entries)?.scan(MARKS, RANKS, entries)?;
-        plan.run("broad/coupled", "list_coupled", entries + 1)?.submit()
+        plan.run("broad/coupled", "list_coupled", entries.plus(1))?;
+        plan.run_with("broad/coupled", "count_coupled", 1, &[("changed_list", Binding::Array(LIST.name))]).map(drop)
     }
 
     /// Adds what must follow a control kernel that has placed the walls.
     pub(crate) fn stretch_periods(&self, plan: &mut Plan<'_>) -> Result<()> {
-        let as_storage = [("stretched_list", Binding::Array(LIST.name))];
+        let as_storage = [("changed_list", Binding::Array(LIST.name))];
         plan.run_with("broad/coupled", "stretch_periods", usize::from(self.stretches), &as_storage).map(drop)
     }
 }

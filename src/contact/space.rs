@@ -1,4 +1,4 @@
-//! The room that arrays take. What is reserved, what is freed and the estimate of memory all go by these lists.
+//! The room that arrays take. What is reserved and the estimate of memory both go by these lists.
 
 use super::{Switches, platens};
 use crate::Result;
@@ -48,7 +48,6 @@ pub(crate) struct Space {
     pub name: &'static str,
     per: Per,
     element_bytes: fn(Switches) -> usize,
-    is_lasting: bool,
 }
 
 impl Space {
@@ -57,12 +56,7 @@ impl Space {
     }
 
     pub(crate) const fn sized(name: &'static str, per: Per, element_bytes: fn(Switches) -> usize) -> Self {
-        Self { name, per, element_bytes, is_lasting: false }
-    }
-
-    /// Makes it keep its content when it grows.
-    pub(crate) const fn lasting(self) -> Self {
-        Self { is_lasting: true, ..self }
+        Self { name, per, element_bytes }
     }
 
     /// It has one element to spare, in which a scan leaves its total.
@@ -78,12 +72,6 @@ pub(crate) fn arrays(spaces: &[Space], switches: Switches, counts: &Counts) -> V
 }
 
 pub(crate) fn reserve(store: &mut Store, spaces: &[Space], switches: Switches, counts: &Counts) -> Result<()> {
-    arrays(spaces, switches, counts).into_iter().try_for_each(|(space, bytes)| {
-        let array = Array::<u8>::new(space.name);
-        if space.is_lasting { store.extend(array, bytes) } else { store.reserve(array, bytes) }
-    })
-}
-
-pub(crate) fn release(store: &mut Store, spaces: &[Space]) -> Result<()> {
-    store.release(spaces.iter().map(|space| space.name))
+    let reserve = |(space, bytes): (Space, usize)| store.reserve(Array::<u8>::new(space.name), bytes);
+    arrays(spaces, switches, counts).into_iter().try_for_each(reserve)
 }

@@ -1,8 +1,21 @@
-//! The contact list on its way to and from a checkpoint.
+//! The grains and their contact list, on their way to the host and back.
 
-use super::{ContactList, FEATURES, HISTORY, LIST, List, OF_ENTRIES, OWNERS, PARTNERS, STARTS, fields};
+use super::{ContactList, FEATURES, Grain, HISTORY, List, OWNERS, PARTNERS, Pose, STARTS, count, fields, rebuild};
 use crate::Result;
-use crate::gpu::Store;
+use crate::gpu::{Array, Copies, Download, Plan, Store};
+
+/// Grains and their poses, while they are being copied out.
+pub(crate) struct GrainsCopy(Download<Grain>, Download<Pose>);
+
+impl GrainsCopy {
+    pub(crate) fn of(copies: &mut Copies<'_>, grains: Array<Grain>, poses: Array<Pose>, count: usize) -> Result<Self> {
+        Ok(Self(copies.of(grains, 0..count)?, copies.of(poses, 0..count)?))
+    }
+
+    pub(crate) fn wait(self) -> Result<(Vec<Grain>, Vec<Pose>)> {
+        Ok((self.0.wait()?, self.1.wait()?))
+    }
+}
 
 /// The entries in their order, which decides the rounding of each sum. Those with walls come last.
 pub(crate) struct Entries {
@@ -12,6 +25,21 @@ pub(crate) struct Entries {
     /// Of the last entries.
     pub features: Vec<[u32; 4]>,
     pub history: Vec<u32>,
+}
+
+/// The same, while they are being copied out.
+pub(crate) struct EntriesCopy {
+    list: List,
+    words: [Download<u32>; 3],
+    features: Download<[u32; 4]>,
+}
+
+impl EntriesCopy {
+    pub(crate) fn wait(self) -> Result<Entries> {
+        let [owners, partners, history] = self.words.map(Download::wait);
+        let (list, features) = (self.list, self.features.wait()?);
+        Ok(Entries { list, owners: owners?, partners: partners?, features, history: history? })
+    }
 }
 
 impl ContactList {
@@ -25,34 +53,45 @@ impl ContactList {
         self.list
     }
 
-    pub(crate) fn read_entries(&self, store: &Store) -> Result<Entries> {
+    pub(crate) fn copy_entries(&self, copies: &mut Copies<'_>) -> Result<EntriesCopy> {
         let entries = self.entry_count();
-        Ok(Entries {
-            list: store.read_one(LIST, 0)?,
-            owners: store.read(OWNERS[0], 0..entries)?,
-            partners: store.read(PARTNERS[0], 0..entries)?,
-            features: store.read(FEATURES[0], 0..self.counts().features)?,
-            history: store.read(HISTORY[0], 0..self.history_words() * entries)?,
+        Ok(EntriesCopy {
+            list: self.list,
+            words: [
+                copies.of(OWNERS[0], 0..entries)?,
+                copies.of(PARTNERS[0], 0..entries)?,
+                copies.of(HISTORY[0], 0..self.history_words() * entries)?,
+            ],
+            features: copies.of(FEATURES[0], 0..self.feature_entries().iter().sum())?,
         })
     }
 
     /// Takes the place of a rebuild. The grains and the platens must have been written.
     pub(crate) fn write_entries(&mut self, store: &mut Store, entries: &Entries) -> Result<()> {
         let Entries { list, owners, partners, features, history } = entries;
-        let (entry_count, range) = (owners.len() as u32, self.range_with(list.cutoff));
-        self.list = List { entry_count, range, first_feature: entry_count - features.len() as u32, ..*list };
+        let entry_count = owners.len() as u32;
+        self.list = List { entry_count, first_feature: entry_count - features.len() as u32, ..*list };
         let (between_grains, with_walls) = owners.split_at(self.grain_entries());
         let starts = |owners: &[u32], first: usize| -> Vec<_> {
             (0..list.grain_count).map(|grain| (first + owners.partition_point(|it| *it < grain)) as u32).collect()
         };
         let starts = [starts(between_grains, 0), starts(with_walls, between_grains.len()), vec![entry_count]];
-        self.reserve(store, &OF_ENTRIES[0])?;
-        store.write(LIST, &[self.list])?;
+        self.rooms.expect(count::ENTRIES, owners.len());
+        self.rooms.expect(count::WALL_ENTRIES, with_walls.len());
+        self.make_room(store)?;
+        self.write_list(store)?;
         store.write(STARTS, &starts.concat())?;
         store.write(OWNERS[0], owners)?;
         store.write(PARTNERS[0], partners)?;
         store.write(FEATURES[0], features)?;
         store.write(HISTORY[0], history)?;
-        self.list_coupled(store)
+        let plan = &mut store.plan();
+        rebuild::control(plan, "take_stored_list")?;
+        plan.submit()
+    }
+
+    /// What a rebuild does once the entries are in place. The host must have had the news since they were written.
+    pub(crate) fn finish_stored(&self, plan: &mut Plan<'_>) -> Result<()> {
+        self.list_coupled(plan)
     }
 }

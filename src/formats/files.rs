@@ -1,7 +1,7 @@
 //! Writes files so that a run that stops loses nothing already written.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use crate::{Error, Result};
@@ -28,11 +28,17 @@ pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut BufWriter<File>) 
     replace(path, write, |_| Ok(()))
 }
 
-/// Adds to a file in one write.
-pub(crate) fn append(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
-    let mut bytes = Vec::new();
-    let written =
-        write(&mut bytes).and_then(|()| File::options().create(true).append(true).open(path)?.write_all(&bytes));
+/// Adds to a file, before the `ending` that it always has. If that fails, the file is left as it was.
+pub(crate) fn append(path: &Path, bytes: &[u8], ending: &[u8]) -> Result<()> {
+    let written = File::options().create(true).truncate(false).write(true).open(path).and_then(|mut file| {
+        let from = file.metadata()?.len().saturating_sub(ending.len() as u64);
+        let mut put = |bytes: &[u8]| {
+            file.seek(SeekFrom::Start(from))?;
+            file.write_all(&[bytes, ending].concat())?;
+            file.set_len(from + (bytes.len() + ending.len()) as u64)
+        };
+        put(bytes).inspect_err(|_| drop(put(&[])))
+    });
     written.map_err(|error| Error::writing(path, &error))
 }
 
@@ -45,13 +51,16 @@ pub(crate) fn secure(path: &Path) -> io::Result<u64> {
     }
 }
 
-/// Cuts a file back to the length that it once had.
-pub(crate) fn cut(path: &Path, length: u64) -> Result<()> {
+/// Cuts a file back to the length that it once had. It keeps the `ending` that it always has.
+pub(crate) fn cut(path: &Path, length: u64, ending: &[u8]) -> Result<()> {
     let present = secure(path).map_err(|error| Error::writing(path, &error))?;
     if present < length {
         let cause = format!("{} is shorter than it was at the checkpoint", path.display());
         return Err(Error::input(cause, "restore it, or delete the checkpoints to run again from the start"));
     }
-    let cut = (present > length).then(|| File::options().write(true).open(path)?.set_len(length));
-    cut.unwrap_or(Ok(())).map_err(|error| Error::writing(path, &error))
+    if present == length {
+        return Ok(());
+    }
+    let cut = File::options().write(true).open(path).and_then(|file| file.set_len(length));
+    cut.map_err(|error| Error::writing(path, &error)).and_then(|()| append(path, &[], ending))
 }

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::Write as _;
-use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use glam::DVec3;
@@ -165,21 +164,13 @@ impl From<PolyData> for Fields {
     }
 }
 
-/// A `.pvd` file that is complete after each addition.
-pub(crate) struct Collection(File);
+/// The text of a `.pvd` file: its start, its entries and its end.
+pub(crate) struct Collection;
 
 impl Collection {
-    const END: &str = "</Collection>\n</VTKFile>\n";
-
-    pub(crate) fn create(path: &Path) -> io::Result<Self> {
-        let mut file = File::create(path)?;
-        write!(
-            file,
-            "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n{}",
-            Self::END
-        )?;
-        Ok(Self(file))
-    }
+    pub(crate) const START: &str =
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
+    pub(crate) const END: &str = "</Collection>\n</VTKFile>\n";
 
     /// The time of each frame.
     pub(crate) fn times(path: &Path) -> crate::Result<Vec<f64>> {
@@ -191,17 +182,7 @@ impl Collection {
             .collect())
     }
 
-    /// Takes back the entries that were added since the file had this length.
-    pub(crate) fn reopen(path: &Path, length: u64) -> io::Result<Self> {
-        let mut file = File::options().write(true).open(path)?;
-        file.set_len(length.saturating_sub(Self::END.len() as u64))?;
-        file.seek(SeekFrom::End(0))?;
-        file.write_all(Self::END.as_bytes()).map(|()| Self(file))
-    }
-
-    pub(crate) fn add(&mut self, time: f64, part: usize, name: &str, file: &str) -> io::Result<()> {
-        self.0.seek(SeekFrom::End(-(Self::END.len() as i64)))?;
-        let entry = format!("<DataSet timestep=\"{time:?}\" part=\"{part}\" name=\"{name}\" file=\"{file}\"/>\n");
-        self.0.write_all((entry + Self::END).as_bytes())
+    pub(crate) fn entry(time: f64, part: usize, name: &str, file: &str) -> String {
+        format!("<DataSet timestep=\"{time:?}\" part=\"{part}\" name=\"{name}\" file=\"{file}\"/>\n")
     }
 }

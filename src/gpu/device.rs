@@ -135,20 +135,13 @@ impl Gpu {
     /// Waits for all submitted work.
     pub(super) fn wait(&self) -> Result<()> {
         let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
-        match lock(&self.failure).clone().or(polled.err().map(|error| error.to_string())) {
-            Some(failure) => Err(self.failed(failure)),
-            None => Ok(()),
-        }
+        self.check()?;
+        polled.map(drop).map_err(|error| self.failed(error))
     }
 
-    /// Reads a buffer once the submitted work has filled it.
-    pub(super) fn read_staging<T: bytemuck::Pod>(&self, staging: &wgpu::Buffer) -> Result<Vec<T>> {
-        let (sender, receiver) = std::sync::mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        self.wait()?;
-        receiver.recv().map_err(|error| self.failed(error))?.map_err(|error| self.failed(error))?;
-        let mapped = staging.get_mapped_range(..).map_err(|error| self.failed(error))?;
-        Ok(bytemuck::pod_collect_to_vec(&mapped))
+    /// Returns the first failure that wgpu has reported.
+    pub(super) fn check(&self) -> Result<()> {
+        lock(&self.failure).as_ref().map_or(Ok(()), |failure| Err(self.failed(failure)))
     }
 
     pub(crate) fn failed(&self, cause: impl std::fmt::Display) -> Error {
@@ -159,7 +152,7 @@ impl Gpu {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

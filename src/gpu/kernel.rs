@@ -8,18 +8,18 @@ use super::layout::gpu_struct;
 pub(crate) const WORKGROUP: u32 = 128;
 /// Workgroups along x. The rest go along y, because one dimension holds only 65,535.
 pub(super) const FOLD: u32 = 16;
-/// The most gates that can be in use at once.
-pub(super) const GATES: usize = 48;
+/// The most gates in a table. There is one for the phases in the low half of a word, and one for the others.
+pub(super) const GATES: usize = 64;
 
 gpu_struct! {
     /// When a gated dispatch runs, and with how many threads.
     struct Gate {
         /// A bit for each phase. The first gate without any ends the table.
         phases: u32,
-        threads: u32,
-        /// Further threads for each item of the count that the control kernel passes.
-        threads_per_item: u32,
-        unused: u32,
+        /// As in [`Count`](super::Count).
+        kind: u32,
+        extra: u32,
+        per_group: u32,
     }
 }
 

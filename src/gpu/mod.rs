@@ -1,7 +1,10 @@
 //! The device, buffers, kernels and parallel primitives. Nothing here knows any physics.
 
 mod bandwidth;
+mod bindings;
+mod count;
 mod device;
+mod download;
 mod kernel;
 mod layout;
 mod paging;
@@ -14,11 +17,14 @@ mod store;
 mod timing;
 
 pub(crate) use bandwidth::copy_bandwidth;
+pub(crate) use bindings::{Binding, SLOT_BYTES};
+pub(crate) use count::Count;
 pub use device::{AdapterInfo, Gpu};
+pub(crate) use download::{Copies, Download};
 use kernel::Kernel;
 pub(crate) use kernel::WORKGROUP;
 pub(crate) use layout::{Declaration, Field, Kept, Scalar, Words, gpu_block, gpu_struct};
-pub(crate) use plan::{Binding, Dispatch, Plan, Threads};
+pub(crate) use plan::{Dispatch, Plan, Recording};
 pub(crate) use primitives::{Sort, Sorted};
 pub(crate) use shader::{Library, defect};
 pub(crate) use store::{Array, Store};

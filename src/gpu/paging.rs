@@ -13,6 +13,14 @@ pub(super) struct Paged {
 }
 
 const FIRST_PAGE_BINDING: usize = 128;
+/// Each with its further arguments, and whether its result may be used.
+const ATOMICS: [(&str, &[&str], bool); 5] = [
+    ("atomicLoad", &[], true),
+    ("atomicAdd", &["term"], true),
+    ("atomicSub", &["term"], true),
+    ("atomicMax", &["term"], true),
+    ("atomicCompareExchangeWeak", &["expected", "term"], false),
+];
 
 pub(super) fn page_name(name: &str, page: usize) -> String {
     format!("{name}_page{page}")
@@ -39,7 +47,7 @@ fn next_access(text: &str, name: &str, start: usize) -> Option<(usize, usize)> {
 }
 
 /// Rewrites each access to the arrays. One that starts a line and is assigned to is a write, and any other a read.
-/// An array of atomics may be added to and subtracted from.
+/// An array of atomics allows the operations in [`ATOMICS`].
 pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
     let mut binding = FIRST_PAGE_BINDING;
     for Paged { name, pages, length } in arrays {
@@ -60,7 +68,7 @@ pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
             (0..*pages).map(branch).collect::<Vec<_>>().join(" else ")
         };
         let mut declarations = String::new();
-        for operation in ["atomicAdd", "atomicSub"] {
+        for (operation, arguments, has_result) in ATOMICS {
             let call = format!("{operation}(&");
             while let Some(first) = text.find(&format!("{call}{name}[")) {
                 let Some((at, close)) = next_access(&text, name, first) else { break };
@@ -68,9 +76,12 @@ pub(super) fn rewrite(mut text: String, arrays: &[Paged]) -> String {
                 text.replace_range(first..=close, &new);
             }
             if declaration.contains("atomic<") {
+                let listed = |ty: &str| arguments.iter().map(|it| format!(", {it}{ty}")).collect::<String>();
+                let target = if has_result { "value = " } else { "" };
                 declarations += &format!(
-                    "fn {operation}_{name}(index_: u32, term: u32) -> u32 {{ var value: u32; {} return value; }} ",
-                    choose(&|element| format!("value = {call}{element}, term);"))
+                    "fn {operation}_{name}(index_: u32{}) -> u32 {{ var value: u32; {} return value; }} ",
+                    listed(": u32"),
+                    choose(&|element| format!("{target}{call}{element}{});", listed("")))
                 );
             }
         }

@@ -6,26 +6,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::Store;
-use super::kernel::{FOLD, GATES, Gate, Kernel, WORKGROUP};
-use super::paging::{Paged, page_of};
+use super::count::FIXED;
+use super::kernel::{FOLD, GATES, Gate, Kernel};
 use super::shader::{Pipeline, defect};
 use super::store::{GATE_TABLE, LAUNCHES};
+use super::{Binding, Count, Store};
 use crate::Result;
-
-/// The size of a dispatch.
-#[derive(Clone, Copy)]
-pub(crate) enum Threads {
-    Count(usize),
-    /// This many for each item of a count that only the GPU knows. The dispatch must be gated.
-    PerItem(u32),
-}
-
-impl From<usize> for Threads {
-    fn from(count: usize) -> Self {
-        Self::Count(count)
-    }
-}
 
 #[derive(Clone)]
 enum Launch {
@@ -53,11 +39,15 @@ impl Dispatch {
     }
 }
 
-/// What a shader variable is bound to, when that is not the array of its own name.
-#[derive(Clone, Copy)]
-pub(crate) enum Binding {
-    Array(&'static str),
-    Value(u32),
+enum Commands {
+    Encoded(wgpu::CommandBuffer),
+    ToBeTimed(Vec<Dispatch>),
+}
+
+/// Dispatches that are ready to be submitted, once.
+pub(crate) struct Recording {
+    commands: Commands,
+    dispatches: usize,
 }
 
 /// A sequence of dispatches in the making.
@@ -68,6 +58,10 @@ pub(crate) struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    pub(crate) fn store(&mut self) -> &mut Store {
+        self.store
+    }
+
     /// Gates the dispatches that follow to `phases`, or lifts the gate when that is zero.
     pub(crate) fn during(&mut self, phases: u32) -> &mut Self {
         self.phases = phases;
@@ -79,7 +73,7 @@ impl Plan<'_> {
         &mut self,
         shader: &'static str,
         entry: &'static str,
-        threads: impl Into<Threads>,
+        threads: impl Into<Count>,
     ) -> Result<&mut Self> {
         self.run_with(shader, entry, threads, &[])
     }
@@ -89,24 +83,25 @@ impl Plan<'_> {
         &mut self,
         shader: &'static str,
         entry: &'static str,
-        threads: impl Into<Threads>,
+        threads: impl Into<Count>,
         overrides: &[(&str, Binding)],
     ) -> Result<&mut Self> {
         let kernel = Kernel { shader, entry };
-        let launch = match (threads.into(), self.phases) {
-            (Threads::Count(0), _) => return Ok(self),
-            (Threads::Count(count), _) if count > (65_535 * FOLD * WORKGROUP) as usize => {
-                return Err(self.store.gpu.failed(format!("{kernel} cannot run {count} threads")));
+        let count: Count = threads.into();
+        if count.groups(count.room) > 65_535 * FOLD as usize {
+            return Err(self.store.gpu.failed(format!("{kernel} cannot run {} threads", count.room)));
+        }
+        let launch = match (count.groups(if self.phases == 0 { count.now } else { count.room }), self.phases) {
+            (0, _) => return Ok(self),
+            (groups, 0) => Launch::Direct(groups as u32),
+            (groups, phases) if count.kind == FIXED => {
+                self.gate(Gate { phases, kind: FIXED, extra: groups as u32, per_group: 1 })?
             }
-            (Threads::Count(count), 0) => Launch::Direct((count as u32).div_ceil(WORKGROUP)),
-            (Threads::Count(count), _) => self.gate((count as u32).next_multiple_of(WORKGROUP), 0)?,
-            (Threads::PerItem(_), 0) => return Err(defect(format!("{kernel} needs a gate"))),
-            (Threads::PerItem(each), _) => self.gate(0, each)?,
+            (_, phases) => {
+                self.gate(Gate { phases, kind: count.kind, extra: count.extra, per_group: count.per_group })?
+            }
         };
-        let whole = self.store.pipeline(kernel, Vec::new())?;
-        let paged = self.pages(&whole, overrides)?;
-        let pipeline = self.store.pipeline(kernel, paged.clone())?;
-        let bindings = self.bind(kernel, &pipeline, &paged, overrides)?;
+        let (pipeline, bindings) = self.store.bind(kernel, overrides)?;
         self.dispatches.push(Dispatch { kernel, pipeline, bindings, launch });
         Ok(self)
     }
@@ -116,80 +111,19 @@ impl Plan<'_> {
         self.during(0).run(shader, entry, 1)
     }
 
-    fn gate(&mut self, threads: u32, threads_per_item: u32) -> Result<Launch> {
-        let gate = Gate { phases: self.phases, threads, threads_per_item, unused: 0 };
-        let gates = &mut self.store.gates;
+    fn gate(&mut self, gate: Gate) -> Result<Launch> {
+        let table = usize::from(gate.phases > u16::MAX.into());
+        let gates = &mut self.store.gates[table];
         let known = gates.iter().position(|other| bytemuck::bytes_of(other) == bytemuck::bytes_of(&gate));
         let index = known.unwrap_or(gates.len());
         if known.is_none() {
-            gates.push(gate);
-            let table = [gates.as_slice(), &[Gate::default()]].concat();
-            if table.len() > GATES {
+            if index + 1 == GATES {
                 return Err(defect("the table of gates is full"));
             }
-            self.store.write(GATE_TABLE, &table)?;
+            gates.push(gate);
+            self.store.write_at(GATE_TABLE, table * GATES + index, &[gate, Gate::default()])?;
         }
-        Ok(Launch::Gated(self.store.buffer(LAUNCHES.name)?.clone(), index))
-    }
-
-    fn buffer_for(&self, name: &str, overrides: &[(&str, Binding)]) -> Result<wgpu::Buffer> {
-        let store = &*self.store;
-        match overrides.iter().find(|it| it.0 == name).map(|it| it.1) {
-            None => store.buffer(name).cloned(),
-            Some(Binding::Array(other)) => store.buffer(other).cloned(),
-            Some(Binding::Value(value)) => {
-                let buffer = store.allocate(name, 16, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST)?;
-                store.gpu.queue.write_buffer(&buffer, 0, &value.to_le_bytes());
-                Ok(buffer)
-            }
-        }
-    }
-
-    /// The kernel's arrays that are too large for one binding.
-    fn pages(&self, pipeline: &Pipeline, overrides: &[(&str, Binding)]) -> Result<Vec<Paged>> {
-        let mut paged = Vec::new();
-        for (name, stride) in pipeline.bindings.iter().filter_map(|(_, name)| Some((name, pipeline.strides.get(name)?)))
-        {
-            let size = self.buffer_for(name, overrides)?.size();
-            if size > self.store.page_size {
-                // Pages start on multiples of 256 bytes.
-                let length = self.store.page_size / stride / 256 * 256;
-                paged.push(Paged { name: name.clone(), pages: (size / stride).div_ceil(length) as usize, length });
-            }
-        }
-        Ok(paged)
-    }
-
-    fn bind(
-        &self,
-        kernel: Kernel,
-        pipeline: &Pipeline,
-        paged: &[Paged],
-        overrides: &[(&str, Binding)],
-    ) -> Result<wgpu::BindGroup> {
-        let store = &*self.store;
-        let buffers = pipeline
-            .bindings
-            .iter()
-            .map(|(_, name)| self.buffer_for(page_of(name).0, overrides))
-            .collect::<Result<Vec<_>>>()?;
-        let entries: Vec<_> = std::iter::zip(&pipeline.bindings, &buffers)
-            .map(|((binding, variable), buffer)| {
-                let (name, page) = page_of(variable);
-                let bytes = paged
-                    .iter()
-                    .find(|it| it.name == name)
-                    .map_or(buffer.size(), |it| it.length * pipeline.strides[variable]);
-                let offset = page.unwrap_or(0) * bytes;
-                let size = wgpu::BufferSize::new(bytes.min(buffer.size() - offset));
-                wgpu::BindGroupEntry {
-                    binding: *binding,
-                    resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size }),
-                }
-            })
-            .collect();
-        let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };
-        store.gpu.guarded(kernel.entry, || store.gpu.device.create_bind_group(&descriptor))
+        Ok(Launch::Gated(self.store.buffer(LAUNCHES.name)?.clone(), table * GATES + index))
     }
 
     /// Takes the dispatches added so far, to be submitted later or repeatedly.
@@ -200,7 +134,7 @@ impl Plan<'_> {
     /// Submits the dispatches added so far, without waiting for them.
     pub(crate) fn submit(&mut self) -> Result<()> {
         let dispatches = self.take();
-        self.store.submit(&dispatches)
+        if dispatches.is_empty() { Ok(()) } else { self.store.submit(&dispatches) }
     }
 }
 
@@ -211,24 +145,41 @@ impl Store {
 
     /// Frees all gates. Gated dispatches made earlier must not be submitted again.
     pub(crate) fn forget_gates(&mut self) {
-        self.gates.clear();
+        self.gates = Default::default();
     }
 
-    /// Submits dispatches, without waiting for them unless kernels are being timed.
-    pub(crate) fn submit<'a>(&mut self, dispatches: impl IntoIterator<Item = &'a Dispatch>) -> Result<()> {
+    pub(crate) fn record<'a>(&self, dispatches: impl IntoIterator<Item = &'a Dispatch>) -> Recording {
         if self.timer.is_some() {
-            return self.submit_timed(&dispatches.into_iter().collect::<Vec<_>>());
+            return Recording {
+                commands: Commands::ToBeTimed(dispatches.into_iter().cloned().collect()),
+                dispatches: 0,
+            };
         }
         let started = Instant::now();
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        let count = dispatches.into_iter().map(|dispatch| dispatch.record(&mut pass)).count();
+        let dispatches = dispatches.into_iter().map(|dispatch| dispatch.record(&mut pass)).count();
         drop(pass);
-        self.gpu.queue.submit([encoder.finish()]);
+        let commands = Commands::Encoded(encoder.finish());
+        self.count(|tally| tally.recording_seconds += started.elapsed().as_secs_f64());
+        Recording { commands, dispatches }
+    }
+
+    /// It does not wait for the dispatches, unless kernels are being timed.
+    pub(crate) fn send(&mut self, Recording { commands, dispatches }: Recording) -> Result<()> {
+        let started = Instant::now();
+        match commands {
+            Commands::Encoded(commands) => self.gpu.queue.submit([commands]),
+            Commands::ToBeTimed(dispatches) => return self.submit_timed(&dispatches),
+        };
         self.count(|tally| {
-            tally.dispatches += count as u64;
+            tally.dispatches += dispatches as u64;
             tally.recording_seconds += started.elapsed().as_secs_f64();
         });
         Ok(())
+    }
+
+    pub(crate) fn submit<'a>(&mut self, dispatches: impl IntoIterator<Item = &'a Dispatch>) -> Result<()> {
+        self.send(self.record(dispatches))
     }
 }

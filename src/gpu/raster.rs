@@ -139,7 +139,9 @@ impl Raster {
     pub(crate) fn draw(&self, size: [u32; 2], view: &View, batches: &[Batch<'_>]) -> Result<Vec<u8>> {
         let row = (4 * size[0]).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let staging = self.gpu.guarded("a picture", || self.record(size, row, view, batches))?;
-        let padded: Vec<u8> = self.gpu.read_staging(&staging)?;
+        staging.map_async(wgpu::MapMode::Read, .., drop);
+        self.gpu.wait()?;
+        let padded = staging.get_mapped_range(..).map_err(|error| self.gpu.failed(error))?;
         Ok(padded.chunks(row as usize).flat_map(|it| &it[..4 * size[0] as usize]).copied().collect())
     }
 

@@ -3,11 +3,12 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use super::bindings::Bound;
+use super::download::Spares;
 use super::kernel::{GATES, Gate};
 use super::paging::Paged;
 use super::shader::{Pipeline, defect};
@@ -18,7 +19,7 @@ use crate::{Error, Result};
 /// A binding must hold one element of its type, also when the array is empty or a switch leaves it unused.
 const SMALLEST_BUFFER: u64 = 256;
 
-/// An array beyond this many bytes is worth the time that it takes to make it again.
+/// A buffer beyond this many bytes is freed as soon as it is replaced, so that not all are there twice at once.
 const LARGE: u64 = 12 << 20;
 
 /// The name and element type of a buffer.
@@ -49,12 +50,18 @@ pub(super) const LAUNCHES: Array<[u32; 4]> = Array::new("launches");
 pub(crate) struct Store {
     pub(super) gpu: Gpu,
     buffers: HashMap<&'static str, wgpu::Buffer>,
+    /// Arrays that live in the buffer of another.
+    guests: HashMap<&'static str, &'static str>,
+    /// How often a buffer has been replaced.
+    replacements: u64,
+    pub(super) bound: Bound,
+    pub(super) spares: Spares,
     library: Library,
     pipelines: HashMap<(Kernel, Vec<Paged>), Arc<Pipeline>>,
     /// An array beyond this many bytes is bound in pages.
     pub(super) page_size: u64,
     peak: u64,
-    pub(super) gates: Vec<Gate>,
+    pub(super) gates: [Vec<Gate>; 2],
     pub(super) timer: Option<Timer>,
     pub(super) tally: Cell<Tally>,
 }
@@ -64,16 +71,20 @@ impl Store {
         let mut store = Self {
             gpu: gpu.clone(),
             buffers: HashMap::new(),
+            guests: HashMap::new(),
+            replacements: 0,
+            bound: Bound::default(),
+            spares: Spares::default(),
             library: Library::default(),
             pipelines: HashMap::new(),
             page_size: gpu.info().largest_binding,
             peak: 0,
-            gates: Vec::new(),
+            gates: Default::default(),
             timer: None,
             tally: Cell::default(),
         };
-        store.reserve(GATE_TABLE, GATES)?;
-        store.reserve(LAUNCHES, GATES)?;
+        store.reserve(GATE_TABLE, 2 * GATES)?;
+        store.reserve(LAUNCHES, 2 * GATES)?;
         Ok(store)
     }
 
@@ -90,25 +101,36 @@ impl Store {
     pub(super) fn pipeline(&mut self, kernel: Kernel, paged: Vec<Paged>) -> Result<Arc<Pipeline>> {
         let key = (kernel, paged);
         if !self.pipelines.contains_key(&key) {
+            self.count(|tally| tally.creations += 1);
             self.pipelines.insert(key.clone(), self.gpu.pipeline(kernel, &self.library, &key.1)?);
         }
         Ok(Arc::clone(&self.pipelines[&key]))
     }
 
+    /// Lets `guest` use the buffer of `host`. They must never be needed at the same time.
+    pub(crate) fn share(&mut self, guest: &'static str, host: &'static str) {
+        self.guests.insert(guest, host);
+    }
+
+    fn host_of<'a>(&self, name: &'a str) -> &'a str {
+        self.guests.get(name).copied().unwrap_or(name)
+    }
+
     pub(super) fn buffer(&self, name: &str) -> Result<&wgpu::Buffer> {
-        self.buffers.get(name).ok_or_else(|| defect(format!("the buffer `{name}` was never made")))
+        self.buffers.get(self.host_of(name)).ok_or_else(|| defect(format!("the buffer `{name}` was never made")))
     }
 
     pub(super) fn allocate(&self, name: &str, size: u64, usage: wgpu::BufferUsages) -> Result<wgpu::Buffer> {
         let descriptor = wgpu::BufferDescriptor { label: Some(name), size, usage, mapped_at_creation: false };
+        self.count(|tally| tally.creations += 1);
         self.gpu.guarded(&format!("the array `{name}`"), || self.gpu.device.create_buffer(&descriptor))
     }
 
-    /// Makes room for `length` elements. A buffer that must grow is replaced by a zeroed one.
+    /// Makes room for `length` elements. An array that must grow keeps its content, and gains zeros.
     pub(crate) fn reserve<T>(&mut self, array: Array<T>, length: usize) -> Result<()> {
         let needed = ((length * size_of::<T>()) as u64).max(SMALLEST_BUFFER);
-        let present = self.buffers.get(array.name).map(wgpu::Buffer::size);
-        if present.is_some_and(|size| size >= needed) {
+        let name = self.host_of(array.name);
+        if self.buffers.get(name).is_some_and(|it| it.size() >= needed) {
             return Ok(());
         }
         let largest = self.gpu.info().largest_array;
@@ -124,39 +146,34 @@ impl Store {
                 format!("use at most {}% as many grains, or another adapter", 100 * largest / needed),
             ));
         }
-        // What has grown once will grow again.
-        let size = if present.is_some() { needed + needed / if needed > LARGE { 32 } else { 8 } } else { needed };
         use wgpu::BufferUsages as Usage;
         let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST;
-        let usage = if array.name == LAUNCHES.name { usage | Usage::INDIRECT } else { usage };
-        self.buffers.remove(array.name);
-        let buffer = self.allocate(array.name, size.next_multiple_of(16).min(largest & !3), usage)?;
-        self.buffers.insert(array.name, buffer);
+        let usage = if name == LAUNCHES.name { usage | Usage::INDIRECT } else { usage };
+        let new = self.allocate(name, needed.next_multiple_of(16).min(largest & !3), usage)?;
+        if let Some(old) = self.buffers.insert(name, new.clone()) {
+            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(&old, 0, &new, 0, old.size());
+            self.gpu.queue.submit([encoder.finish()]);
+            (self.bound, self.replacements) = (Bound::default(), self.replacements + 1);
+            if old.size() > LARGE {
+                self.settle()?;
+            }
+        }
         self.peak = self.peak.max(self.buffers.values().map(wgpu::Buffer::size).sum());
         Ok(())
     }
 
-    /// Like [`reserve`](Self::reserve), but an array that must grow keeps its content.
-    pub(crate) fn extend<T>(&mut self, array: Array<T>, length: usize) -> Result<()> {
-        let old = self.buffers.get(array.name).cloned();
-        self.reserve(array, length)?;
-        let new = self.buffer(array.name)?;
-        if let Some(old) = old.filter(|old| old != new) {
-            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-            encoder.copy_buffer_to_buffer(&old, 0, new, 0, old.size());
-            self.gpu.queue.submit([encoder.finish()]);
-        }
-        Ok(())
+    /// A plan can be used for as long as this stays the same.
+    pub(crate) fn edition(&self) -> u64 {
+        self.replacements
     }
 
-    /// Frees these arrays, whose content is not needed, if they are large. They must be reserved again before use.
-    pub(crate) fn release(&mut self, names: impl IntoIterator<Item = &'static str>) -> Result<()> {
-        let is_large = |name: &&str| self.buffers.get(name).is_some_and(|it| it.size() > LARGE.min(self.page_size));
-        let large: Vec<_> = names.into_iter().filter(is_large).collect();
-        if !large.is_empty() {
-            self.gpu.wait()?;
-        }
-        large.into_iter().filter_map(|name| self.buffers.remove(name)).for_each(|buffer| buffer.destroy());
+    /// Sets the first elements to zero, after all submitted work.
+    pub(crate) fn clear<T>(&mut self, array: Array<T>, length: usize) -> Result<()> {
+        self.reserve(array, length)?;
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        encoder.clear_buffer(self.buffer(array.name)?, 0, Some((length * size_of::<T>()) as u64));
+        self.gpu.queue.submit([encoder.finish()]);
         Ok(())
     }
 
@@ -165,16 +182,16 @@ impl Store {
         self.page_size = self.page_size.min(bytes.max(1 << 16));
     }
 
-    /// The elements that an array has room for.
-    pub(crate) fn capacity<T>(&self, array: Array<T>) -> usize {
-        self.buffers.get(array.name).map_or(0, |buffer| buffer.size() as usize / size_of::<T>())
-    }
-
     /// Writes `values` from the start of the array, ahead of the next submission.
     pub(crate) fn write<T: Pod>(&mut self, array: Array<T>, values: &[T]) -> Result<()> {
-        self.reserve(array, values.len())?;
+        self.write_at(array, 0, values)
+    }
+
+    pub(crate) fn write_at<T: Pod>(&mut self, array: Array<T>, first: usize, values: &[T]) -> Result<()> {
+        self.reserve(array, first + values.len())?;
         if !values.is_empty() {
-            self.gpu.queue.write_buffer(self.buffer(array.name)?, 0, bytemuck::cast_slice(values));
+            let offset = (first * size_of::<T>()) as u64;
+            self.gpu.queue.write_buffer(self.buffer(array.name)?, offset, bytemuck::cast_slice(values));
         }
         Ok(())
     }
@@ -193,36 +210,6 @@ impl Store {
         let mut bytes = encase::StorageBuffer::new(Vec::<u8>::new());
         bytes.write(values).map_err(|error| defect(format!("cannot lay out `{}`: {error}", array.name)))?;
         self.write_table(Array::new(array.name), &bytes.into_inner(), length * T::SHADER_SIZE.get() as usize)
-    }
-
-    /// Waits for all submitted work, then reads a part of an array.
-    pub(crate) fn read<T: Pod>(&self, array: Array<T>, range: Range<usize>) -> Result<Vec<T>> {
-        self.read_buffer(self.buffer(array.name)?, range)
-    }
-
-    pub(crate) fn read_one<T: Pod>(&self, array: Array<T>, index: usize) -> Result<T> {
-        Ok(self.read(array, index..index + 1)?[0])
-    }
-
-    pub(super) fn read_buffer<T: Pod>(&self, buffer: &wgpu::Buffer, range: Range<usize>) -> Result<Vec<T>> {
-        if range.is_empty() {
-            return Ok(Vec::new());
-        }
-        // A large array comes in parts, so that the copy takes little memory.
-        let most = (LARGE as usize / size_of::<T>()).max(1);
-        if range.len() > most {
-            let parts =
-                range.clone().step_by(most).map(|start| self.read_buffer(buffer, start..range.end.min(start + most)));
-            return Ok(parts.collect::<Result<Vec<_>>>()?.concat());
-        }
-        let (offset, size) = ((range.start * size_of::<T>()) as u64, (range.len() * size_of::<T>()) as u64);
-        let staging = self.allocate("readback", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)?;
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(buffer, offset, &staging, 0, size);
-        self.gpu.queue.submit([encoder.finish()]);
-
-        self.count(|tally| tally.readbacks += 1);
-        self.gpu.read_staging(&staging)
     }
 
     /// Exchanges two arrays' names. Plans made earlier keep the buffers that they were made with.

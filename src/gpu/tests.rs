@@ -9,7 +9,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::paging::Paged;
 use super::shader::{SHADERS, Source, used_variables};
-use super::{Array, Binding, Gpu, Library, Sort, Sorted, Store};
+use super::{Array, Gpu, Library, Sort, Sorted, Store};
 
 pub(crate) static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::new().unwrap());
 
@@ -25,7 +25,7 @@ fn check_scan(values: &[u32]) {
     let mut store = Store::new(&GPU).unwrap();
     // What lies beyond the length must not count.
     store.write(INPUT, &[values, &[u32::MAX; 8]].concat()).unwrap();
-    store.plan().scan(INPUT, OUTPUT, values.len()).unwrap().submit().unwrap();
+    store.plan().scan(INPUT, OUTPUT, values.len().into()).unwrap().submit().unwrap();
     let mut expected = vec![0];
     values.iter().for_each(|value| expected.push(expected[expected.len() - 1] + value));
     assert!(store.read(OUTPUT, 0..values.len() + 1).unwrap() == expected, "length {}", values.len());
@@ -45,8 +45,13 @@ fn a_sort_counts_its_buckets_across_pages() {
     // Each key is there once, so it is its own place.
     let keys: Vec<u32> = (0..buckets as u32).map(|item| item * 7919 % buckets as u32).collect();
     store.write(INPUT, &keys).unwrap();
-    let items = (buckets.into(), Binding::Value(buckets as u32));
-    let sort = Sort { keys: INPUT, buckets, capacity: buckets, items, sorted: Sorted::Places(OUTPUT), starts: STARTS };
+    let sort = Sort {
+        keys: INPUT,
+        buckets: buckets.into(),
+        items: buckets.into(),
+        sorted: Sorted::Places(OUTPUT),
+        starts: STARTS,
+    };
     store.plan().sort(&sort).unwrap().submit().unwrap();
     assert!(store.read(OUTPUT, 0..buckets).unwrap() == keys);
 }
@@ -63,8 +68,7 @@ proptest! {
     fn sort_is_stable_and_leaves_out_large_keys(keys in vec(0..3300u32, 1..9000), buckets in 1..3000usize) {
         let mut store = Store::new(&GPU).unwrap();
         store.write(INPUT, &keys).unwrap();
-        let items = (keys.len().into(), Binding::Value(keys.len() as u32));
-        let sort = Sort { keys: INPUT, buckets, capacity: keys.len(), items, sorted: Sorted::Places(OUTPUT), starts: STARTS };
+        let sort = Sort { keys: INPUT, buckets: buckets.into(), items: keys.len().into(), sorted: Sorted::Places(OUTPUT), starts: STARTS };
         // The second sort relies on the first having cleaned up.
         store.plan().sort(&sort).unwrap().sort(&sort).unwrap().submit().unwrap();
 
@@ -82,7 +86,7 @@ proptest! {
         let (input, total) = (Array::new("input"), Array::new("output"));
         let mut store = Store::new(&GPU).unwrap();
         store.write(input, &terms.iter().map(|term| term.map(f32::from)).collect::<Vec<_>>()).unwrap();
-        store.plan().reduce(input, total, terms.len()).unwrap().submit().unwrap();
+        store.plan().reduce(input, total, terms.len().into()).unwrap().submit().unwrap();
         let expected = [0, 1, 2, 3].map(|lane| terms.iter().map(|term| i32::from(term[lane])).sum::<i32>() as f32);
         prop_assert_eq!(store.read_one(total, 0).unwrap(), expected);
     }

@@ -30,6 +30,10 @@ pub(crate) struct Tally {
     pub dispatches: u64,
     /// The times that the host has waited for data.
     pub readbacks: u64,
+    pub waiting_seconds: f64,
+    pub bytes_read: u64,
+    /// Buffers, bind groups and pipelines.
+    pub creations: u64,
     /// The host's time in recording and submitting dispatches.
     pub recording_seconds: f64,
     /// The bytes that kernels have had to move, as their callers count them.
@@ -92,7 +96,7 @@ impl Store {
         times
     }
 
-    pub(super) fn submit_timed(&mut self, dispatches: &[&Dispatch]) -> Result<()> {
+    pub(super) fn submit_timed(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         let Some(mut timer) = self.timer.take() else { return Ok(()) };
         let tick = f64::from(self.gpu.queue.get_timestamp_period()) * 1e-9;
         for chunk in dispatches.chunks(TIMED_AT_ONCE) {
@@ -108,7 +112,7 @@ impl Store {
             }
             encoder.resolve_query_set(&timer.queries, 0..2 * chunk.len() as u32, &timer.resolved, 0);
             self.gpu.queue.submit([encoder.finish()]);
-            let stamps: Vec<[u64; 2]> = self.read_buffer(&timer.resolved, 0..chunk.len())?;
+            let stamps: Vec<[u64; 2]> = self.copy_out(|it| it.of_buffer(&timer.resolved, 0..chunk.len()))?.wait()?;
             for (dispatch, [start, end]) in chunk.iter().zip(stamps) {
                 let total = timer.totals.entry(dispatch.kernel).or_default();
                 *total = (total.0 + 1, total.1 + end.saturating_sub(start) as f64 * tick);

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::profiles::Sums;
+use super::disk::{Disk, Owed, ending_of};
+use super::profiles::Averaged;
 use super::{Summary, frames, tables};
 use crate::formats::checkpoint::{self, Fields};
-use crate::formats::files::{self, append, write_whole};
+use crate::formats::files::{self, write_whole};
 use crate::formats::frames::{COLLECTION, FOLDER as FRAMES, PARTS, part_file, shape_file};
 use crate::formats::sample::{CONTACTS, GRAINS as FINAL, SUMMARY};
 use crate::formats::series;
 use crate::formats::vtk::Collection;
 use crate::model::Model;
-use crate::simulation::Snapshot;
+use crate::simulation::{Capture, ProfilesCopy, Saving, Snapshot};
 use crate::{Error, Result};
 
 pub(crate) const SERIES: &str = "series.csv";
@@ -25,9 +26,8 @@ const TRIANGLES: &str = "triangles.csv";
 const PROFILES: &str = "profiles";
 /// The last checkpoint, and the one before it.
 const CHECKPOINTS: [&str; 2] = ["checkpoint.scree", "checkpoint.previous.scree"];
-
-/// Up to this many, the last contacts are written unasked.
-pub(super) const FEW_CONTACTS: usize = 500_000;
+/// The files that are added to.
+const GROWING: [&str; 3] = [SERIES, COLLECTION, DUMP];
 
 /// The frames in a folder, each with its number; shapes have none.
 fn frames_in(folder: &Path) -> impl Iterator<Item = (PathBuf, Option<usize>)> {
@@ -67,23 +67,38 @@ pub(super) fn last_checkpoint(folder: &Path) -> Option<PathBuf> {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Extent {
     frames: usize,
-    /// Of the series, the collection and the dump.
+    /// Of the files that are added to.
     lengths: [u64; 3],
-    profiles: Vec<Sums>,
+    profiles: Vec<Averaged>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    owed: Vec<Owed>,
 }
 
 /// A row of the series, and what is written with it.
 pub(super) struct Entry {
-    pub snapshot: std::sync::Arc<Snapshot>,
+    pub row: Vec<f64>,
     pub steps: u64,
-    pub has_frame: bool,
-    pub is_last: bool,
+    /// For a frame, or for the last tables.
+    pub capture: Option<Capture>,
+    /// Whether that has all contacts.
+    pub has_contacts: bool,
+    /// Only the last entry has them.
+    pub profiles: Option<ProfilesCopy>,
 }
 
+/// All that goes into a checkpoint beside the folder's own state.
+pub(super) struct Checkpoint<T> {
+    pub time: f64,
+    pub state: T,
+    pub saving: Saving,
+}
+
+/// A write that fails is no error of its methods. The [`Disk`] keeps it.
 pub(super) struct Folder<'a> {
-    path: PathBuf,
+    pub disk: Disk,
+    /// The simulated time from which the run can be resumed.
+    pub secured: f64,
     model: &'a Model,
-    collection: Collection,
     extent: Extent,
     /// The places in a row of the file's columns. A run from an earlier release goes on with those that it began with.
     columns: Vec<Option<usize>>,
@@ -91,129 +106,140 @@ pub(super) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     pub(super) fn create(path: &Path, model: &'a Model) -> Result<Self> {
-        let made =
-            results_in(path).iter().try_for_each(fs::remove_file).and_then(|()| fs::create_dir_all(path.join(FRAMES)));
-        let collection = made.and_then(|()| Collection::create(&path.join(COLLECTION)));
-        let collection = collection.map_err(|error| Error::writing(path, &error))?;
-        append(&path.join(SERIES), |out| writeln!(out, "{}", model.columns.join(",")))?;
+        let made = results_in(path).iter().try_for_each(fs::remove_file).and_then(|()| make_folders(path, model));
+        made.map_err(|error| Error::writing(path, &error))?;
+        let mut disk = Disk::new(path);
+        disk.replace(COLLECTION, |out| write!(out, "{}{}", Collection::START, Collection::END))?;
+        disk.append(SERIES, |out| writeln!(out, "{}", model.columns.join(",")))?;
         for (index, shape) in model.shapes.iter().enumerate().filter(|_| model.output.frames && model.is_shaped()) {
-            write_whole(&path.join(shape_file(index)), |out| frames::shape(shape).write(out))?;
+            disk.replace(&shape_file(index), |mut out| frames::shape(shape).write(&mut out))?;
         }
-        let extent = Extent { frames: 0, lengths: [0; 3], profiles: model.profiles.iter().map(Sums::new).collect() };
-        Ok(Self { path: path.into(), model, collection, extent, columns: (0..model.columns.len()).map(Some).collect() })
+        disk.check()?;
+        let profiles = vec![Averaged::default(); model.profiles.len()];
+        let extent = Extent { frames: 0, lengths: [0; 3], profiles, owed: Vec::new() };
+        Ok(Self { disk, secured: 0.0, model, extent, columns: (0..model.columns.len()).map(Some).collect() })
     }
 
-    /// Takes back all that was written after a checkpoint. `fields` are the last of its own.
-    pub(super) fn reopen(path: &Path, model: &'a Model, mut extent: Extent, mut fields: Fields) -> Result<Self> {
-        for (sums, profile) in extent.profiles.iter_mut().zip(&model.profiles) {
-            let cells = profile.cells.element_product() as usize;
-            sums.cells = fields.take_rows(&format!("{PROFILES}.{}", profile.name), cells)?;
-        }
+    /// Takes back all that was written after the checkpoint at `time`. `fields` are the last of its own.
+    pub(super) fn reopen(
+        path: &Path,
+        model: &'a Model,
+        time: f64,
+        mut extent: Extent,
+        mut fields: Fields,
+    ) -> Result<Self> {
+        let mut disk = Disk::new(path);
+        disk.take_owed(std::mem::take(&mut extent.owed), &mut fields)?;
         fields.finish()?;
-        files::cut(&path.join(SERIES), extent.lengths[0])?;
-        files::cut(&path.join(DUMP), extent.lengths[2])?;
+        for (file, length) in GROWING.into_iter().zip(extent.lengths) {
+            files::cut(&path.join(file), length, ending_of(file))?;
+        }
         let mut later = frames_in(path).filter(|it| it.1.is_some_and(|number| number >= extent.frames));
-        let collection = later
-            .try_for_each(|it| fs::remove_file(it.0))
-            .and_then(|()| Collection::reopen(&path.join(COLLECTION), extent.lengths[1]));
+        let removed = later.try_for_each(|it| fs::remove_file(it.0)).and_then(|()| make_folders(path, model));
+        removed.map_err(|error| Error::writing(path, &error))?;
+        disk.catch_up()?;
         let place = |name: &String| model.columns.iter().position(|it| it == name);
-        Ok(Self {
-            columns: series::read(&path.join(SERIES))?.columns.iter().map(place).collect(),
-            path: path.into(),
-            model,
-            collection: collection.map_err(|error| Error::writing(path, &error))?,
-            extent,
-        })
+        let columns = series::read(&path.join(SERIES))?.columns.iter().map(place).collect();
+        Ok(Self { disk, secured: time, model, extent, columns })
     }
 
-    pub(super) fn record(&mut self, Entry { snapshot, steps, has_frame, is_last }: &Entry) -> Result<()> {
+    pub(super) fn record(&mut self, Entry { row, steps, capture, has_contacts, profiles }: Entry) -> Result<()> {
         let model = self.model;
-        let row: Vec<_> = self.columns.iter().map(|place| place.map_or(f64::NAN, |it| snapshot.row[it])).collect();
-        append(&self.path.join(SERIES), |out| tables::write_row(out, &row))?;
-        self.extent
-            .profiles
-            .iter_mut()
-            .zip(&model.profiles)
-            .for_each(|(sums, profile)| sums.add(profile, model, snapshot));
-        if *has_frame && model.output.frames {
-            self.write_frame(snapshot, *is_last)?;
+        let in_file: Vec<_> = self.columns.iter().map(|place| place.map_or(f64::NAN, |it| row[it])).collect();
+        self.disk.append(SERIES, |mut out| tables::write_row(&mut out, &in_file))?;
+        for (averaged, profile) in self.extent.profiles.iter_mut().zip(&model.profiles) {
+            averaged.rows += u64::from(profile.includes(row[0]));
         }
-        if *has_frame && model.output.dump {
-            append(&self.path.join(DUMP), |out| tables::write_dump(out, *steps, snapshot))?;
+        let Some(snapshot) = capture.map(Capture::wait).transpose()? else { return Ok(()) };
+        if model.output.frames {
+            self.write_frame(&snapshot, has_contacts)?;
         }
-        if *is_last { self.write_tables(snapshot) } else { Ok(()) }
+        if model.output.dump {
+            self.disk.append(DUMP, |mut out| tables::write_dump(&mut out, steps, &snapshot))?;
+        }
+        let Some(profiles) = profiles else { return Ok(()) };
+        self.write_tables(&snapshot, has_contacts).and_then(|()| self.write_profiles(profiles))
     }
 
-    fn write_tables(&self, snapshot: &Snapshot) -> Result<()> {
+    fn write_tables(&mut self, snapshot: &Snapshot, has_contacts: bool) -> Result<()> {
         let model = self.model;
-        write_whole(&self.path.join(FINAL), |out| tables::write_grains(out, model, &snapshot.grains))?;
-        if model.output.contacts || snapshot.contacts.len() <= FEW_CONTACTS {
-            write_whole(&self.path.join(CONTACTS), |out| tables::write_contacts(out, model, &snapshot.contacts))?;
+        self.disk.replace(FINAL, |mut out| tables::write_grains(&mut out, model, &snapshot.grains))?;
+        if has_contacts {
+            self.disk.replace(CONTACTS, |mut out| tables::write_contacts(&mut out, model, &snapshot.contacts))?;
         }
         let forces = frames::facet_forces(model, snapshot);
         if forces.iter().any(|of_surface| !of_surface.is_empty()) {
-            write_whole(&self.path.join(TRIANGLES), |out| tables::write_triangles(out, model, snapshot, &forces))?;
+            self.disk.replace(TRIANGLES, |mut out| tables::write_triangles(&mut out, model, snapshot, &forces))?;
         }
-        self.write_profiles()
+        Ok(())
     }
 
-    fn write_profiles(&self) -> Result<()> {
-        self.extent.profiles.iter().zip(&self.model.profiles).try_for_each(|(sums, profile)| {
-            fs::create_dir_all(self.path.join(PROFILES)).map_err(|error| Error::writing(&self.path, &error))?;
-            write_whole(&self.path.join(format!("{PROFILES}/{}.csv", profile.name)), |out| sums.write(out, profile))
-        })
+    pub(super) fn write_profiles(&mut self, sums: ProfilesCopy) -> Result<()> {
+        for ((averaged, profile), sums) in self.extent.profiles.iter().zip(&self.model.profiles).zip(sums.wait()?) {
+            let file = format!("{PROFILES}/{}.csv", profile.name);
+            self.disk.replace(&file, |mut out| averaged.write(&mut out, profile, &sums))?;
+        }
+        Ok(())
     }
 
-    fn write_frame(&mut self, snapshot: &Snapshot, is_last: bool) -> Result<()> {
+    fn write_frame(&mut self, snapshot: &Snapshot, has_contacts: bool) -> Result<()> {
         let model = self.model;
-        let with_contacts = model.output.contacts || (is_last && snapshot.contacts.len() <= FEW_CONTACTS);
-        for (part, (name, data)) in PARTS
-            .iter()
-            .zip(frames::parts(model, snapshot, with_contacts))
-            .filter_map(|(name, data)| Some((name, data?)))
-            .enumerate()
-        {
+        let parts = PARTS.iter().zip(frames::parts(model, snapshot, has_contacts));
+        for (part, (name, data)) in parts.filter_map(|(name, data)| Some((name, data?))).enumerate() {
             let file = part_file(name, self.extent.frames);
-            write_whole(&self.path.join(&file), |out| data.write(out))?;
+            self.disk.replace(&file, |mut out| data.write(&mut out))?;
             // ParaView wants the same parts at all times.
             if *name != PARTS[2] || model.output.contacts {
-                let added = self.collection.add(snapshot.row[0], part, name, &file);
-                added.map_err(|error| Error::writing(&self.path.join(COLLECTION), &error))?;
+                let entry = Collection::entry(snapshot.time, part, name, &file);
+                self.disk.append(COLLECTION, |out| out.write_all(entry.as_bytes()))?;
             }
         }
         self.extent.frames += 1;
         Ok(())
     }
 
-    /// Writes `state` and how much of the other files belongs to it. The last good checkpoint stays until then.
-    pub(super) fn write_checkpoint(&mut self, state: &impl Serialize, mut fields: Fields) -> Result<()> {
-        for (length, name) in self.extent.lengths.iter_mut().zip([SERIES, COLLECTION, DUMP]) {
-            *length =
-                files::secure(&self.path.join(name)).map_err(|error| Error::writing(&self.path.join(name), &error))?;
+    /// Writes a checkpoint, with how much of the other files belongs to it. The last good one stays until it is whole.
+    ///
+    /// Once a write has failed, the one before the last is given up for its room.
+    pub(super) fn write_checkpoint(
+        &mut self,
+        Checkpoint { time, state, saving }: Checkpoint<impl Serialize>,
+    ) -> Result<()> {
+        let (mut fields, path) = (saving.wait()?, &self.disk.path);
+        let [last, previous] = CHECKPOINTS.map(|name| path.join(name));
+        if self.disk.failure.is_some() && last.exists() {
+            let _ = fs::remove_file(&previous);
         }
-        for (sums, profile) in self.extent.profiles.iter().zip(&self.model.profiles) {
-            fields.put_rows(&format!("{PROFILES}.{}", profile.name), sums.cells.iter().copied());
-        }
-        let [last, previous] = CHECKPOINTS.map(|name| self.path.join(name));
+        let mut extent = Extent { owed: self.disk.put_owed(&mut fields), ..self.extent.clone() };
+        let secured = extent.lengths.iter_mut().zip(GROWING).try_for_each(|(length, name)| {
+            files::secure(&path.join(name)).map(|it| *length = it).map_err(|it| Error::writing(&path.join(name), &it))
+        });
         let keep_last = |new: &fs::File| {
             new.sync_all().and_then(|()| if last.exists() { fs::rename(&last, &previous) } else { Ok(()) })
         };
-        files::replace(&last, |out| checkpoint::write(out, &(state, &self.extent), &fields), keep_last)?;
-        self.write_profiles()
+        let write = |out: &mut _| checkpoint::write(out, &(&state, &extent), &fields);
+        match secured.and_then(|()| files::replace(&last, write, keep_last)) {
+            Ok(()) => self.secured = time,
+            Err(error) => _ = self.disk.failure.get_or_insert(error),
+        }
+        Ok(())
     }
 
-    pub(super) fn write_report(&self, html: &str) -> Result<()> {
-        write_whole(&self.path.join(REPORT), |out| out.write_all(html.as_bytes()))
+    pub(super) fn write_report(&mut self, html: &str) {
+        self.disk.attempt(REPORT, |path| write_whole(path, |out| out.write_all(html.as_bytes())));
     }
 
-    pub(super) fn path(&self) -> &Path {
-        &self.path
-    }
-
-    pub(super) fn write_summary(&self, summary: &Summary) -> Result<()> {
-        write_whole(&self.path.join(SUMMARY), |out| {
+    /// It is tried even after a write has failed, to tell of that.
+    pub(super) fn write_summary(&mut self, summary: &Summary) {
+        let written = write_whole(&self.disk.path.join(SUMMARY), |out| {
             serde_json::to_writer_pretty(&mut *out, summary)?;
             writeln!(out)
-        })
+        });
+        self.disk.failure = self.disk.failure.take().or(written.err());
     }
+}
+
+fn make_folders(path: &Path, model: &Model) -> std::io::Result<()> {
+    let folders = [Some(FRAMES), model.profiles.first().map(|_| PROFILES)];
+    folders.into_iter().flatten().try_for_each(|name| fs::create_dir_all(path.join(name)))
 }

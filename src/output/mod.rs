@@ -1,6 +1,7 @@
 //! Running a scene to its end, with its results written to a folder.
 
 mod checks;
+mod disk;
 mod folder;
 mod frames;
 mod inputs;
@@ -22,11 +23,15 @@ pub use summary::{Status, Summary, Timings};
 use crate::formats::{checkpoint, series};
 use crate::model::{Model, Stage};
 use crate::scene::spec::Method;
-use crate::simulation::Saved;
-use crate::{Error, Gpu, Result, Setup, Simulation};
+use crate::shape::Surface;
+use crate::simulation::{Saved, Scope};
+use crate::{Error, ErrorKind, Gpu, Result, Setup, Simulation};
 use checks::Tally;
-use folder::{Entry, Extent, Folder};
+use folder::{Checkpoint, Entry, Extent, Folder};
 use writer::Writer;
+
+/// Up to this many, the last contacts are written unasked.
+const FEW_CONTACTS: usize = 500_000;
 
 /// Where [`run`] writes.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +60,8 @@ pub struct Progress<'a> {
 /// Runs a scene to its end, writes its results, and evaluates its checks.
 ///
 /// `on_progress` is called about ten times a second. A failed check is not an error; see [`Summary::status`]. If
-/// the run itself fails, what it has written stays, and `summary.json` records the error.
+/// the run itself fails, what it has written stays, and `summary.json` records the error. After a failed write it
+/// tries for a checkpoint that carries what could not be written, so that [`resume`] loses no step.
 pub fn run(
     setup: &Setup,
     gpu: &Gpu,
@@ -97,7 +103,7 @@ pub fn resume(
         return Err(Error::input(cause, "restore it; to go on with other settings, start a new scene from a `sample`"));
     }
     let (simulation, fields) = Simulation::restore(&setup, gpu, saved, content, &file)?;
-    let folder = Folder::reopen(path, &setup.model, extent, fields)?;
+    let folder = Folder::reopen(path, &setup.model, simulation.time(), extent, fields)?;
     let mut run = Run::new(&setup, gpu, simulation, bookmark, started);
     series::read(&path.join(folder::SERIES))?.in_order_of(&setup.model.columns).for_each(|row| run.take_in(&row));
     run.go(Some(folder), options, &mut on_progress)
@@ -158,14 +164,38 @@ impl<'a> Run<'a> {
             let (folder, written) = writer.map(Writer::finish).unzip();
             (folder, written.unwrap_or(Ok(())).and(outcome))
         });
+        self.conclude(outcome.as_ref().err());
+        let Some(mut folder) = folder else { return outcome.map(|()| self.summary) };
+        let written = match outcome.is_ok() && folder.disk.failure.is_some() {
+            true => Ok(()),
+            false => {
+                folder.write_summary(&self.summary);
+                self.write_report(&mut folder)
+            }
+        };
+        let error = match (outcome, folder.disk.check()) {
+            (Ok(()), Ok(())) => return written.map(|()| self.summary),
+            (Ok(()), Err(error)) => {
+                // The first error is the one to tell, and `secured` shows what became of this attempt.
+                let _ = self.checkpoint().and_then(|checkpoint| folder.write_checkpoint(checkpoint));
+                error
+            }
+            (Err(error), _) if error.kind() == ErrorKind::Adapter => error,
+            (Err(error), _) => return Err(error),
+        };
+        let (path, time) = (folder.disk.path.display(), folder.secured);
+        let error = error.then(&format!("`scree resume {path}` goes on from time {time:.6e}"));
+        self.conclude(Some(&error));
+        folder.write_summary(&self.summary);
+        Err(error)
+    }
+
+    fn conclude(&mut self, error: Option<&Error>) {
         self.update_summary();
         let times = self.simulation.stage_times();
         let checks =
             self.model.checks.iter().zip(&self.tallies).map(|(check, tally)| tally.result(check, &times)).collect();
-        self.summary.conclude(&self.simulation, checks, outcome.as_ref().err());
-        let written = folder
-            .map_or(Ok(()), |folder| folder.write_summary(&self.summary).and_then(|()| self.write_report(&folder)));
-        outcome.and(written).map(|()| self.summary)
+        self.summary.conclude(self.model, &self.simulation, checks, error);
     }
 
     fn update_summary(&mut self) {
@@ -181,17 +211,26 @@ impl<'a> Run<'a> {
     ) -> Result<()> {
         self.update_summary();
         let summary = self.summary.clone();
-        writer.map_or(Ok(()), |writer| writer.send(move |folder| folder.write_summary(&summary)))?;
+        writer.map_or(Ok(()), |writer| {
+            writer.send(move |folder| {
+                folder.write_summary(&summary);
+                Ok(())
+            })
+        })?;
         if self.summary.last_row.is_empty() {
             self.record(writer)?;
         }
         let mut saved = Instant::now();
+        let has_failed = || writer.is_some_and(Writer::has_failed);
         while !self.simulation.is_finished() {
             let interval = self.model.output.checkpoint_seconds;
-            let wants_pause =
-                move || stop.load(Ordering::Relaxed) || (writer.is_some() && saved.elapsed().as_secs_f64() >= interval);
+            let is_due = move || writer.is_some() && saved.elapsed().as_secs_f64() >= interval;
+            let wants_pause = move || stop.load(Ordering::Relaxed) || has_failed() || is_due();
             if self.step_to_row(wants_pause, on_progress)? {
                 self.record(writer)?;
+            }
+            if has_failed() {
+                break;
             }
             if wants_pause() && !self.simulation.is_finished() {
                 writer.map_or(Ok(()), |writer| self.write_checkpoint(writer))?;
@@ -245,27 +284,57 @@ impl<'a> Run<'a> {
 
     fn record(&mut self, writer: Option<&Writer<'_, 'a>>) -> Result<()> {
         let started = Instant::now();
-        let snapshot = self.simulation.snapshot()?;
-        self.take_in(&snapshot.row);
+        let reading = self.simulation.reading()?;
+        self.take_in(&reading.row);
         let (simulation, bookmark) = (&self.simulation, &mut self.bookmark);
         let (time, stage) = (simulation.time(), simulation.present_stage());
         let interval = self.model.output_intervals(stage)[1];
         let has_frame = simulation.stage_has_ended()
             || bookmark.last_frame.is_none_or(|last| time >= next_output(last, stage, interval) - 1e-6 * interval);
         (bookmark.next_row, bookmark.last_frame) = (None, if has_frame { Some(time) } else { bookmark.last_frame });
-        let entry =
-            Entry { snapshot, steps: simulation.statistics().steps, has_frame, is_last: simulation.is_finished() };
-        writer.map_or(Ok(()), |writer| writer.send(move |folder| folder.record(&entry)))?;
-        bookmark.wall_clock.output += started.elapsed().as_secs_f64();
+        if let Some(writer) = writer {
+            self.simulation.add_to_profiles()?;
+            let entry = self.entry(&reading.row, reading.contacts, has_frame)?;
+            writer.send(move |folder| folder.record(entry))?;
+        }
+        self.bookmark.wall_clock.output += started.elapsed().as_secs_f64();
         Ok(())
     }
 
-    fn write_checkpoint(&mut self, writer: &Writer<'_, 'a>) -> Result<()> {
+    /// Starts to copy out no more than will be written.
+    fn entry(&mut self, row: &[f64], contacts: usize, has_frame: bool) -> Result<Entry> {
+        let (output, simulation) = (&self.model.output, &mut self.simulation);
+        let (is_last, shows_contacts) = (simulation.is_finished(), output.frames || simulation.is_finished());
+        let has_contacts = (output.contacts && shows_contacts) || (is_last && contacts <= FEW_CONTACTS);
+        let has_facets = shows_contacts && self.model.surfaces().any(|it| matches!(it, Surface::Mesh(_)));
+        let scope = match (has_contacts, has_facets) {
+            (true, _) => Scope::Contacts,
+            (false, true) => Scope::WallContacts,
+            (false, false) => Scope::Grains,
+        };
+        let is_wanted = is_last || (has_frame && (output.frames || output.dump));
+        Ok(Entry {
+            row: row.into(),
+            steps: simulation.statistics().steps,
+            capture: is_wanted.then(|| simulation.capture(scope)).transpose()?,
+            has_contacts,
+            profiles: is_last.then(|| simulation.copy_profiles()).transpose()?,
+        })
+    }
+
+    fn checkpoint(&mut self) -> Result<Checkpoint<(Bookmark, Saved)>> {
         self.update_summary();
-        let ((saved, fields), bookmark, summary) =
-            (self.simulation.save()?, self.bookmark.clone(), self.summary.clone());
+        let (saved, saving) = self.simulation.save()?;
+        Ok(Checkpoint { time: self.simulation.time(), state: (self.bookmark.clone(), saved), saving })
+    }
+
+    fn write_checkpoint(&mut self, writer: &Writer<'_, 'a>) -> Result<()> {
+        let (checkpoint, profiles, summary) =
+            (self.checkpoint()?, self.simulation.copy_profiles()?, self.summary.clone());
         writer.send(move |folder| {
-            folder.write_checkpoint(&(bookmark, saved), fields).and_then(|()| folder.write_summary(&summary))
+            folder.write_checkpoint(checkpoint)?;
+            folder.write_summary(&summary);
+            folder.write_profiles(profiles)
         })
     }
 }

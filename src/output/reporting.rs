@@ -4,30 +4,34 @@ use std::path::Path;
 
 use super::folder::{self, Folder};
 use super::page::page;
-use super::{Run, frames};
+use super::{FEW_CONTACTS, Run, frames};
 use crate::Result;
 use crate::formats::frames::read as read_frame;
 use crate::formats::series;
 use crate::formats::vtk::Fields;
 use crate::report::{Colouring, Figure, Painter, RenderOptions, Still};
+use crate::simulation::Scope;
 
 impl Run<'_> {
-    pub(super) fn write_report(&mut self, folder: &Folder<'_>) -> Result<()> {
+    pub(super) fn write_report(&mut self, folder: &mut Folder<'_>) -> Result<()> {
         if !self.model.output.report {
             return Ok(());
         }
         // The results stand without pictures, so the report only says why there are none.
-        let figures = self.figures(folder.path());
-        let series = series::read(&folder.path().join(folder::SERIES))?;
-        folder.write_report(&page(self.model, &self.summary, &series, figures))
+        let figures = self.figures(&folder.disk.path);
+        let series = series::read(&folder.disk.path.join(folder::SERIES))?;
+        folder.write_report(&page(self.model, &self.summary, &series, figures));
+        Ok(())
     }
 
     fn figures(&mut self, folder: &Path) -> Result<Vec<Figure>> {
-        let (model, snapshot) = (self.model, self.simulation.snapshot()?);
+        let has_contacts = self.simulation.reading()?.contacts <= FEW_CONTACTS;
+        let scope = if has_contacts { Scope::Contacts } else { Scope::Grains };
+        let (model, snapshot) = (self.model, self.simulation.snapshot(scope)?);
         let shapes: Vec<Fields> = model.shapes.iter().map(|shape| frames::shape(shape).into()).collect();
         let painter = Painter::new(&self.gpu, &shapes, model.materials.clone(), model.is_planar)?;
-        let parts = frames::parts(model, &snapshot, snapshot.contacts.len() <= folder::FEW_CONTACTS);
-        let last = Still::new(snapshot.row[0], &parts.map(|part| part.map(Into::into)));
+        let parts = frames::parts(model, &snapshot, has_contacts);
+        let last = Still::new(snapshot.time, &parts.map(|part| part.map(Into::into)));
         let first = model.output.frames.then(|| read_frame(folder, 0)).transpose()?.map(|it| Still::new(0.0, &it));
 
         let by_size = RenderOptions { size: [640, 440], colouring: Colouring::Size, ..RenderOptions::default() };

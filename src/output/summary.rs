@@ -117,11 +117,16 @@ impl Summary {
         (self.solver, self.wall_clock) = (simulation.statistics().clone(), wall_clock.clone());
         (self.time, self.steps, self.memory) = (simulation.time(), self.solver.steps, simulation.memory());
         self.stage_ends = simulation.stage_times()[1..].into();
-        // After the loss of the device, the last that was known stays.
-        self.deformation = simulation.deformation().unwrap_or_else(|_| self.deformation.clone());
+        self.deformation = simulation.deformation();
     }
 
-    pub(super) fn conclude(&mut self, simulation: &Simulation, checks: Vec<CheckResult>, error: Option<&Error>) {
+    pub(super) fn conclude(
+        &mut self,
+        model: &crate::model::Model,
+        simulation: &Simulation,
+        checks: Vec<CheckResult>,
+        error: Option<&Error>,
+    ) {
         self.error = error.map(Error::to_string);
         (self.status, self.checks) = match error {
             Some(_) => (Status::Failed, Vec::new()),
@@ -129,6 +134,6 @@ impl Summary {
             None if !checks.iter().any(|check| check.verdict.fails()) => (Status::Completed, checks),
             None => (Status::ChecksFailed, checks),
         };
-        self.warnings.extend(simulation.warnings());
+        self.warnings = [model.warnings.clone(), simulation.warnings()].concat();
     }
 }

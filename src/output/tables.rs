@@ -92,13 +92,13 @@ pub(super) fn bounds(grains: &[Grain]) -> (DVec3, DVec3) {
 pub(super) fn write_dump(
     out: &mut impl Write,
     step: u64,
-    Snapshot { grains, boundary, row, .. }: &Snapshot,
+    Snapshot { grains, boundary, time, .. }: &Snapshot,
 ) -> io::Result<()> {
     let ((low, high), periods) = (bounds(grains), &boundary.periods);
     let periodic = periods.axes();
     DumpHeader {
         step,
-        time: row[0],
+        time: *time,
         atoms: grains.len(),
         bounds: (
             DVec3::select(periodic.into(), periods.low, low),

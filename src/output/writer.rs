@@ -1,5 +1,7 @@
 //! The thread that writes a run's folder while the next steps are taken.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};
 
@@ -8,9 +10,10 @@ use crate::{Error, Result};
 
 type Job<'a> = Box<dyn FnOnce(&mut Folder<'a>) -> Result<()> + Send + 'a>;
 
-/// Does jobs in order until one fails.
+/// Does jobs in order. Only a copy from the GPU can make one fail, and then the rest are dropped.
 pub(super) struct Writer<'scope, 'a> {
     jobs: SyncSender<Job<'a>>,
+    has_failed: Arc<AtomicBool>,
     thread: ScopedJoinHandle<'scope, (Folder<'a>, Result<()>)>,
 }
 
@@ -18,11 +21,20 @@ impl<'scope, 'a> Writer<'scope, 'a> {
     pub(super) fn start(scope: &'scope Scope<'scope, 'a>, mut folder: Folder<'a>) -> Self {
         // Stepping waits for a disk that cannot keep up, so that memory does not grow.
         let (jobs, waiting) = sync_channel::<Job<'a>>(1);
+        let has_failed = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&has_failed);
         let thread = scope.spawn(move || {
-            let outcome = waiting.into_iter().try_for_each(|job| job(&mut folder));
+            let outcome = waiting.into_iter().try_for_each(|job| {
+                job(&mut folder).map(|()| flag.store(folder.disk.failure.is_some(), Ordering::Relaxed))
+            });
             (folder, outcome)
         });
-        Self { jobs, thread }
+        Self { jobs, has_failed, thread }
+    }
+
+    /// Whether a write to the disk has failed, so that the run should stop.
+    pub(super) fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
     }
 
     /// After an error, [`finish`](Self::finish) tells its cause.

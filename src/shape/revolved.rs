@@ -47,6 +47,12 @@ impl Revolved {
         self.closed_ends() == [true; 2]
     }
 
+    /// Of a cone's base and top.
+    pub(crate) fn end_radii(&self) -> [f64; 2] {
+        let widest_at = |z: f64| self.profile.iter().filter(|it| it.z == z).map(|it| it.x).fold(0.0, f64::max);
+        [0.0, self.length()].map(widest_at)
+    }
+
     fn length(&self) -> f64 {
         self.profile[self.profile.len() - 1].z
     }

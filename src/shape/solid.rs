@@ -66,10 +66,6 @@ impl Solid {
         2.0 * (reach.z + if self.round { reach.xy().length() } else { reach.x + reach.y })
     }
 
-    pub(crate) fn contains(&self, point: DVec3) -> bool {
-        self.distance(point).0 <= 0.0
-    }
-
     /// Maps three numbers in [0, 1) evenly into the solid.
     pub(crate) fn point_at(&self, unit: DVec3) -> DVec3 {
         let mut local = 2.0 * unit - 1.0;

@@ -36,7 +36,7 @@ pub(crate) struct Shell {
     /// For a closed mesh, whether the grains belong inside or outside, if that is known.
     pub holds_grains: Option<bool>,
     /// See [`Mesh::is_balanced`].
-    is_balanced: bool,
+    pub is_balanced: bool,
 }
 
 impl Shell {

@@ -5,10 +5,10 @@ mod exchanging;
 mod faults;
 mod measuring;
 mod restarting;
+mod roster;
 mod setup;
 mod uploading;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -18,24 +18,27 @@ pub use setup::Setup;
 pub(crate) use uploading::upload::library;
 
 use crate::contact::platens::{self, PLATEN_STATES};
-use crate::contact::{self, ContactList, Fault, PlatenState};
-
+use crate::contact::{self, ContactList, PlatenState};
 use crate::gpu::Store;
-use crate::model::{self, InitialGrain, Model, limits};
+use crate::model::{self, Model, limits};
 use crate::scene::spec::Method;
 use crate::scene::values::or;
-
 use crate::solver::{self, Explicit, Need, Projected, Solver, State, Statistics, Stepper};
-use crate::{Error, Gpu, Result};
+use crate::{Error, Gpu, Result, survey};
 pub(crate) use boundaries::boundary::Boundary;
 use boundaries::boundary::{self, Shifts};
 use boundaries::walls;
-use exchanging::exchange::Traffic;
-pub(crate) use measuring::moment::place_of;
-pub(crate) use measuring::reading::Snapshot;
+use exchanging::traffic::Traffic;
+pub(crate) use measuring::capture::{Capture, Scope, Snapshot};
+use measuring::gauges::Atlas;
+use measuring::ledger::Burden;
+pub(crate) use measuring::profiles::{Cell as ProfileCell, ProfilesCopy};
+use measuring::reading::Reading;
+pub(crate) use measuring::records::place_of;
 use restarting::history;
-pub(crate) use restarting::restart::Saved;
-use uploading::scales::{self, Scales};
+pub(crate) use restarting::restart::{Saved, Saving};
+use roster::Roster;
+use uploading::scales::Scales;
 use uploading::{geometry, switches, upload};
 
 /// Desktop systems reset a GPU that is busy for about two seconds.
@@ -52,11 +55,16 @@ pub struct Simulation {
     /// The present stage, with the time and the motions that it really started from.
     stage: model::Stage,
     course: Course,
-    /// The grains that the model does not give, by id: those from inlets, and any that a checkpoint has otherwise.
-    added: BTreeMap<u32, InitialGrain>,
+    roster: Roster,
     stepper: Stepper,
+    atlas: Atlas,
+    sieve: survey::Sieve,
+    /// The rings that the measures of heaps have needed so far.
+    rings: usize,
+    /// The least energy that counts as in play in this stage.
+    least_energy: f64,
     /// Kept until the next step, because output and the stage's condition may both want it.
-    snapshot: Option<Arc<Snapshot>>,
+    reading: Option<Arc<Reading>>,
     /// The error that stopped the run.
     failure: Option<Error>,
 }
@@ -104,11 +112,24 @@ impl Simulation {
         let (grains, poses): (Vec<_>, Vec<_>) =
             (0..).zip(&model.grains).map(|(id, initial)| upload::grain(id, initial, &model, &scales)).unzip();
         let mut simulation = Self::empty(Arc::clone(&model), gpu, scales, model.stages[0].clone(), course)?;
-        simulation.state.contacts.write_grains(&mut simulation.state.store, &grains, &poses)?;
+        simulation.take_in((0..).zip(&model.grains), &grains, &poses)?;
+        simulation.clear_profiles()?;
         simulation.open_stage()?;
         simulation.adopt(&history::of_sample(&model))?;
         // This opens the ledger.
-        simulation.snapshot().map(|_| simulation)
+        simulation.reading().map(|_| simulation)
+    }
+
+    /// Uploads the grains that a run starts or resumes with. `constants` are theirs, each with its id.
+    fn take_in<'a>(
+        &mut self,
+        constants: impl Iterator<Item = (u32, &'a model::InitialGrain)> + Clone,
+        grains: &[contact::Grain],
+        poses: &[contact::Pose],
+    ) -> Result<()> {
+        constants.clone().for_each(|(id, initial)| self.roster.add(id, initial));
+        self.atlas = Atlas::upload(&mut self.state.store, &self.model, &self.scales, constants)?;
+        self.state.contacts.add_grains(&mut self.state.store, grains, poses)
     }
 
     /// Uploads all but the grains.
@@ -116,8 +137,8 @@ impl Simulation {
         let mut store = Store::new(gpu)?;
         store.limit_pages(model.tuning.page_bytes.unwrap_or(u64::MAX));
         store.reserve(PLATEN_STATES, platens::MOST)?;
-        let (frame, bond_range) = (upload::frame(&model, &scales), (scales::bond_range(&model) / scales.length) as f32);
-        let mut contacts = ContactList::new(&mut store, frame, switches::families(&model), bond_range)?;
+        survey::share_arrays(&mut store);
+        let mut contacts = ContactList::new(&mut store, upload::frame(&model, &scales), switches::families(&model))?;
         contacts.expect_radii(model.initial_grains().map(|it| (it.radius / scales.quantum).round() as u32));
         let geometry = geometry::Geometry::new(&model, &scales);
         store.write(contact::GEOMETRY, &geometry.vectors)?;
@@ -128,7 +149,21 @@ impl Simulation {
 
         let mut state = State::new(store, contacts);
         let stepper = start_solver(&model, &stage, &scales, &mut state, course.first_speed)?;
-        Ok(Self { model, scales, state, stage, course, added: BTreeMap::new(), stepper, snapshot: None, failure: None })
+        Ok(Self {
+            roster: Roster::empty(Arc::clone(&model), scales),
+            least_energy: Burden::new(&model, &stage).least_energy,
+            atlas: Atlas::default(),
+            sieve: survey::Sieve::default(),
+            rings: 0,
+            reading: None,
+            failure: None,
+            model,
+            scales,
+            state,
+            stage,
+            course,
+            stepper,
+        })
     }
 
     /// The simulated time.
@@ -234,7 +269,7 @@ impl Simulation {
         self.state.step() / self.stage.look_every
     }
 
-    fn check_health(&self) -> Result<()> {
+    pub(crate) fn check_health(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
@@ -258,14 +293,10 @@ impl Simulation {
         let (next_look, next_exchange) =
             (next(self.stage.until.as_ref().map(|_| self.stage.look_every)), next(self.exchange_every()));
         let goal = (self.step_reaching(time) as u32).clamp(done + 1, next_look.min(next_exchange));
-        self.snapshot = None;
+        self.reading = None;
         let need = self.stepper.run_batch(&mut self.state, goal)?;
         self.note_jam();
-        match need {
-            Need::Nothing => {}
-            Need::Rebuild => self.rebuild()?,
-            Need::Stop(fault) => self.stop_on(Some(fault))?,
-        }
+        self.meet(need)?;
         let reached = self.state.is_between_steps().then(|| self.state.step());
         if reached == Some(next_exchange) && !self.model.flows.is_empty() {
             self.exchange()?;
@@ -289,45 +320,38 @@ impl Simulation {
     }
 
     fn begin_next_stage(&mut self) -> Result<()> {
-        let first_speed = self.fastest_speed()?;
+        let first_speed = self.reading()?.top_speed;
         let mut next = self.model.stages[self.course.starts.len()].clone();
         next.start_at(self.time(), &self.stage.motions);
         self.course.traffic.start_at(next.start);
         // Each solver keeps its own kind of history.
         let mut forces = history::Forces::new();
         if self.stage.method != next.method {
-            forces = history::of_contacts(&self.snapshot()?.contacts);
+            forces = history::of_contacts(&self.contacts()?);
             self.state.contacts.forget_history();
         }
-        self.course.shifts = self.present_shifts(&self.platen_states()?);
+        self.course.shifts = self.present_shifts();
         self.course.starts.push(next.start);
-        (self.stage, self.snapshot, self.course.has_ended, self.course.first_speed) = (next, None, false, first_speed);
+        (self.stage, self.reading, self.course.has_ended, self.course.first_speed) = (next, None, false, first_speed);
+        self.least_energy = Burden::new(&self.model, &self.stage).least_energy;
         self.stepper = start_solver(&self.model, &self.stage, &self.scales, &mut self.state, first_speed)?;
         self.open_stage()?;
         self.adopt(&forces)
     }
 
-    fn fastest_speed(&mut self) -> Result<f64> {
-        Ok(self.grains()?.iter().map(|grain| DVec3::from(grain.velocity).length()).fold(0.0, f64::max))
-    }
-
     fn open_stage(&mut self) -> Result<()> {
-        self.state.store.write(PLATEN_STATES, &[PlatenState::default(); platens::MOST])?;
-        self.course.reference = self.boundary()?.cell.map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
+        self.state.set_platens(vec![PlatenState::default(); platens::MOST])?;
+        self.course.reference = self.boundary().cell.map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
         self.load_platens()?;
         self.rebuild()
     }
 
-    fn platen_states(&self) -> Result<Vec<PlatenState>> {
-        self.state.store.read(PLATEN_STATES, 0..if self.stage.has_platens() { platens::MOST } else { 0 })
+    fn present_shifts(&self) -> Shifts {
+        self.course.shifts.with(&self.state.platens, &self.model, &self.stage, &self.scales)
     }
 
-    fn present_shifts(&self, states: &[PlatenState]) -> Shifts {
-        self.course.shifts.with(states, &self.model, &self.stage, &self.scales)
-    }
-
-    fn boundary(&self) -> Result<Boundary> {
-        Ok(self.present_shifts(&self.platen_states()?).boundary(&self.model, &self.stage, &self.scales, self.time()))
+    fn boundary(&self) -> Boundary {
+        self.present_shifts().boundary(&self.model, &self.stage, &self.scales, self.time())
     }
 
     fn load_platens(&mut self) -> Result<()> {
@@ -336,7 +360,7 @@ impl Simulation {
             &self.model,
             &self.stage,
             self.look_count(),
-            &self.boundary()?,
+            &self.boundary(),
             mobility,
             &self.scales,
         );
@@ -347,35 +371,28 @@ impl Simulation {
         if self.stage.until.is_some() && !is_met {
             self.miss_condition()?;
         }
-        (self.course.has_ended, self.snapshot) = (true, None);
+        (self.course.has_ended, self.reading) = (true, None);
         self.stepper.finish(&mut self.state)?;
         // A program may never ask for a row, and must still be warned.
-        self.snapshot()?;
-        let Some(region) = self.stage.trim.clone() else { return Ok(()) };
-        if !self.grains()?.iter().any(|it| region.contains(it.position.into())) {
-            let cause = format!("the `trim` of `{}` would leave no grains", self.stage.name);
-            return Err(Error::run(cause, "it names the region to keep; move it onto the grains"));
-        }
-        self.replace_grains(|_, grain| region.contains(grain.position.into()), |_, _, _| Vec::new())
+        self.reading()?;
+        self.trim()
     }
 
     /// Places the boundary exactly, and builds the contact list anew.
     fn rebuild(&mut self) -> Result<()> {
-        let mut states = self.platen_states()?;
-        self.course.shifts = self.present_shifts(&states);
-        states.iter_mut().for_each(|state| state.shift = 0);
-        self.state.store.write(PLATEN_STATES, &states)?;
-        self.place_boundary(self.stage.time_at(self.state.progress()), &states)?;
-        let fault = self.stepper.rebuild(&mut self.state)?;
-        self.stop_on(fault)
+        self.course.shifts = self.present_shifts();
+        self.state.set_platens(self.state.platens.iter().map(|state| PlatenState { shift: 0, ..*state }).collect())?;
+        self.place_boundary(self.stage.time_at(self.state.progress()))?;
+        let need = self.stepper.rebuild(&mut self.state)?;
+        self.meet(need)
     }
 
-    /// Anchors the walls and the periods for a list that is built at `time`.
-    fn place_boundary(&mut self, time: f64, states: &[PlatenState]) -> Result<()> {
+    /// Anchors the walls and the periods where they are at `time`.
+    fn place_boundary(&mut self, time: f64) -> Result<()> {
         let boundary = self.course.shifts.boundary(&self.model, &self.stage, &self.scales, time);
         let (surfaces, motions): (Vec<_>, Vec<_>) =
             walls::at(&self.model, &self.stage, &boundary, &self.scales, time).into_iter().unzip();
-        let State { store, contacts, .. } = &mut self.state;
+        let State { store, contacts, platens: states, .. } = &mut self.state;
         store.write(contact::SURFACES, &surfaces)?;
         store.write(contact::ANCHORED_SURFACES, &surfaces)?;
         store.write(contact::MOTIONS, &motions)?;
@@ -385,10 +402,14 @@ impl Simulation {
         Ok(())
     }
 
-    fn stop_on(&mut self, fault: Option<Fault>) -> Result<()> {
-        fault.map_or(Ok(()), |fault| {
-            Err(self.jam_error().unwrap_or_else(|| faults::causes::explain(fault, self.present_stage(), self.time())))
-        })
+    fn meet(&mut self, need: Need) -> Result<()> {
+        match need {
+            Need::Nothing => Ok(()),
+            Need::Placing => self.rebuild(),
+            Need::Stop(fault) => {
+                Err(self.jam_error().unwrap_or_else(|| faults::causes::explain(fault, &self.stage, self.time())))
+            }
+        }
     }
 }
 

@@ -66,15 +66,20 @@ fn all_pairs(model: &Model, grains: &[Grain]) -> std::collections::BTreeMap<(usi
 /// The list must hold each pair that touches, once or once each way. A new one must hold exactly those within their
 /// envelopes, up to the rounding of the broad phase.
 fn compare_list(simulation: &mut Simulation, is_new: bool) {
-    let mut poses = simulation.stepper.read_grains(&mut simulation.state).unwrap().1;
+    let State { store, contacts, .. } = &simulation.state;
+    let mut poses = store.read(contact::POSES, 0..contacts.grain_count()).unwrap();
+    let (ids, grain_entries): (Vec<_>, _) = (poses.iter().map(|it| it.id as usize).collect(), contacts.grain_entries());
     poses.sort_by_key(|pose| pose.id);
     let envelopes: Vec<_> = poses.iter().map(|pose| f64::from(pose.anchor[3]) * simulation.scales.quantum).collect();
     let reach = |(a, b, with_wall): (usize, usize, bool)| envelopes[a] + if with_wall { 0.0 } else { envelopes[b] };
     let grains = simulation.grains().unwrap();
     let pairs = all_pairs(&simulation.model, &grains);
     let (mut listed, length) = (BTreeSet::new(), simulation.scales.length);
-    let compare = |report: &solver::Report, with_wall| {
-        let key = (report.owner as usize, report.partner as usize, with_wall);
+    let windows = simulation.stepper.windows(&mut simulation.state, false).unwrap();
+    let reports = windows.iter().flat_map(|it| it.copy_out(&mut simulation.state.store).unwrap().wait().unwrap());
+    for (entry, report) in reports.enumerate() {
+        let (with_wall, partner) = (entry >= grain_entries, report.partner as usize % (1 << contact::word::INDEX_BITS));
+        let key = (ids[report.owner as usize], if with_wall { partner } else { ids[partner] }, with_wall);
         assert!(listed.insert(key), "{key:?} is listed twice");
         let (gap, normal) = pairs[&key];
         assert!(!is_new || gap < reach(key) + 0.01, "{key:?} is listed at a gap of {gap}");
@@ -85,8 +90,7 @@ fn compare_list(simulation: &mut Simulation, is_new: bool) {
             "{key:?}: {report:?} {gap}"
         );
         assert!(glam::Vec3::from(report.normal).as_dvec3().distance(normal) < 2e-6, "{key:?}: {report:?} {normal}");
-    };
-    simulation.stepper.report(&mut simulation.state, compare).unwrap();
+    }
 
     let times = if simulation.present_stage().method == Method::Explicit { 2 } else { 1 };
     for (&(a, b, with_wall), _) in pairs.iter().filter(|pair| pair.1.0 < if is_new { reach(*pair.0) } else { 0.0 }) {

@@ -2,15 +2,15 @@
 
 use crate::gpu::Dispatch;
 
-/// A cycle is `pause`, an opening, `block` several times, and `closing`. A batch ends with another `pause`.
+/// A cycle is an opening, `block` several times, and `closing`.
 #[derive(Default)]
 pub(crate) struct Cycle {
-    /// The control kernel that ends one step and begins the next, or halts the batch.
-    pub pause: Vec<Dispatch>,
     /// Successive cycles take these in turn. Two are for steps that write the grains to the other of two arrays.
     pub openings: Vec<Vec<Dispatch>>,
     pub block: Vec<Dispatch>,
     pub closing: Vec<Dispatch>,
+    /// The control kernel that ends a step where no cycle follows.
+    pub pause: Vec<Dispatch>,
 }
 
 /// The shape of a batch. It affects speed only.
@@ -18,25 +18,27 @@ pub(crate) struct Cycle {
 pub(crate) struct Pace {
     pub cycles: usize,
     pub blocks: usize,
+    /// The cycles after which the list gets a chance to be rebuilt.
+    pub cycles_per_listing: usize,
 }
 
 impl Cycle {
     /// The dispatches of one cycle.
     pub(super) fn length(&self, blocks: usize) -> usize {
-        self.pause.len() + self.openings[0].len() + blocks * self.block.len() + self.closing.len()
+        self.openings[0].len() + blocks * self.block.len() + self.closing.len()
     }
 
-    pub(super) fn batch(&self, Pace { cycles, blocks }: Pace) -> impl Iterator<Item = &Dispatch> {
-        let cycle =
-            move |opening| self.pause.iter().chain(opening).chain(repeated(&self.block, blocks)).chain(&self.closing);
-        self.openings.iter().cycle().take(cycles).flat_map(cycle).chain(&self.pause)
-    }
-
-    /// Takes note of so many steps, and returns whether they have left the grains in the other array.
-    pub(super) fn turn(&mut self, steps: u32) -> bool {
-        let turns = steps as usize % self.openings.len();
-        self.openings.rotate_left(turns);
-        turns > 0
+    /// `listing` is a rebuild.
+    pub(super) fn batch<'a>(&'a self, pace: Pace, listing: &'a [Dispatch]) -> impl Iterator<Item = &'a Dispatch> {
+        let every = pace.cycles_per_listing;
+        let cycle = move |index: usize| {
+            // A rebuild leaves the grains in the first array.
+            let opening = &self.openings[index % every % self.openings.len()];
+            let is_listing = (index + 1).is_multiple_of(every);
+            let rebuild = repeated(&self.pause, is_listing.into()).chain(repeated(listing, is_listing.into()));
+            opening.iter().chain(repeated(&self.block, pace.blocks)).chain(&self.closing).chain(rebuild)
+        };
+        (0..pace.cycles).flat_map(cycle).chain(&self.pause)
     }
 }
 

@@ -34,6 +34,13 @@ gpu_struct! {
         /// When the list was built.
         listed_step: u32 => "listed_step",
         listed_tick: u32 => "listed_tick",
+        /// When the host placed the walls.
+        placed_step: u32 => "placed_step",
+        placed_tick: u32 => "placed_tick",
+        /// The phase of the rebuild that is under way, if any.
+        listing: u32,
+        /// Whether the grains are in the array that was `next_grains` when the steps were planned.
+        turn: u32,
         /// The longest step that the skeletons of shaped grains are thought to allow.
         most_ticks: f32 => "most_ticks",
         /// The present step's length, in ticks and in time, and its start within the stage.
@@ -71,10 +78,11 @@ gpu_struct! {
         blocks: u32,
         contact_blocks: u32,
         retries: u32,
+        lists: u32,
         unconverged: u32,
         worst_residual: f32,
         worst_unbalanced: f32,
-        /// Projected: the time since the list was built, and that from this step's kick to the next one's at most.
+        /// Projected: the time since the walls were placed, and that from this step's kick to the next one's at most.
         elapsed: f32,
         reach: f32,
         /// The longest step that the last one has looked ahead for, and that which this one does. Zero is a full one.
@@ -119,9 +127,9 @@ impl Clock {
         Self { phase: phase::BEGIN, dither: 0.5, most_ticks: TICKS as f32, ..Self::default() }
     }
 
-    /// The full steps, and the share of the next, that were done when the list was built.
-    pub(crate) fn listed(&self) -> f64 {
-        in_steps(self.listed_step, self.listed_tick)
+    /// The full steps, and the share of the next, that were done when the walls were placed.
+    pub(crate) fn placed(&self) -> f64 {
+        in_steps(self.placed_step, self.placed_tick)
     }
 }
 
@@ -179,6 +187,8 @@ gpu_block! {
         slop: f32,
         /// An estimate of the highest speed of a wall.
         wall_speed: f32,
+        /// The time after which moving walls are placed anew, at the next rebuild.
+        placing_life: f32,
         /// The share of their clearance below which skeletons meet a barrier.
         barrier: f32,
         /// Static: the factor on inverse masses, the share of the last motion that a step starts from, the motion in
@@ -241,24 +251,24 @@ gpu_block! {
 }
 
 gpu_struct! {
-    /// An entry of the contact list, described for the host. The force and moment act on the owner.
+    /// An entry of the contact list, described alike under both solvers. The force and moment act on the owner.
     struct Report {
         normal: [f32; 3],
         gap: f32,
         force: [f32; 3],
         energy: f32,
         moment: [f32; 3],
-        /// Ids; the partner of a wall entry is a surface.
         owner: u32,
         /// From the owner's centre to the contact.
         arm: [f32; 3],
+        /// A partner word without its flags.
         partner: u32,
     }
 }
 
 shared_constants! {
-    /// Why the GPU stopped.
-    mod halt: u32, "HALT_" { REACHED = 1, EXPIRED = 2, FULL = 3, FAULT = 4 }
+    /// Why the steps have stopped. The GPU mends a list that has expired, unless the walls are adrift too.
+    mod halt: u32, "HALT_" { REACHED = 1, EXPIRED = 2, FULL = 3, FAULT = 4, ADRIFT = 5 }
 }
 
 shared_constants! {

@@ -6,7 +6,7 @@
 use super::fields::{ITERATE, MOVE, NOTE, PATH, ROW, SIDE};
 use super::layout::{Link, Velocity};
 use crate::contact::fields::{RECORD, TOUCH, history};
-use crate::contact::{ContactList, Grain, Packed, Pose, Switch, Switches, VECTOR_BYTES};
+use crate::contact::{ContactList, Families, Grain, Packed, Pose, Switch, Switches, VECTOR_BYTES};
 
 const WORD: u64 = size_of::<u32>() as u64;
 const VECTOR: u64 = VECTOR_BYTES as u64;
@@ -36,7 +36,11 @@ impl Traffic {
             grains: contacts.grain_count() as u64,
             plain: contacts.entry_count() as u64 - features,
             features,
-            seamed: contacts.seamed_entries() as u64,
+            seamed: if contacts.families() == Families::SingleContacts {
+                contacts.wall_entries() as u64
+            } else {
+                features
+            },
             switches: contacts.switches,
         }
     }
@@ -54,10 +58,10 @@ impl Traffic {
         self.bytes(&TOUCH) + self.bytes(&RECORD)
     }
 
-    /// Anchor, sort and move the grains; search twice; then write each entry and carry its history.
+    /// Anchor, sort and move the grains; search twice; then copy each old entry, write the new and carry its history.
     pub(super) fn rebuild(&self) -> u64 {
         let per_grain = 4 * (GRAIN + POSE) + SORT + 4 * VECTOR;
-        let per_entry = 3 * ENTRY + 2 * self.history();
+        let per_entry = 5 * ENTRY + 4 * self.history();
         self.grains * per_grain + self.plain * per_entry + self.features * (per_entry + 5 * VECTOR)
     }
 

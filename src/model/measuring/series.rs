@@ -84,7 +84,14 @@ pub(crate) struct Profile {
     pub name: String,
     pub region: Solid,
     pub cells: UVec3,
-    pub from: f64,
+    from: f64,
+}
+
+impl Profile {
+    /// Whether the row at this time counts.
+    pub(crate) fn includes(&self, time: f64) -> bool {
+        time >= self.from * (1.0 - 1e-9)
+    }
 }
 
 impl Builder<'_> {

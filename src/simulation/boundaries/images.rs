@@ -48,14 +48,19 @@ pub(crate) fn are_needed(model: &Model) -> bool {
 }
 
 impl Boundary {
-    /// Takes the point of a contact with any image of a wall to the wall itself.
-    pub(crate) fn onto_wall(&self, model: &Model, wall: usize, point: DVec3) -> DVec3 {
+    /// The middle and the half sizes of a wall that has images. It is endless along the axes where it has none.
+    pub(crate) fn home_of(&self, model: &Model, wall: usize) -> Option<(DVec3, DVec3)> {
         // A wall of several surfaces is a lining, and has no images.
-        let ([surface], true) = (&model.walls[wall].surfaces[..], self.periods.any()) else { return point };
+        let ([surface], true) = (&model.walls[wall].surfaces[..], self.periods.any()) else { return None };
         let index: usize = model.walls[..wall].iter().map(|it| it.surfaces.len()).sum();
         let placement = self.placements[index].unwrap_or_default();
-        let Some((centre, half)) = surface.bounds_at(placement) else { return point };
-        let is_off = (point - centre).abs().cmpgt(half) & Images::of(model, surface, placement, &self.periods).axes;
-        DVec3::select(is_off, centre + self.periods.shortest(point - centre), point)
+        let (centre, half) = surface.bounds_at(placement)?;
+        Some((centre, DVec3::select(Images::of(model, surface, placement, &self.periods).axes, half, DVec3::INFINITY)))
+    }
+
+    /// Takes the point of a contact with any image of a wall to the wall itself.
+    pub(crate) fn onto_wall(&self, model: &Model, wall: usize, point: DVec3) -> DVec3 {
+        let Some((centre, half)) = self.home_of(model, wall) else { return point };
+        DVec3::select((point - centre).abs().cmpgt(half), centre + self.periods.shortest(point - centre), point)
     }
 }

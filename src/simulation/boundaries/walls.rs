@@ -59,6 +59,9 @@ fn convert(
     let (origin, axes) = (placement.transform_point3(origin), placement.matrix3 * axes);
     let (lever, frequency, phase) = (origin - motion.pivot_at(time), motion.angular_frequency(), motion.phase_at(time));
     let steady = motion.velocity + motion.spin.cross(lever);
+    // It holds however far the lever turns before the next placing.
+    let top_speed =
+        motion.velocity.length() + motion.spin.cross(lever).length() + frequency * motion.amplitude.length();
 
     let limit = DVec3::splat(ENDLESS * scales.quantum);
     let [origin, half] =
@@ -84,7 +87,7 @@ fn convert(
         z_axis: axis(2),
         velocity: scaled(steady + frequency * phase.cos() * motion.amplitude, scales.speed()),
         spin: scaled(motion.spin, scales.time.recip()),
-        top_speed: ((steady.length() + frequency * motion.amplitude.length()) / scales.speed()) as f32,
+        top_speed: (top_speed / scales.speed()) as f32,
         is_belt: motion.belt.into(),
         ..Default::default()
     };

@@ -1,4 +1,6 @@
 //! What enters, leaves or is changed between two steps.
 
-pub(super) mod exchange;
+mod exchange;
+mod feeding;
 pub(super) mod steering;
+pub(super) mod traffic;

@@ -44,9 +44,9 @@ impl Simulation {
 
     /// What is left of the stage runs as a stage of its own.
     fn restart_with(&mut self, wall: usize, velocity: DVec3, spin: DVec3) -> Result<()> {
-        let (time, speed) = (self.time(), self.fastest_speed()?);
+        let (time, speed) = (self.time(), self.reading()?.top_speed);
         self.stepper.finish(&mut self.state)?;
-        self.course.shifts = self.present_shifts(&self.platen_states()?);
+        self.course.shifts = self.present_shifts();
         let (stage, done) = (&mut self.stage, self.state.step());
         (stage.start, stage.duration, stage.steps) = (time, stage.end() - time, stage.steps - done);
         let earlier = &stage.motions[wall];
@@ -60,7 +60,7 @@ impl Simulation {
         };
         stage.find_wall_speed(&self.model.walls, &self.model.sizes);
         let reference = self.course.reference;
-        self.snapshot = None;
+        self.reading = None;
         self.stepper = start_solver(&self.model, &self.stage, &self.scales, &mut self.state, speed)?;
         self.open_stage().map(|()| self.course.reference = reference)
     }

@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
+use super::reading::Reading;
 use crate::model::{Test, Until};
-use crate::simulation::{Simulation, Snapshot};
+use crate::simulation::Simulation;
 use crate::{Error, Result};
 
 /// Grains are at rest below this share of the speed that their loads give them over a diameter.
@@ -14,48 +15,47 @@ const RESTING_STRESS: f64 = 0.005;
 const RESTING_STRAIN: f64 = 2e-5;
 
 impl Simulation {
-    fn column(&self, snapshot: &Snapshot, name: &str) -> f64 {
-        self.model.columns.iter().position(|it| it == name).map_or(f64::NAN, |index| snapshot.row[index])
+    fn column(&self, reading: &Reading, name: &str) -> f64 {
+        self.model.columns.iter().position(|it| it == name).map_or(f64::NAN, |index| reading.row[index])
     }
 
-    fn sample_rests(&self, test: &Test, snapshot: &Snapshot, size: DVec3) -> bool {
-        let stress = DVec3::from(["xx", "yy", "zz"].map(|it| self.column(snapshot, &format!("sample.stress_{it}"))));
-        let on_walls =
-            DVec3::from(["x", "y", "z"].map(|it| self.column(snapshot, &format!("sample.wall_stress_{it}"))));
-        let held = DVec3::select(snapshot.boundary.periods.axes().into(), stress, on_walls);
+    fn sample_rests(&self, test: &Test, reading: &Reading, size: DVec3) -> bool {
+        let stress = DVec3::from(["xx", "yy", "zz"].map(|it| self.column(reading, &format!("sample.stress_{it}"))));
+        let on_walls = DVec3::from(["x", "y", "z"].map(|it| self.column(reading, &format!("sample.wall_stress_{it}"))));
+        let held = DVec3::select(reading.boundary.periods.axes().into(), stress, on_walls);
         let misses = (test.free * (held - test.stress)).abs().max_element();
         let strains = (size - self.course.looked_at) / size.max(DVec3::splat(self.model.sizes.diameter));
         let has_stopped = strains.element_sum().abs() <= RESTING_STRAIN;
         self.look_count() >= test.ramp.1 && misses <= RESTING_STRESS * test.stress && has_stopped
     }
 
-    fn grains_rest(&self, snapshot: &Snapshot) -> bool {
+    fn grains_rest(&self, reading: &Reading) -> bool {
         let (stage, sizes) = (&self.stage, &self.model.sizes);
-        let speed = (2.0 * self.column(snapshot, "kinetic_energy") / self.column(snapshot, "mass")).sqrt();
+        let speed = (2.0 * self.column(reading, "kinetic_energy") / self.column(reading, "mass")).sqrt();
         let loaded = ((stage.acceleration + stage.confinement / sizes.mass) * sizes.diameter).sqrt();
         stage.is_static || speed <= RESTING_SPEED * if loaded > 0.0 { loaded } else { self.course.first_speed }
     }
 
     /// Returns whether the stage's condition holds.
     pub(crate) fn look(&mut self) -> Result<bool> {
-        let snapshot = self.snapshot()?;
-        let size = snapshot.boundary.cell.as_ref().map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
+        let reading = self.reading()?;
+        let size = reading.boundary.cell.as_ref().map_or(DVec3::ZERO, |cell| 2.0 * cell.half);
         let holds = match &self.stage.until {
             Some(Until::Reached { formula, min, max }) => {
-                (*min..=*max).contains(&formula.evaluate(&[&self.model.parameters[..], &snapshot.row].concat()))
+                (*min..=*max).contains(&formula.evaluate(&[&self.model.parameters[..], &reading.row].concat()))
             }
             _ => {
                 let is_still = self
                     .stage
                     .test
                     .as_ref()
-                    .map_or_else(|| self.grains_rest(&snapshot), |test| self.sample_rests(test, &snapshot, size));
-                is_still && self.column(&snapshot, "unbalanced_force") <= RESTING_UNBALANCED_FORCE
+                    .map_or_else(|| self.grains_rest(&reading), |test| self.sample_rests(test, &reading, size));
+                is_still && self.column(&reading, "unbalanced_force") <= RESTING_UNBALANCED_FORCE
             }
         };
         self.course.looked_at = size;
         let shortest = 2.0 * (self.model.sizes.widest_pair + self.model.sizes.diameter);
-        let periods = &snapshot.boundary.periods;
+        let periods = &reading.boundary.periods;
         if self.stage.stretches() && (0..3).any(|axis| periods.axes()[axis] && periods.length[axis] < shortest) {
             let cause = format!(
                 "in `{}` a period has shrunk below {shortest:.3e}, where a grain could meet two images of another",

@@ -6,9 +6,9 @@
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{records, series};
+use super::records;
 use crate::model::{InitialGrain, Model, Stage};
-use crate::simulation::{Contact, Grain, Partner, Simulation};
+use crate::simulation::{Grain, Simulation};
 use crate::{Result, contact};
 
 /// A run is warned of where its error passes this share of the energy in play.
@@ -39,8 +39,31 @@ impl Burden {
 /// Terms that have been booked on some grains.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Account {
-    input: f64,
-    loss: f64,
+    pub input: f64,
+    pub loss: f64,
+}
+
+/// What the grains and their contacts hold, and the sum of the grains' accounts.
+#[derive(Clone, Copy)]
+pub(super) struct Energies {
+    /// Kinetic and elastic.
+    pub moving: f64,
+    pub potential: f64,
+    pub account: Account,
+}
+
+/// A grain's translational, rotational and gravitational energy. A fixed grain has none.
+pub(super) fn energies_of(model: &Model, stage: &Stage, grain: &Grain) -> [f64; 3] {
+    if grain.fixed {
+        return [0.0; 3];
+    }
+    let spin =
+        (grain.rotation() * model.shapes[grain.shape].form.principal).inverse() * DVec3::from(grain.angular_velocity);
+    [
+        0.5 * grain.mass * DVec3::from(grain.velocity).length_squared(),
+        0.5 * grain.inertia.dot(spin * spin),
+        -grain.mass * stage.gravity.dot(grain.position.into()),
+    ]
 }
 
 impl std::ops::AddAssign for Account {
@@ -67,33 +90,25 @@ impl Ledger {
 }
 
 impl Simulation {
-    /// `grain` describes the other two. A row has it within the periods, which the GPU sees to only now and then.
+    /// That of a grain as it is stored, which `grain` describes. A row has it within the periods, which the GPU sees to
+    /// only now and then.
     pub(crate) fn account_of(&self, stored: &contact::Grain, pose: &contact::Pose, grain: &Grain) -> Account {
-        let [input, loss, late_input, late_loss] = pose.ledger.map(|it| f64::from(it) * self.scales.energy());
+        let [input, loss, ..] = pose.ledger.map(|it| f64::from(it) * self.scales.energy());
         let wrapping = DVec3::from(grain.position) - records::unwrapped_position(stored, pose, &self.scales);
         let lifted = if grain.fixed { 0.0 } else { -grain.mass * self.stage.gravity.dot(wrapping) };
-        Account { input: input + late_input + lifted, loss: loss + late_loss }
+        Account { input: input + lifted, loss }
     }
 
-    fn energy_of(&self, grain: &Grain) -> f64 {
-        series::energies(&self.model, &self.stage, grain).iter().sum()
-    }
-
-    /// The ledger's columns, given all grains with the sum of their accounts, and the contacts.
-    pub(crate) fn balance(&mut self, grains: &[Grain], mut account: Account, contacts: &[Contact]) -> [f64; 3] {
+    /// The ledger's columns.
+    pub(super) fn balance(&mut self, Energies { moving, potential, mut account }: Energies) -> [f64; 3] {
         let [input, loss, in_play] = self.state.ledger().map(|it| f64::from(it) * self.scales.energy());
         account += Account { input, loss };
         account += self.course.ledger.closed;
-        let (mut moving, mut potential) = (contacts.iter().map(|it| it.elastic_energy).sum::<f64>(), 0.0);
-        for [translation, rotation, height] in grains.iter().map(|it| series::energies(&self.model, &self.stage, it)) {
-            (moving, potential) = (moving + translation + rotation, potential + height);
-        }
-
         let (ledger, explained) = (&mut self.course.ledger, account.input - account.loss);
         let start = *ledger.start.get_or_insert(moving + potential - explained);
         let error = moving + potential - start - explained;
-        let least = Burden::new(&self.model, &self.stage).least_energy;
-        ledger.in_play = [in_play, moving.abs() + account.loss, least].into_iter().fold(ledger.in_play, f64::max);
+        ledger.in_play =
+            [in_play, moving.abs() + account.loss, self.least_energy].into_iter().fold(ledger.in_play, f64::max);
         [account.input, account.loss, error]
     }
 
@@ -106,23 +121,19 @@ impl Simulation {
 
     /// Makes a change that takes no time, such as a new gravity or new springs, and books its energy as put in.
     pub(crate) fn booking(&mut self, change: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let before = self.snapshot()?.ledger[2];
+        let before = self.reading()?.error;
         change(self)?;
-        let (grains, account) = self.grains_with_account()?;
-        let contacts = self.contacts_of(&grains)?;
-        self.course.ledger.closed.input += self.balance(&grains, account, &contacts)[2] - before;
-        self.snapshot = None;
+        let energies = self.survey(&self.boundary())?.0.energies;
+        self.course.ledger.closed.input += self.balance(energies)[2] - before;
+        self.reading = None;
         Ok(())
     }
 
-    /// Books grains that are about to go, in the order of their ids, with the springs that they are part of.
+    /// Books the grains that have been marked for removal, with the springs that they are part of.
     pub(crate) fn book_leaving(&mut self, leaving: &[(Grain, Account)]) -> Result<()> {
-        let is_leaving = |id: usize| leaving.binary_search_by_key(&id, |it| it.0.id).is_ok();
-        let mut carried: f64 = leaving.iter().map(|it| self.energy_of(&it.0)).sum();
-        if !leaving.is_empty() && self.stage.laws.iter().any(|law| law.normal_stiffness > 0.0) {
-            let parts =
-                |it: &&Contact| is_leaving(it.grain) || matches!(it.partner, Partner::Grain(id) if is_leaving(id));
-            carried += self.contacts()?.iter().filter(parts).map(|it| it.elastic_energy).sum::<f64>();
+        let mut carried: f64 = leaving.iter().flat_map(|it| energies_of(&self.model, &self.stage, &it.0)).sum();
+        if self.stage.laws.iter().any(|law| law.normal_stiffness > 0.0) {
+            carried += self.energy_of_leaving_springs()?;
         }
         leaving.iter().for_each(|it| self.course.ledger.closed += it.1);
         self.course.ledger.closed.input -= carried;

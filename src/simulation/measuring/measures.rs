@@ -1,131 +1,185 @@
-//! The measures that a scene can declare.
+//! The measures that a scene can declare. Porosity, run-out and slope take each grain as a sphere of its volume.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3};
 
-use super::moment::Moment;
-use crate::model::{Marked, Measure, Model};
-use crate::shape::{Region, Stance, sphere_volume};
-use crate::simulation::Grain;
+use super::gauges::Reader;
+use super::heaps;
+use crate::model::{Marked, Measure};
+use crate::shape::Region;
+use crate::simulation::{Boundary, Simulation};
+use crate::survey::{ANY, Block, Gauge, Pass, Sheet, Sum, gauge};
 
 /// The default width of the cells of `mixing`, in median diameters. A dense bed has some 70 grains in each.
-const MIXING_CELL: f64 = 4.0;
+pub(super) const MIXING_CELL: f64 = 4.0;
+/// The width of the rings of `slope`, in mean diameters.
+pub(super) const SLOPE_RING: f64 = 1.5;
+/// A grain beyond this many rings from the axis is no part of a heap.
+const MOST_RINGS: usize = 1 << 18;
 
-/// `earlier` holds the parameters and the columns before this one.
-pub(crate) fn evaluate(measure: &Measure, now: &Moment<'_>, earlier: &[f64]) -> Vec<f64> {
-    let &Moment { model, grains, .. } = now;
-    // Porosity and run-out take each grain as a sphere of its volume.
-    let spheres = || grains.iter().map(|grain| (DVec3::from(grain.position), grain.equivalent_radius));
-    vec![match measure {
-        Measure::Sample(region) => return super::sample::evaluate(region.as_ref(), now),
-        Measure::Count { region, material } => {
-            let of_material = grains.iter().filter(|grain| material.is_none_or(|it| it == grain.material));
-            of_material.filter(|grain| region.as_ref().is_none_or(|it| it.contains(grain.position.into()))).count()
-                as f64
-        }
-        Measure::Porosity(region) => 1.0 - spheres().map(|it| volume_within(it, region)).sum::<f64>() / region.volume(),
-        Measure::Height { point, axis } => {
-            grains.iter().map(|it| top_of(it, model, *axis) - point.dot(*axis)).fold(f64::NAN, f64::max)
-        }
-        Measure::Runout { point, axis, coverage } if model.is_planar => {
-            let (along, discs): (_, Vec<_>) = (axis.cross(DVec3::Z), spheres().collect());
-            [along, -along]
-                .map(|side| runout(&discs, |it| (it - *point).dot(side), true, *coverage))
-                .into_iter()
-                .fold(0.0, f64::max)
-        }
-        Measure::Runout { point, axis, coverage } => runout(
-            &spheres().collect::<Vec<_>>(),
-            |it| (it - *point).reject_from_normalized(*axis).length(),
-            false,
-            *coverage,
-        ),
-        Measure::Flow { region, axis } => {
-            let within = grains.iter().filter(|it| region.contains(it.position.into()));
-            within.map(|it| it.mass * axis.dot(it.velocity.into())).sum::<f64>() / region.width_along(*axis)
-        }
-        Measure::Slope { point, axis } => slope(&spheres().map(|it| (it.0 - *point, it.1)).collect::<Vec<_>>(), *axis),
-        Measure::Mixing { marked, region, cell_size } => {
-            let size = cell_size.unwrap_or(MIXING_CELL * model.sizes.diameter);
-            let within =
-                grains.iter().filter(|it| region.as_ref().is_none_or(|region| region.contains(it.position.into())));
-            lacey_index(within.filter(|grain| !grain.fixed).map(|grain| {
-                let is_marked = match marked {
-                    Marked::Material(material) => grain.material == *material,
-                    Marked::Group(group) => grain.group == Some(*group),
-                };
-                ((DVec3::from(grain.position) / size).floor().as_i64vec3().into(), is_marked)
-            }))
-        }
-        Measure::Formula(formula) => formula.evaluate(earlier),
-    }]
+/// How many rings the gauges of a sheet have, and how many their readings turned out to need.
+pub(super) struct Rings {
+    pub given: usize,
+    pub needed: Cell<usize>,
 }
 
-/// Lacey's index of grains that are given by their cells and whether they are marked: 0 when apart, 1 when random.
-///
-/// Each cell counts by its number of grains, so cells at the edge of a bed do not distort it.
-fn lacey_index(grains: impl Iterator<Item = ([i64; 3], bool)>) -> f64 {
-    let mut cells: BTreeMap<_, (f64, f64)> = BTreeMap::new();
-    for (cell, is_marked) in grains {
-        let (count, marked) = cells.entry(cell).or_default();
-        (*count, *marked) = (*count + 1.0, *marked + f64::from(is_marked));
-    }
-    let (total, marked) = cells.values().fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
-    let share = marked / total;
-    let variance = cells.values().map(|(count, marked)| count * (marked / count - share).powi(2)).sum::<f64>() / total;
-    let apart = share * (1.0 - share);
-    // The mean of that variance over all ways to deal the marks out among these grains.
-    let random = apart * (cells.len() as f64 - 1.0) / (total - 1.0);
-    if cells.len() > 1 && random < apart { (apart - variance) / (apart - random) } else { f64::NAN }
-}
-
-fn top_of(grain: &Grain, model: &Model, axis: DVec3) -> f64 {
-    let (position, semi_axes) = (grain.position.into(), grain.semi_axes.unwrap_or_default().into());
-    let stance = Stance { position, orientation: grain.rotation(), radius: grain.radius, semi_axes };
-    model.shapes[grain.shape].form.top(&stance, axis)
-}
-
-/// Cuts the sphere by the plane that touches the region where it is nearest.
-fn volume_within((centre, radius): (DVec3, f64), region: &Region) -> f64 {
-    let depth = (-region.distance(centre) / radius).clamp(-1.0, 1.0);
-    match region.hull.is_planar() {
-        true => radius * radius * ((-depth).acos() + depth * (1.0 - depth * depth).sqrt()),
-        false => sphere_volume(radius) * (0.5 + 0.75 * depth - 0.25 * depth.powi(3)),
+impl Rings {
+    /// Returns whether any grain was too far away.
+    fn note(&self, block: Block, sums: &[Sum]) -> bool {
+        let reached = (block.peak(sums, 0) as usize).saturating_add(1);
+        self.needed.set(self.needed.get().max(reached.min(MOST_RINGS)));
+        reached > MOST_RINGS
     }
 }
 
-/// The largest distance from the axis at which the grains' outlines add up to `coverage` of the floor.
-fn runout(grains: &[(DVec3, f64)], distance: impl Fn(DVec3) -> f64, is_planar: bool, coverage: f64) -> f64 {
-    let width = grains.iter().map(|grain| 2.0 * grain.1).sum::<f64>() / grains.len() as f64;
-    // Each grain is shared between the two nearest rings, so that the front moves smoothly.
-    let mut areas = BTreeMap::new();
-    for (place, radius) in grains.iter().map(|it| (distance(it.0) / width, it.1)).filter(|it| it.0 >= 0.0) {
-        for (ring, share) in [(place as u64, 1.0 - place.fract()), (place as u64 + 1, place.fract())] {
-            *areas.entry(ring).or_insert(0.0) +=
-                share * if is_planar { 2.0 * radius / width } else { PI * (radius / width).powi(2) };
-        }
-    }
-    let floor = |ring: f64| if is_planar { ring.clamp(0.5, 1.0) } else { 2.0 * PI * ring.max(1.0 / 6.0) };
-    let covered = |ring: u64| areas.get(&ring).unwrap_or(&0.0) / floor(ring as f64);
-    let front = areas.keys().rev().find(|ring| covered(**ring) >= coverage);
-    front.map_or(0.0, |&ring| width * (ring as f64 + (covered(ring) - coverage) / (covered(ring) - covered(ring + 1))))
+/// What a region holds.
+pub(super) struct Members {
+    pub count: f64,
+    /// Along the gauge's axis.
+    pub momentum: f64,
+    pub volume: f64,
+    pub mass: f64,
+    pub diameters: f64,
 }
 
-/// The angle of a straight line through the top of a heap about the origin, between 20% and 80% of its height.
-fn slope(grains: &[(DVec3, f64)], axis: DVec3) -> f64 {
-    let width = grains.iter().map(|grain| 3.0 * grain.1).sum::<f64>() / grains.len() as f64;
-    let mut tops: BTreeMap<u64, DVec2> = BTreeMap::new();
-    for (centre, radius) in grains {
-        let top = DVec2::new(centre.reject_from_normalized(axis).length(), centre.dot(axis) + radius);
-        tops.entry((top.x / width) as u64).and_modify(|it| *it = if top.y > it.y { top } else { *it }).or_insert(top);
+impl Simulation {
+    /// In a plane it is an area.
+    pub(super) fn unit_of_volume(&self) -> f64 {
+        self.scales.length.powi(if self.model.is_planar { 2 } else { 3 })
     }
-    // One layer on the floor is no heap.
-    let height = tops.values().map(|top| top.y).fold(0.0, f64::max);
-    let flank = tops.values().skip_while(|top| top.y < height).skip_while(|top| top.y > 0.8 * height);
-    let flank: Vec<_> = flank.take_while(|top| top.y > (0.2 * height).max(width)).collect();
-    let middle = flank.iter().copied().sum::<DVec2>() / flank.len() as f64;
-    let sums = flank.iter().map(|top| (top.x - middle.x) * (**top - middle)).sum::<DVec2>();
-    (-sums.y / sums.x).atan()
+
+    /// A formula has no columns here, because it needs the others.
+    pub(super) fn gauge_measure<'a>(
+        &self,
+        sheet: &mut Sheet,
+        measure: &'a Measure,
+        boundary: &'a Boundary,
+        rings: &'a Rings,
+    ) -> Reader<'a, Vec<f64>> {
+        let reader: Reader<'a, f64> = match measure {
+            Measure::Formula(_) => return Box::new(|_| Vec::new()),
+            Measure::Sample(region) => return self.gauge_sample(sheet, region.as_ref(), boundary),
+            Measure::Count { region, material } => {
+                let members = self.gauge_members(sheet, region.as_ref(), *material, DVec3::ZERO);
+                Box::new(|sums| members(sums).count)
+            }
+            Measure::Flow { region, axis } => {
+                let members = self.gauge_members(sheet, Some(region), None, *axis);
+                Box::new(|sums| members(sums).momentum / region.width_along(*axis))
+            }
+            Measure::Porosity(region) => {
+                let block = sheet.add(1, 1, Pass::Grains, self.gauge_on(gauge::VOLUME, Some(region)));
+                let volume = region.volume() / self.unit_of_volume();
+                Box::new(move |sums| 1.0 - block.values::<1>(sums, 0)[0] / volume)
+            }
+            Measure::Height { point, axis } => {
+                let gauge =
+                    Gauge { axis: axis.as_vec3().into(), pick: self.atlas.corners, ..self.gauge(gauge::HEIGHT) };
+                let (block, scales) = (sheet.add(1, 0, Pass::Grains, gauge), self.scales);
+                Box::new(move |sums| block.peak(sums, 0) * scales.length + (scales.origin - *point).dot(*axis))
+            }
+            Measure::Runout { point, axis, coverage } => self.gauge_runout(sheet, *point, *axis, *coverage, rings),
+            Measure::Slope { point, axis } => self.gauge_slope(sheet, *point, *axis, rings),
+            Measure::Mixing { marked, region, cell_size } => {
+                self.gauge_mixing(sheet, marked, region.as_ref(), *cell_size)
+            }
+        };
+        Box::new(|sums| vec![reader(sums)])
+    }
+
+    pub(super) fn gauge_members(
+        &self,
+        sheet: &mut Sheet,
+        region: Option<&Region>,
+        material: Option<usize>,
+        axis: DVec3,
+    ) -> Reader<'static, Members> {
+        let (pick, axis) = (material.map_or(ANY, |it| it as u32), axis.as_vec3().into());
+        let block = sheet.add(1, 5, Pass::Grains, Gauge { pick, axis, ..self.gauge_on(gauge::MEMBERS, region) });
+        let (scales, unit_of_volume) = (self.scales, self.unit_of_volume());
+        Box::new(move |sums| {
+            let [count, momentum, volume, mass, diameters] = block.values(sums, 0);
+            Members {
+                count,
+                momentum: momentum * scales.mass * scales.speed(),
+                volume: volume * unit_of_volume,
+                mass: mass * scales.mass,
+                diameters: diameters * scales.length,
+            }
+        })
+    }
+
+    fn gauge_of_rings(&self, kind: u32, point: DVec3, axis: DVec3, width: f64) -> Gauge {
+        let (point, axis) = (self.surveyed(point).as_vec3().into(), axis.as_vec3().into());
+        Gauge { point, axis, size: (width / self.scales.length) as f32, ..self.gauge(kind) }
+    }
+
+    /// In a plane it is that of the side that reaches further.
+    fn gauge_runout<'a>(
+        &self,
+        sheet: &mut Sheet,
+        point: DVec3,
+        axis: DVec3,
+        coverage: f64,
+        rings: &'a Rings,
+    ) -> Reader<'a, f64> {
+        let (is_planar, width, along) = (self.model.is_planar, self.roster.mean_diameter(true), axis.cross(DVec3::Z));
+        let mut add =
+            |axis| sheet.add(rings.given, 2, Pass::Grains, self.gauge_of_rings(gauge::RINGS, point, axis, width));
+        let blocks = if is_planar { vec![add(along), add(-along)] } else { vec![add(axis)] };
+        let of_side = move |block: Block, sums: &[Sum]| {
+            let mut areas = BTreeMap::new();
+            for ring in 0..block.bins() {
+                let shares = (ring as u64..).zip(block.values::<2>(sums, ring)).filter(|it| it.1 != 0.0);
+                shares.for_each(|(ring, area)| *areas.entry(ring).or_insert(0.0) += area);
+            }
+            // A single disc covers its part of the floor, however far away it is.
+            let is_unknown = (rings.note(block, sums) && is_planar) || areas.values().any(|it| it.is_nan());
+            if is_unknown { f64::NAN } else { width * heaps::runout(&areas, is_planar, coverage) }
+        };
+        let further = |a: f64, b: f64| if a.is_nan() || a > b { a } else { b };
+        Box::new(move |sums| blocks.into_iter().map(|block| of_side(block, sums)).fold(0.0, further))
+    }
+
+    fn gauge_slope<'a>(&self, sheet: &mut Sheet, point: DVec3, axis: DVec3, rings: &'a Rings) -> Reader<'a, f64> {
+        let (width, block) = (SLOPE_RING * self.roster.mean_diameter(true), sheet.block(rings.given, 1));
+        for kind in [gauge::TOPS, gauge::TOP_PLACES] {
+            sheet.add_to(block, 0..0, Pass::Grains, self.gauge_of_rings(kind, point, axis, width));
+        }
+        let length = self.scales.length;
+        Box::new(move |sums| {
+            rings.note(block, sums);
+            let top = |ring| DVec2::from([1, 0].map(|word| block.bin(sums, ring)[0].peak(word) * length));
+            heaps::slope(&(0..block.bins()).map(top).filter(|top| !top.is_nan()).collect::<Vec<_>>(), width)
+        })
+    }
+
+    /// Lacey's index: 0 when the marked grains are apart, and 1 when they are random.
+    ///
+    /// Each cell counts by its number of grains, so cells at the edge of a bed do not distort it.
+    fn gauge_mixing(
+        &self,
+        sheet: &mut Sheet,
+        marked: &Marked,
+        region: Option<&Region>,
+        cell_size: Option<f64>,
+    ) -> Reader<'static, f64> {
+        let (kind, pick) = match *marked {
+            Marked::Material(material) => (gauge::PLAIN, material as u32),
+            Marked::Group(group) => (gauge::GROUPS, group as u32 + 1),
+        };
+        let size = cell_size.unwrap_or(MIXING_CELL * self.model.sizes.diameter);
+        let point = (self.scales.origin / size).fract_gl().as_vec3().into();
+        let gauge = Gauge { pick, point, size: (size / self.scales.length) as f32, ..self.gauge_on(kind, region) };
+        let block = sheet.add(1, 4, Pass::Mixing, gauge);
+        Box::new(move |sums| {
+            let [cells, total, marked, scatter] = block.values(sums, 0);
+            let apart = marked / total * (1.0 - marked / total);
+            // The mean variance between the cells, over all ways to deal the marks out among these grains.
+            let random = apart * (cells - 1.0) / (total - 1.0);
+            if cells > 1.0 && random < apart { scatter / total / (apart - random) } else { f64::NAN }
+        })
+    }
 }

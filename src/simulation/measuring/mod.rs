@@ -1,10 +1,16 @@
 //! Reading a simulation back, and what is worked out from that.
 
+pub(super) mod capture;
 pub(super) mod conditions;
+pub(super) mod gauges;
+mod heaps;
 pub(super) mod ledger;
-pub(super) mod measures;
-pub(super) mod moment;
+mod measures;
+#[cfg(test)]
+mod oracle;
+pub(super) mod profiles;
 pub(super) mod reading;
 pub(super) mod records;
-pub(super) mod sample;
-pub(super) mod series;
+mod sample;
+mod series;
+mod totals;

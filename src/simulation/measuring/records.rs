@@ -2,8 +2,8 @@
 
 use glam::{DQuat, DVec3, Vec3, Vec4};
 
-use crate::model::{InitialGrain, Model};
 use crate::shape::Periods;
+use crate::simulation::roster::Roster;
 use crate::simulation::uploading::scales::Scales;
 use crate::simulation::uploading::upload::{joined_words, position_near};
 use crate::solver::Report;
@@ -45,6 +45,11 @@ impl Grain {
         let [w, x, y, z] = self.orientation;
         DQuat::from_xyzw(x, y, z, w)
     }
+}
+
+/// Where a grain is among grains in the order of their ids.
+pub(crate) fn place_of(grains: &[Grain], id: usize) -> usize {
+    if grains.get(id).is_some_and(|grain| grain.id == id) { id } else { grains.partition_point(|grain| grain.id < id) }
 }
 
 /// What a grain touches.
@@ -92,11 +97,10 @@ pub(crate) fn unwrapped_position(grain: &crate::contact::Grain, pose: &crate::co
 pub(crate) fn grain(
     grain: &crate::contact::Grain,
     pose: &crate::contact::Pose,
-    initial: &InitialGrain,
-    model: &Model,
+    roster: &Roster,
     periods: &Periods,
-    scales: &Scales,
 ) -> Grain {
+    let (initial, Roster { model, scales, .. }) = (roster.grain(pose.id), roster);
     let principal_axes = DQuat::from_vec4(Vec4::from(pose.orientation).as_dvec4().normalize());
     let [x, y, z, w] = (principal_axes * model.shapes[initial.shape].form.principal.inverse()).into();
     Grain {
@@ -118,12 +122,7 @@ pub(crate) fn grain(
 }
 
 /// The contact of an entry whose owner is `owner`, seen from the lower id.
-pub(crate) fn contact(report: &Report, owner: &Grain, with_wall: bool, wall_of: &[usize], scales: &Scales) -> Contact {
-    let partner = if with_wall {
-        Partner::Wall(wall_of[report.partner as usize])
-    } else {
-        Partner::Grain(report.partner as usize)
-    };
+pub(super) fn contact(report: &Report, owner: &Grain, partner: Partner, scales: &Scales) -> Contact {
     let (normal, gap) = (vector(report.normal, 1.0), f64::from(report.gap) * scales.length);
     let (grain, partner, sign) = match partner {
         Partner::Grain(other) if other < owner.id => (other, Partner::Grain(owner.id), -1.0),

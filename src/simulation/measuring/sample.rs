@@ -2,10 +2,39 @@
 
 use glam::{DMat3, DVec3};
 
-use super::moment::Moment;
+use super::gauges::Reader;
+use super::measures::Members;
 use crate::model::SAMPLE_COLUMNS;
-use crate::shape::{Region, ball_volume, outer, principal_values};
-use crate::simulation::{Contact, Partner};
+use crate::shape::{Region, Solid, outer, principal_values};
+use crate::simulation::{Boundary, Simulation};
+use crate::survey::{Pass, Sheet, gauge};
+
+/// The grains whose centres are in a region, or all that the box around them holds.
+#[derive(Clone, Copy)]
+pub(super) struct Sample<'a> {
+    region: Option<&'a Region>,
+    cell: &'a Solid,
+    boundary: &'a Boundary,
+    is_planar: bool,
+    /// The box's size as the stage began, and how fast it changes.
+    reference: DVec3,
+    speeds: DVec3,
+}
+
+/// Sums over the contacts of a sample's grains that bear a force.
+pub(super) struct Network {
+    /// Times the volume.
+    pub stress: DMat3,
+    /// Over the contacts with other grains, which `touches` counts.
+    pub fabric: DMat3,
+    pub touches: f64,
+    /// Of the walls across each axis.
+    pub wall_forces: DVec3,
+}
+
+fn tensor_of(components: &[f64]) -> DMat3 {
+    DMat3::from_cols_array(&[0, 3, 4, 3, 1, 5, 4, 5, 2].map(|index| components[index]))
+}
 
 fn components(tensor: DMat3) -> [f64; 6] {
     [tensor.x_axis.x, tensor.y_axis.y, tensor.z_axis.z, tensor.x_axis.y, tensor.x_axis.z, tensor.y_axis.z]
@@ -18,42 +47,55 @@ fn principal(tensor: DMat3, is_planar: bool) -> [f64; 3] {
     [values.z, values.y, values.x]
 }
 
-/// Of the grains whose centres are in `region`, or of all that the box around them holds.
-pub(crate) fn evaluate(region: Option<&Region>, now: &Moment<'_>) -> Vec<f64> {
-    let Moment { model, boundary, .. } = now;
-    let Some(cell) = region.map(|it| &it.hull).or(boundary.cell.as_ref()) else {
-        return vec![f64::NAN; SAMPLE_COLUMNS.len()];
-    };
-    let is_member = |id: usize| region.is_none_or(|it| it.contains(now.grain(id).position.into()));
-    let (volume, size) = (region.map_or(cell.volume(), Region::volume), 2.0 * cell.half);
-
-    let (mut stress, mut fabric, mut wall_forces, mut touches) = (DMat3::ZERO, DMat3::ZERO, DVec3::ZERO, 0.0);
-    for Contact { grain, partner, point, normal, force, .. } in now.contacts.iter().filter(|it| it.force != [0.0; 3]) {
-        let (point, normal, force) = (DVec3::from(*point), DVec3::from(*normal), DVec3::from(*force));
-        let other = if let Partner::Grain(other) = partner { Some((*other, -force)) } else { None };
-        for (id, force) in other.into_iter().chain([(*grain, force)]).filter(|it| is_member(it.0)) {
-            stress -= outer(force, boundary.periods.shortest(point - DVec3::from(now.grain(id).position))) / volume;
-            if other.is_some() {
-                (fabric, touches) = (fabric + outer(normal, normal), touches + 1.0);
-            }
-        }
-        if other.is_none() && normal.abs().max_element() > 1.0 - 1e-6 {
-            wall_forces += normal.abs() * force.dot(normal);
-        }
+impl Simulation {
+    /// There is none without a region or a box.
+    pub(super) fn sample<'a>(&self, region: Option<&'a Region>, boundary: &'a Boundary) -> Option<Sample<'a>> {
+        let speed =
+            |axis: usize| self.state.platens.get(axis).map_or(0.0, |it| f64::from(it.speed) * self.scales.speed());
+        let (is_planar, reference, speeds) = (self.model.is_planar, self.course.reference, [0, 1, 2].map(speed).into());
+        let cell = region.map(|it| &it.hull).or(boundary.cell.as_ref())?;
+        Some(Sample { region, cell, boundary, is_planar, reference, speeds })
     }
-    let (stress, fabric) = ((stress + stress.transpose()) / 2.0, fabric / touches);
-    let members: Vec<_> = now.grains.iter().filter(|it| is_member(it.id)).collect();
-    let solid: f64 = members.iter().map(|it| ball_volume(it.equivalent_radius, model.is_planar)).sum();
-    let (count, mass) = (members.len() as f64, members.iter().map(|it| it.mass).sum::<f64>());
 
-    let reference = region.map_or(now.reference, |_| size);
+    pub(super) fn gauge_sample<'a>(
+        &self,
+        sheet: &mut Sheet,
+        region: Option<&'a Region>,
+        boundary: &'a Boundary,
+    ) -> Reader<'a, Vec<f64>> {
+        let Some(sample) = self.sample(region, boundary) else {
+            return Box::new(|_| vec![f64::NAN; SAMPLE_COLUMNS.len()]);
+        };
+        let (members, scales) = (self.gauge_members(sheet, region, None, DVec3::ZERO), self.scales);
+        let block = sheet.add(1, 16, Pass::Stresses, self.gauge_on(gauge::PLAIN, region));
+        Box::new(move |sums| {
+            let terms = block.values::<16>(sums, 0);
+            let network = Network {
+                stress: tensor_of(&terms) * scales.energy(),
+                fabric: tensor_of(&terms[6..]),
+                touches: terms[12],
+                wall_forces: DVec3::from_slice(&terms[13..]) * scales.force(),
+            };
+            columns(sample, &members(sums), &network)
+        })
+    }
+}
+
+pub(super) fn columns(sample: Sample<'_>, members: &Members, network: &Network) -> Vec<f64> {
+    let Sample { region, cell, boundary, is_planar, reference, speeds } = sample;
+    let (&Members { count, volume: solid, mass, diameters, .. }, &Network { touches, wall_forces, .. }) =
+        (members, network);
+    let (volume, size) = (region.map_or(cell.volume(), Region::volume), 2.0 * cell.half);
+    let (stress, fabric) = (network.stress / volume, network.fabric / touches);
+
+    let reference = region.map_or(reference, |_| size);
     let strain = DVec3::select(size.cmpgt(DVec3::ZERO), 1.0 - size / reference, DVec3::ZERO);
-    let dimensions = if model.is_planar { 2.0 } else { 3.0 };
+    let dimensions = if is_planar { 2.0 } else { 3.0 };
     let pressure = stress.diagonal().element_sum() / dimensions;
-    let [major, middle, minor] = principal(stress, model.is_planar);
-    let [most, _, least] = principal(fabric, model.is_planar);
-    let diameter = members.iter().map(|it| 2.0 * it.equivalent_radius).sum::<f64>() / count;
-    let rate = region.map_or((now.cell_speeds / size.max(DVec3::splat(diameter))).abs().max_element(), |_| f64::NAN);
+    let [major, middle, minor] = principal(stress, is_planar);
+    let [most, _, least] = principal(fabric, is_planar);
+    let diameter = diameters / count;
+    let rate = region.map_or((speeds / size.max(DVec3::splat(diameter))).abs().max_element(), |_| f64::NAN);
     // Each axis has two walls.
     let wall_stress = DVec3::select(boundary.periods.axes().into(), DVec3::NAN, wall_forces * size / (2.0 * volume));
 

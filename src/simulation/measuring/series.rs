@@ -1,115 +1,66 @@
-//! A row of the series, from the grains and contacts at one time.
+//! A row of the series.
 
-use glam::DVec3;
+use std::cell::Cell;
 
-use super::measures;
-use super::moment::{Moment, place_of};
-use crate::model::{GROUP_COLUMNS, Model, Stage, TOTAL_COLUMNS, WALL_COLUMNS};
-use crate::simulation::exchanging::exchange::Passage;
-use crate::simulation::{Grain, Partner};
+use super::measures::Rings;
+use super::totals::Totals;
+use crate::Result;
+use crate::model::{GROUP_COLUMNS, Measure, TOTAL_COLUMNS, WALL_COLUMNS};
+use crate::simulation::exchanging::traffic::Passage;
+use crate::simulation::{Boundary, Simulation};
+use crate::survey::Sheet;
 
-pub(crate) fn row(now: &Moment<'_>) -> Vec<f64> {
-    let mut values = now.model.parameters.clone();
-    values.extend(totals(now));
-    values.extend(wall_loads(now).into_iter().flatten());
-    values.extend(group_means(now.model, now.grains).into_iter().flatten());
-    values.extend(now.traffic.inlets.iter().chain(&now.traffic.outlets).flat_map(Passage::columns));
-    values.extend(now.model.flows.domain.as_ref().map(|_| now.traffic.lost as f64));
-    for measure in &now.model.measures {
-        values.extend(measures::evaluate(measure, now, &[&values[..], &now.ledger].concat()));
-    }
-    values.extend(now.model.ledger_columns.iter().map(|index| now.ledger[*index]));
-    // Adding zero turns −0 into 0.
-    values[now.model.parameters.len()..].iter().map(|value| value + 0.0).collect()
+const LEAST_RINGS: usize = 64;
+
+/// The columns that depend on the grains and the contacts, but for the totals.
+pub(super) struct Figures {
+    pub walls: Vec<[f64; WALL_COLUMNS.len()]>,
+    pub groups: Vec<[f64; GROUP_COLUMNS.len()]>,
+    /// Those of each measure that is no formula.
+    pub measures: Vec<Vec<f64>>,
 }
 
-/// The mean length of the sum of the forces on a grain, over the mean contact force or else the mean load.
-fn unbalanced_force(now: &Moment<'_>) -> f64 {
-    let load = |grain: &Grain| {
-        let acting = now.model.loads.iter().filter(|load| Some(load.group) == grain.group);
-        grain.mass * now.stage.gravity + acting.map(|load| load.force * load.share_at(now.time)).sum::<DVec3>()
-    };
-    let mut sums: Vec<_> = now.grains.iter().map(load).collect();
-    let mean = |sums: &[DVec3]| {
-        let (total, count) = sums
-            .iter()
-            .zip(now.grains)
-            .filter(|it| !it.1.fixed)
-            .fold((0.0, 0.0), |sum, it| (sum.0 + it.0.length(), sum.1 + 1.0));
-        total / f64::max(count, 1.0)
-    };
-    let (mean_load, mut total, mut count) = (mean(&sums), 0.0, 0.0f64);
-    for contact in now.contacts.iter().filter(|it| it.force != [0.0; 3]) {
-        let force = DVec3::from(contact.force);
-        sums[place_of(now.grains, contact.grain)] += force;
-        if let Partner::Grain(other) = contact.partner {
-            sums[place_of(now.grains, other)] -= force;
-        }
-        (total, count) = (total + force.length(), count + 1.0);
-    }
-    mean(&sums) / if count > 0.0 { total / count } else { mean_load.max(f64::MIN_POSITIVE) }
-}
-
-/// A grain's translational, rotational and gravitational energy. A fixed grain has none.
-pub(crate) fn energies(model: &Model, stage: &Stage, grain: &Grain) -> [f64; 3] {
-    if grain.fixed {
-        return [0.0; 3];
-    }
-    let spin =
-        (grain.rotation() * model.shapes[grain.shape].form.principal).inverse() * DVec3::from(grain.angular_velocity);
-    [
-        0.5 * grain.mass * DVec3::from(grain.velocity).length_squared(),
-        0.5 * grain.inertia.dot(spin * spin),
-        -grain.mass * stage.gravity.dot(grain.position.into()),
-    ]
-}
-
-fn totals(now: &Moment<'_>) -> [f64; TOTAL_COLUMNS.len()] {
-    let &Moment { model, stage, time, grains, contacts, .. } = now;
-    let mobile = || grains.iter().filter(|grain| !grain.fixed);
-    let sum = |term: &dyn Fn(&Grain) -> f64| mobile().map(term).sum::<f64>();
-    let add = |sum: [f64; 3], terms: [f64; 3]| [0, 1, 2].map(|index| sum[index] + terms[index]);
-    let [translational, rotational, gravitational] =
-        grains.iter().map(|grain| energies(model, stage, grain)).fold([0.0; 3], add);
-    let mean_diameter = sum(&|grain| 2.0 * grain.equivalent_radius) / mobile().count().max(1) as f64;
-    let overlaps = || contacts.iter().map(|contact| (-contact.gap).max(0.0) / mean_diameter);
-    [
-        time,
-        grains.len() as f64,
-        sum(&|grain| grain.mass),
-        translational + rotational,
-        rotational,
-        gravitational,
-        contacts.iter().map(|contact| contact.elastic_energy).sum(),
-        contacts.len() as f64,
-        overlaps().sum::<f64>() / contacts.len().max(1) as f64,
-        overlaps().fold(0.0, f64::max),
-        unbalanced_force(now),
-    ]
-}
-
-fn wall_loads(Moment { model, contacts, boundary, .. }: &Moment<'_>) -> Vec<[f64; WALL_COLUMNS.len()]> {
-    let mut loads = vec![[DVec3::ZERO; 2]; boundary.pivots.len()];
-    for contact in *contacts {
-        if let Partner::Wall(wall) = contact.partner {
-            let point = boundary.onto_wall(model, wall, contact.point.into());
-            let (force, arm) = (DVec3::from(contact.force), point - boundary.pivots[wall]);
-            loads[wall][0] -= force;
-            loads[wall][1] -= arm.cross(force) + DVec3::from(contact.moment);
+impl Simulation {
+    /// Takes one round trip, or another if a heap has outgrown its rings.
+    pub(super) fn survey(&mut self, boundary: &Boundary) -> Result<(Totals, Figures)> {
+        self.update_atlas(boundary)?;
+        let model = self.model.clone();
+        loop {
+            let (mut sheet, rings) =
+                (Sheet::default(), Rings { given: self.rings.max(LEAST_RINGS), needed: Cell::new(0) });
+            let (totals, groups) = (self.gauge_totals(&mut sheet), self.gauge_groups(&mut sheet));
+            let walls = self.gauge_walls(&mut sheet, boundary);
+            let measures: Vec<_> =
+                model.measures.iter().map(|it| self.gauge_measure(&mut sheet, it, boundary, &rings)).collect();
+            let sums = sheet.read(&mut self.state, &mut self.stepper)?;
+            let measures = measures.into_iter().map(|read| read(&sums)).collect();
+            self.rings = self.rings.max(rings.needed.get().next_power_of_two());
+            if rings.needed.get() <= rings.given {
+                return Ok((
+                    totals(self, &sums),
+                    Figures { walls: walls(&sums), groups: groups(self, &sums), measures },
+                ));
+            }
         }
     }
-    loads.into_iter().map(|load| bytemuck::cast(load.map(<[f64; 3]>::from))).collect()
-}
 
-/// Means by mass; those of a group with no grains left are NaN.
-fn group_means(model: &Model, grains: &[Grain]) -> Vec<[f64; GROUP_COLUMNS.len()]> {
-    let mut sums = vec![(0.0, [0.0; GROUP_COLUMNS.len()]); model.groups.len()];
-    for grain in grains {
-        if let Some((mass, sum)) = grain.group.map(|group| &mut sums[group]) {
-            *mass += grain.mass;
-            let values = [grain.position, grain.velocity, grain.angular_velocity].into_iter().flatten();
-            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += grain.mass * value);
+    /// `ledger` is the energy put in, lost and unexplained.
+    pub(super) fn row_of(&self, totals: [f64; TOTAL_COLUMNS.len()], figures: Figures, ledger: [f64; 3]) -> Vec<f64> {
+        let (model, traffic) = (&self.model, &self.course.traffic);
+        let mut values = model.parameters.clone();
+        values.extend(totals);
+        values.extend(figures.walls.into_iter().flatten());
+        values.extend(figures.groups.into_iter().flatten());
+        values.extend(traffic.inlets.iter().chain(&traffic.outlets).flat_map(Passage::columns));
+        values.extend(model.flows.domain.as_ref().map(|_| traffic.lost as f64));
+        for (measure, columns) in model.measures.iter().zip(figures.measures) {
+            match measure {
+                Measure::Formula(formula) => values.push(formula.evaluate(&[&values[..], &ledger].concat())),
+                _ => values.extend(columns),
+            }
         }
+        values.extend(model.ledger_columns.iter().map(|index| ledger[*index]));
+        // Adding zero turns −0 into 0.
+        values[model.parameters.len()..].iter().map(|value| value + 0.0).collect()
     }
-    sums.into_iter().map(|(mass, sum)| sum.map(|sum| sum / mass)).collect()
 }

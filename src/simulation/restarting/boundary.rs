@@ -1,8 +1,8 @@
-//! The tables `platens` and `surfaces` of a checkpoint: what the boundary has done since the list was built.
+//! The tables `platens` and `surfaces` of a checkpoint: what the boundary has done since the host placed it.
 
 use super::table::Table;
 use crate::Result;
-use crate::contact::platens::{PLATEN_STATES, PLATENS};
+use crate::contact::platens::PLATENS;
 use crate::contact::{ANCHORED_SURFACES, Platen, PlatenState, SURFACES, Surface};
 use crate::formats::checkpoint::Fields;
 use crate::simulation::Simulation;
@@ -28,22 +28,23 @@ impl Simulation {
         let store = &self.state.store;
         let (platens, surfaces) = (0..platens_of(&self.model, &self.stage).len(), 0..self.model.surfaces().count());
         LOAD.put(fields, &store.read(PLATENS, platens.clone())?);
-        STATE.put(fields, &store.read(PLATEN_STATES, platens)?);
+        STATE.put(fields, &self.state.platens[platens]);
         let (anchored, present) = (store.read(ANCHORED_SURFACES, surfaces.clone())?, store.read(SURFACES, surfaces)?);
         put_shifts(fields, anchored.iter().zip(&present).map(|(anchored, present)| [anchored, present].map(origin_of)));
         SURFACE.put(fields, &present);
         Ok(())
     }
 
-    /// `listed` is the time at which the list was built.
-    pub(super) fn take_boundary(&mut self, fields: &mut Fields, listed: f64) -> Result<()> {
+    /// `placed` is the time at which the host last placed the walls.
+    pub(super) fn take_boundary(&mut self, fields: &mut Fields, placed: f64) -> Result<()> {
         self.load_platens()?;
         let count = platens_of(&self.model, &self.stage).len();
         let (mut platens, mut states) =
             (self.state.store.read(PLATENS, 0..count)?, vec![PlatenState::default(); count]);
         LOAD.take(fields, &mut platens)?;
         STATE.take(fields, &mut states)?;
-        self.place_boundary(listed, &states)?;
+        self.state.set_platens(states)?;
+        self.place_boundary(placed)?;
 
         let (store, count) = (&mut self.state.store, self.model.surfaces().count());
         let mut surfaces = store.read(ANCHORED_SURFACES, 0..count)?;
@@ -53,7 +54,6 @@ impl Simulation {
         }
         SURFACE.take(fields, &mut surfaces)?;
         store.write(PLATENS, &platens)?;
-        store.write(PLATEN_STATES, &states)?;
         store.write(SURFACES, &surfaces)
     }
 }

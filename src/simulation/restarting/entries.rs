@@ -8,10 +8,11 @@ use super::numbering::{Numbered, Numbering, shape_of_surface};
 use super::table::Table;
 use crate::Result;
 use crate::contact::word::{HAS_HISTORY, INDEX_BITS, SLIDING};
-use crate::contact::{Entries, Families, List, PLACE_BITS, Pose, fields};
+use crate::contact::{Entries, Families, List, PLACE_BITS, Pose, Switches, fields};
 use crate::formats::checkpoint::Fields;
-use crate::gpu::{Kept, defect};
+use crate::gpu::defect;
 use crate::simulation::Simulation;
+use crate::simulation::roster::Roster;
 use crate::simulation::uploading::upload::low_words;
 
 const LIST: Table<'_> = Table::of("list", &List::DECLARATION);
@@ -107,44 +108,45 @@ pub(super) fn numbered(
     stored.iter().zip(shapes).zip(query_ranges(rows, stored.iter().map(|it| it[0]))).map(feature).collect()
 }
 
+fn shapes_of(row: &Row, roster: &Roster) -> [usize; 2] {
+    let shape = |id| roster.grain(id).shape;
+    [shape(row.grain), if row.with_wall { shape_of_surface(row.partner) } else { shape(row.partner) }]
+}
+
+fn with_history_table<T>(switches: Switches, task: impl FnOnce(Table<'_>) -> T) -> T {
+    let history = fields::history(switches);
+    task(Table { name: "contacts", kept: &history.kept(switches), stride: history.bytes(switches) / size_of::<u32>() })
+}
+
+pub(super) fn put_entries(
+    fields: &mut Fields,
+    Entries { list, owners, partners, features, history }: Entries,
+    poses: &[Pose],
+    switches: Switches,
+    roster: &Roster,
+) -> Result<()> {
+    let row = |(entry, (owner, word)): (u32, (&u32, &u32))| {
+        let (index, with_wall) = (word % (1 << INDEX_BITS), entry >= list.grain_entries);
+        Row {
+            grain: poses[*owner as usize].id,
+            partner: if with_wall { index } else { poses[index as usize].id },
+            with_wall,
+            image: ((word & !FLAGS) >> INDEX_BITS) as u8,
+            has_history: word & HAS_HISTORY != 0,
+            is_sliding: word & SLIDING != 0,
+        }
+    };
+    let rows: Vec<_> = (0..).zip(owners.iter().zip(&partners)).map(row).collect();
+    let shapes = rows.iter().map(|row| shapes_of(row, roster));
+    let features = numbered(&features, &rows, shapes, &Numbering::new(&roster.model, &roster.scales))
+        .ok_or_else(|| defect("a contact is with no feature of its bodies"))?;
+    put_rows(fields, &rows, &features);
+    with_history_table(switches, |table| table.put(fields, &history));
+    LIST.put(fields, &[list]);
+    Ok(())
+}
+
 impl Simulation {
-    fn shapes_of(&self, row: &Row) -> [usize; 2] {
-        let shape = |id| self.initial_grain(id).shape;
-        [shape(row.grain), if row.with_wall { shape_of_surface(row.partner) } else { shape(row.partner) }]
-    }
-
-    fn history_table<'a>(&self, kept: &'a [Kept]) -> Table<'a> {
-        Table { name: "contacts", kept, stride: self.state.contacts.history_words() }
-    }
-
-    fn kept_history(&self) -> Vec<Kept> {
-        fields::history(self.state.contacts.switches).kept(self.state.contacts.switches)
-    }
-
-    pub(super) fn put_entries(&self, fields: &mut Fields, poses: &[Pose]) -> Result<()> {
-        let Entries { list, owners, partners, features, history } =
-            self.state.contacts.read_entries(&self.state.store)?;
-        let row = |(entry, (owner, word)): (u32, (&u32, &u32))| {
-            let (index, with_wall) = (word % (1 << INDEX_BITS), entry >= list.grain_entries);
-            Row {
-                grain: poses[*owner as usize].id,
-                partner: if with_wall { index } else { poses[index as usize].id },
-                with_wall,
-                image: ((word & !FLAGS) >> INDEX_BITS) as u8,
-                has_history: word & HAS_HISTORY != 0,
-                is_sliding: word & SLIDING != 0,
-            }
-        };
-        let rows: Vec<_> = (0..).zip(owners.iter().zip(&partners)).map(row).collect();
-        let shapes = rows.iter().map(|row| self.shapes_of(row));
-        let features = numbered(&features, &rows, shapes, &Numbering::new(&self.model, &self.scales))
-            .ok_or_else(|| defect("a contact is with no feature of its bodies"))?;
-        put_rows(fields, &rows, &features);
-        self.history_table(&self.kept_history()).put(fields, &history);
-        LIST.put(fields, &[list]);
-        Ok(())
-    }
-
     /// The grains and the boundary must have been taken.
     pub(super) fn take_entries(&mut self, fields: &mut Fields, poses: &[Pose]) -> Result<()> {
         let (rows, features) = take_rows(fields)?;
@@ -177,7 +179,7 @@ impl Simulation {
 
         let numbering = Numbering::new(&self.model, &self.scales);
         let words = |(row, feature): (&Row, &Feature)| {
-            let [query, target] = numbering.places(self.shapes_of(row), feature.numbered)?;
+            let [query, target] = numbering.places(shapes_of(row, &self.roster), feature.numbered)?;
             Some([u32::from(feature.kind) << PLACE_BITS | query, target])
         };
         let words: Vec<_> = rows[first_feature..].iter().zip(&features).map_while(words).collect();
@@ -187,8 +189,8 @@ impl Simulation {
             .map(|(([word, target], [start, end]), it)| [*word, *target, it.normal.unwrap_or(start), end]);
 
         let mut history = vec![0; self.state.contacts.history_words() * rows.len()];
-        self.history_table(&self.kept_history()).take(fields, &mut history)?;
-        let period = low_words(self.present_shifts(&self.platen_states()?).periods);
+        with_history_table(self.state.contacts.switches, |table| table.take(fields, &mut history))?;
+        let period = low_words(self.present_shifts().periods);
         let mut list = [List { grain_entries: grain_entries as u32, period, ..self.state.contacts.list() }];
         LIST.take(fields, &mut list)?;
         let entries = Entries { list: list[0], owners, partners, features: features.collect(), history };

@@ -8,6 +8,7 @@ use crate::contact::{GONE, Grain, Pose};
 use crate::formats::checkpoint::Fields;
 use crate::model::InitialGrain;
 use crate::simulation::Simulation;
+use crate::simulation::roster::Roster;
 use crate::simulation::uploading::upload::{self, high_words, joined_words, low_words, position_near};
 
 const MOTION: Table<'_> = Table::of("grains", &Grain::DECLARATION);
@@ -48,35 +49,23 @@ fn take_constants(fields: &mut Fields, rows: usize) -> Result<Vec<InitialGrain>>
     Ok((0..rows).map(grain).collect())
 }
 
-fn are_alike(a: &InitialGrain, b: &InitialGrain) -> bool {
-    let constants = |it: &InitialGrain| {
-        (it.shape, it.material, it.group, it.fixed, it.radius, it.equivalent_radius, it.mass, it.semi_axes)
-    };
-    constants(a) == constants(b)
+/// `stored` and its poses are in the order of the GPU.
+pub(super) fn put_grains(fields: &mut Fields, stored: &[Grain], stored_poses: &[Pose], roster: &Roster) {
+    let mut places: Vec<_> = (0..stored.len()).collect();
+    places.sort_unstable_by_key(|place| stored_poses[*place].id);
+    let (grains, poses): (Vec<_>, Vec<_>) = places.iter().map(|it| (stored[*it], stored_poses[*it])).unzip();
+    let anchors = || poses.iter().map(|pose| joined_words(&pose.anchor, &pose.anchor_high));
+    fields.put("grains.id", poses.iter().map(|pose| pose.id));
+    fields.put("grains.place", places.iter().map(|place| *place as u32));
+    fields.put_rows("grains.position", anchors().zip(&grains).map(|(anchor, it)| position_near(anchor, &it.position)));
+    fields.put_rows("grains.anchor", anchors());
+    fields.put("grains.envelope", poses.iter().map(|pose| pose.anchor[3]));
+    put_constants(fields, poses.iter().map(|pose| roster.grain(pose.id)));
+    MOTION.put(fields, &grains);
+    POSE.put(fields, &poses);
 }
 
 impl Simulation {
-    /// Returns the poses in the order of the GPU.
-    pub(super) fn put_grains(&self, fields: &mut Fields) -> Result<Vec<Pose>> {
-        let (stored, stored_poses) = self.state.contacts.read_grains(&self.state.store)?;
-        let mut places: Vec<_> = (0..stored.len()).collect();
-        places.sort_unstable_by_key(|place| stored_poses[*place].id);
-        let (grains, poses): (Vec<_>, Vec<_>) = places.iter().map(|it| (stored[*it], stored_poses[*it])).unzip();
-        let anchors = || poses.iter().map(|pose| joined_words(&pose.anchor, &pose.anchor_high));
-        fields.put("grains.id", poses.iter().map(|pose| pose.id));
-        fields.put("grains.place", places.iter().map(|place| *place as u32));
-        fields.put_rows(
-            "grains.position",
-            anchors().zip(&grains).map(|(anchor, it)| position_near(anchor, &it.position)),
-        );
-        fields.put_rows("grains.anchor", anchors());
-        fields.put("grains.envelope", poses.iter().map(|pose| pose.anchor[3]));
-        put_constants(fields, poses.iter().map(|pose| self.initial_grain(pose.id)));
-        MOTION.put(fields, &grains);
-        POSE.put(fields, &poses);
-        Ok(stored_poses)
-    }
-
     /// Returns the poses in the order of the GPU.
     pub(super) fn take_grains(&mut self, fields: &mut Fields) -> Result<Vec<Pose>> {
         let rows = fields.rows("grains.id");
@@ -92,20 +81,17 @@ impl Simulation {
         fields.require(is_in_order && constants.iter().all(is_known) && !ids.contains(&GONE), "grains")?;
 
         let (mut grains, mut poses) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
-        for (row, initial) in constants.into_iter().enumerate() {
-            let (mut grain, mut pose) = upload::grain(ids[row], &initial, &self.model, &self.scales);
+        for (row, initial) in constants.iter().enumerate() {
+            let (mut grain, mut pose) = upload::grain(ids[row], initial, &self.model, &self.scales);
             grain.position[..3].copy_from_slice(&low_words(positions[row]));
             let [x, y, z] = low_words(anchors[row]);
             (pose.anchor, pose.anchor_high) = ([x, y, z, envelopes[row]], high_words(anchors[row]));
             grains.push(grain);
             poses.push(pose);
-            if !self.model.grains.get(pose.id as usize).is_some_and(|given| are_alike(given, &initial)) {
-                self.added.insert(pose.id, initial);
-            }
         }
         MOTION.take(fields, &mut grains)?;
         POSE.take(fields, &mut poses)?;
         let (grains, poses): (Vec<_>, Vec<_>) = order.iter().map(|row| (grains[*row], poses[*row])).unzip();
-        self.state.contacts.write_grains(&mut self.state.store, &grains, &poses).map(|()| poses)
+        self.take_in(ids.iter().copied().zip(&constants), &grains, &poses).map(|()| poses)
     }
 }

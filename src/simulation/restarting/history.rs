@@ -7,8 +7,7 @@ use glam::DVec3;
 use crate::Result;
 use crate::formats::sample::ContactRow;
 use crate::model::Model;
-use crate::simulation::measuring::{moment::place_of, records};
-use crate::simulation::{Contact, Partner, Simulation};
+use crate::simulation::{Contact, Partner, Scope, Simulation};
 
 /// The forces by their two bodies, each as its point, force and moment.
 pub(crate) type Forces = HashMap<(usize, Partner), Vec<[DVec3; 3]>>;
@@ -38,11 +37,8 @@ impl Simulation {
         if forces.is_empty() {
             return Ok(());
         }
-        let (grains, periods, wall_of) = (self.grains()?, self.boundary()?.periods, self.model.wall_of_surfaces());
-        let (scales, mut adopted) = (self.scales, Vec::new());
-        self.stepper.report(&mut self.state, |report, with_wall| {
-            let owner = &grains[place_of(&grains, report.owner as usize)];
-            let contact = records::contact(report, owner, with_wall, &wall_of, &scales);
+        let (periods, scales, mut adopted) = (self.boundary().periods, self.scales, Vec::new());
+        self.capture(Scope::Contacts)?.wait_with(|contact, owner| {
             let distance = |it: &&[DVec3; 3]| periods.shortest(it[0] - DVec3::from(contact.point)).length();
             let known = forces.get(&(contact.grain, contact.partner)).into_iter().flatten();
             let nearest = known.min_by(|a, b| distance(a).total_cmp(&distance(b)));
@@ -52,6 +48,7 @@ impl Simulation {
                 .unwrap_or_default();
             let sign = if contact.grain == owner.id { 1.0 } else { -1.0 };
             adopted.push([force / scales.force(), moment / scales.energy()].map(|it| (sign * it).as_vec3().into()));
+            None
         })?;
         self.stepper.adopt_forces(&mut self.state, &adopted)
     }

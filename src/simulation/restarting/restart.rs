@@ -5,14 +5,18 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::entries::put_entries;
 use super::format_1;
+use super::grains::put_grains;
 use super::table::Table;
+use crate::contact::{EntriesCopy, GRAINS, GrainsCopy, Switches};
 use crate::formats::checkpoint::{Content, Fields};
 use crate::model::{Model, Stage};
 use crate::shape::Motion;
+use crate::simulation::roster::Roster;
 use crate::simulation::uploading::scales::Scales;
-use crate::simulation::{Course, Setup, Simulation};
-use crate::solver::{Clock, Statistics};
+use crate::simulation::{Course, ProfilesCopy, Setup, Simulation};
+use crate::solver::{Clock, State, Statistics};
 use crate::{Gpu, Result};
 
 const CLOCK: Table<'_> = Table::of("clock", &Clock::DECLARATION);
@@ -45,17 +49,40 @@ impl Saved {
     }
 }
 
+/// The fields of a checkpoint, on their way to the host.
+pub(crate) struct Saving {
+    /// Those that do not grow with the grains.
+    fields: Fields,
+    grains: GrainsCopy,
+    entries: EntriesCopy,
+    profiles: ProfilesCopy,
+    switches: Switches,
+    roster: Roster,
+}
+
+impl Saving {
+    pub(crate) fn wait(self) -> Result<Fields> {
+        let (mut fields, (grains, poses)) = (self.fields, self.grains.wait()?);
+        put_grains(&mut fields, &grains, &poses, &self.roster);
+        put_entries(&mut fields, self.entries.wait()?, &poses, self.switches, &self.roster)?;
+        self.profiles.put(&mut fields, &self.roster.model).map(|()| fields)
+    }
+}
+
 impl Simulation {
     /// It must be between two full steps.
-    pub(crate) fn save(&self) -> Result<(Saved, Fields)> {
-        let mut fields = Fields::default();
-        let poses = self.put_grains(&mut fields)?;
-        self.put_entries(&mut fields, &poses)?;
+    pub(crate) fn save(&self) -> Result<(Saved, Saving)> {
+        self.check_health()?;
+        let (mut fields, State { store, contacts, .. }) = (Fields::default(), &self.state);
         self.put_boundary(&mut fields)?;
         CLOCK.put(&mut fields, &[self.state.clock()]);
+        let (grains, entries) =
+            store.copy_out(|it| Ok((contacts.copy_grains(it, GRAINS)?, contacts.copy_entries(it)?)))?;
+        let (profiles, roster) = (self.copy_profiles()?, self.roster.clone());
+        let saving = Saving { fields, grains, entries, profiles, switches: contacts.switches, roster };
         let (course, statistics) = (self.course.clone(), self.state.statistics.clone());
         let (steps, motions) = (self.stage.steps, self.stage.motions.clone());
-        Ok((Saved { scales: self.scales, course, steps, motions, statistics }, fields))
+        Ok((Saved { scales: self.scales, course, steps, motions, statistics }, saving))
     }
 
     /// Also returns the fields that are not the simulation's. `path` is the file that `content` came from.
@@ -75,17 +102,23 @@ impl Simulation {
         let mut simulation = Self::empty(model, gpu, saved.scales, stage, saved.course)?;
         simulation.state.statistics = saved.statistics;
 
-        let mut clock = [Clock::wound()];
+        let mut clock = [Clock { placed_step: u32::MAX, ..Clock::wound() }];
         CLOCK.take(&mut fields, &mut clock)?;
-        let [clock] = clock;
-        fields.require(clock.listed_step <= clock.step && clock.step <= simulation.stage.steps, "steps")?;
+        let [mut clock] = clock;
+        // Earlier releases placed the walls for each list.
+        if clock.placed_step == u32::MAX {
+            (clock.placed_step, clock.placed_tick) = (clock.listed_step, clock.listed_tick);
+        }
+        fields
+            .require([clock.placed_step, clock.listed_step, clock.step, simulation.stage.steps].is_sorted(), "steps")?;
         let poses = simulation.take_grains(&mut fields)?;
-        simulation.take_boundary(&mut fields, simulation.stage.time_at(clock.listed()))?;
+        simulation.take_boundary(&mut fields, simulation.stage.time_at(clock.placed()))?;
         simulation.take_entries(&mut fields, &poses)?;
+        simulation.take_profiles(&mut fields)?;
         simulation.stepper.restore(&mut simulation.state, clock)?;
         // This opens the ledger of a run that was stored without one.
         if !simulation.course.ledger.is_open() {
-            simulation.snapshot()?;
+            simulation.reading()?;
         }
         Ok((simulation, fields))
     }

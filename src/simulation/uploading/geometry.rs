@@ -25,7 +25,7 @@ pub(crate) struct Geometry {
     pub shapes: Vec<Shape>,
 }
 
-fn bits(vector: DVec4) -> [u32; 4] {
+pub(crate) fn bits(vector: DVec4) -> [u32; 4] {
     vector.as_vec4().to_array().map(f32::to_bits)
 }
 
@@ -69,6 +69,17 @@ impl Geometry {
         let edges = skeleton.edges.iter().map(|it| {
             [sized(it.ends[0], it.radius), sized(it.ends[1], 0.0), it.wings[0].extend(0.0), it.wings[1].extend(0.0)]
         });
+        Shape {
+            vertices: self.add_tree(&skeleton.vertex_tree, vertices, unit),
+            edges: self.add_tree(&skeleton.edge_tree, edges, unit),
+            facets: self.add_facets(skeleton, unit),
+            family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
+            ..Shape::default()
+        }
+    }
+
+    /// Returns the range of their nodes.
+    pub(crate) fn add_facets(&mut self, skeleton: &Skeleton, unit: f64) -> [u32; 2] {
         let facets = skeleton.facets.iter().map(|it| {
             let [a, b, c] = it.corners.map(|corner| corner / unit);
             let [front, back] = it.exposed.map(f64::from);
@@ -81,13 +92,7 @@ impl Geometry {
                 DVec4::new(it.radius / unit, front, back, ends.into()),
             ]
         });
-        Shape {
-            vertices: self.add_tree(&skeleton.vertex_tree, vertices, unit),
-            edges: self.add_tree(&skeleton.edge_tree, edges, unit),
-            facets: self.add_tree(&skeleton.facet_tree, facets, unit),
-            family: if skeleton.has_edges() { family::EDGED } else { family::SPHERES },
-            ..Shape::default()
-        }
+        self.add_tree(&skeleton.facet_tree, facets, unit)
     }
 
     /// Its vertices are the queries of a contact manifold, and all stand for the whole body.

@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 
-use super::scales::{Scales, widest_cutoff};
+use super::scales::{Scales, bond_range, widest_cutoff};
 use crate::contact::{self, Switches};
 use crate::gpu::Library;
 use crate::model::{self, Model, limits};
-use crate::scene::spec::Spring;
+use crate::scene::spec::{Method, Spring};
 use crate::simulation::measuring::ledger::Burden;
 use crate::solver;
 
@@ -20,6 +20,10 @@ const ROUND_ITERATIONS: f64 = 5.0;
 const FORCE_CHAIN: f64 = 10.0;
 /// Among a few grains it is no more than this many times all that there is to bear.
 const WEDGING: f64 = 2.0;
+/// The GPU moves walls in single precision. The host places them anew after so many diameters of their travel, or so
+/// many explicit or projected steps.
+const PLACING_TRAVEL: f64 = 4.0;
+const PLACING_STEPS: [f64; 2] = [1000.0, 32.0];
 
 pub(crate) fn low_words(values: [i64; 3]) -> [u32; 3] {
     values.map(|value| value as u32)
@@ -48,6 +52,7 @@ pub(crate) fn library(switches: Switches) -> Library {
     let mut library = Library { switches: switches.constants(), ..Library::default() };
     contact::declare(&mut library);
     solver::declare(&mut library);
+    crate::survey::declare(&mut library);
     let tables = [
         ("MATERIALS", limits::MATERIALS),
         ("SURFACES", limits::SURFACES),
@@ -61,7 +66,8 @@ pub(crate) fn library(switches: Switches) -> Library {
 pub(crate) fn frame(model: &Model, scales: &Scales) -> contact::List {
     // A coarse unit is at most 1/512 of the smallest radius.
     let coarse_bits = (model.sizes.smallest_radius / scales.quantum / 512.0).log2().max(1.0) as u32;
-    contact::List { quantum: (scales.quantum / scales.length) as f32, coarse_bits, ..Default::default() }
+    let bond_range = (bond_range(model) / scales.length) as f32;
+    contact::List { quantum: (scales.quantum / scales.length) as f32, coarse_bits, bond_range, ..Default::default() }
 }
 
 pub(crate) fn grain(
@@ -108,7 +114,10 @@ pub(crate) fn mobility(model: &Model, stage: &model::Stage) -> f64 {
 
 pub(crate) fn stage(model: &Model, stage: &model::Stage, scales: &Scales) -> solver::Stage {
     let (sizes, burden) = (&model.sizes, Burden::new(model, stage));
+    let placing_steps = PLACING_STEPS[usize::from(stage.method == Method::Projected)];
+    let placing_life = (placing_steps * stage.time_step()).min(PLACING_TRAVEL * sizes.diameter / stage.wall_speed);
     solver::Stage {
+        placing_life: (placing_life / scales.time) as f32,
         is_automatic: stage.has_automatic_step.into(),
         pressing: ((stage.acceleration + stage.confinement / sizes.mass) / scales.acceleration()) as f32,
         bed_load: ((FORCE_CHAIN * (burden.column * stage.acceleration + stage.confinement)).min(WEDGING * burden.load)

@@ -8,8 +8,8 @@
 
 use super::{SIDE_PLACES, load_features};
 use crate::Result;
-use crate::contact::{Per, SIGNALS, Space};
-use crate::gpu::{Array, Binding, Sort, Sorted};
+use crate::contact::{ContactList, Per, SIGNALS, Space, count};
+use crate::gpu::{Array, Binding, Plan, Sort, Sorted};
 use crate::solver::fields::SIDE;
 use crate::solver::layout::phase::{COMMIT, SELECT, WIDEN};
 use crate::solver::{Cycle, State};
@@ -25,20 +25,19 @@ pub(in crate::solver) const SPACES: [Space; 3] = [
     Space::sized(SIDE_PLACES.name, Per::Entry, |_| size_of::<[u32; 2]>()),
 ];
 
-pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
-    let (grains, entries) = (contacts.grain_count(), contacts.entry_count());
-    store.reserve(IGNORED_SIGNALS, crate::contact::signal::COUNT)?;
+pub(super) fn sort_sides(plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
     let by_body = Sort {
         keys: SIDE_BODIES,
-        buckets: grains,
-        capacity: 2 * entries,
-        items: ((2 * entries).into(), Binding::Value(2 * entries as u32)),
+        buckets: contacts.count(count::GRAINS),
+        items: contacts.count(count::SIDES),
         sorted: Sorted::Places(SIDE_PLACES),
         starts: Array::new("side_starts"),
     };
-    let plan = &mut store.plan();
-    plan.run("explicit/shaped", "name_sides", entries)?.sort(&by_body)?.submit()?;
+    plan.run("explicit/shaped", "name_sides", contacts.count(count::ENTRIES))?.sort(&by_body).map(drop)
+}
 
+pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
+    let (plan, grains) = (&mut store.plan(), contacts.count(count::GRAINS));
     contacts.stretch_periods(plan.control("explicit/control", "begin_shaped_step")?)?;
     let pause = plan.take();
 
@@ -47,10 +46,11 @@ pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
     plan.run("explicit/shaped", "verify_distances", contacts.seamed_entries())?;
     plan.control("explicit/control", "judge_shaped_step")?;
     plan.during(COMMIT).run("explicit/shaped", "commit_step", grains)?;
-    Ok(Cycle { pause, openings: vec![plan.take()], ..Cycle::default() })
+    Ok(Cycle { openings: vec![[pause.clone(), plan.take()].concat()], pause, ..Cycle::default() })
 }
 
 pub(super) fn run_once(state: &mut State, commit: bool) -> Result<()> {
+    state.store.reserve(IGNORED_SIGNALS, crate::contact::signal::COUNT)?;
     let (plan, grains) = (&mut state.store.plan(), state.contacts.grain_count());
     let unheard = [(SIGNALS.name, Binding::Array(IGNORED_SIGNALS.name))];
     load_features(plan, &state.contacts, commit)?;

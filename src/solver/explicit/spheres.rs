@@ -5,16 +5,16 @@
 
 use super::{SIDE_PLACES, load_features, steer_platens};
 use crate::Result;
-use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS, Per, Space};
-use crate::gpu::{Array, Binding, Dispatch, Plan, Sort, Sorted, Store};
+use crate::contact::{ContactList, Families, GRAINS, NEXT_GRAINS, Per, Space, count};
+use crate::gpu::{Array, Binding, Plan, Sort, Sorted};
 use crate::solver::fields::SIDE;
 use crate::solver::layout::phase::COMMIT;
-use crate::solver::layout::{TASK_CLASSES, TASK_TILE};
 use crate::solver::{Cycle, State};
 
 const TASKS: Array<[u32; 4]> = Array::new("tasks");
 const TASK_KEYS: Array<u32> = Array::new("task_keys");
 const TASK_PLACES: Array<u32> = Array::new("task_places");
+const NO_TURN: u32 = 2;
 
 pub(in crate::solver) const SPACES: [Space; 5] = [
     Space::of(TASKS, Per::Grain),
@@ -25,50 +25,53 @@ pub(in crate::solver) const SPACES: [Space; 5] = [
     Space::sized(SIDE_PLACES.name, Per::WallEntry, |_| 0),
 ];
 
-fn schedule_tasks(store: &mut Store, grains: usize) -> Result<()> {
+pub(super) fn schedule_tasks(plan: &mut Plan<'_>, contacts: &ContactList) -> Result<()> {
+    let grains = contacts.count(count::GRAINS);
     let by_neighbours = Sort {
         keys: TASK_KEYS,
-        buckets: grains.div_ceil(TASK_TILE) * TASK_CLASSES,
-        capacity: grains,
-        items: (grains.into(), Binding::Value(grains as u32)),
+        buckets: contacts.count(count::TASK_BUCKETS),
+        items: grains,
         sorted: Sorted::Places(TASK_PLACES),
         starts: Array::new("task_starts"),
     };
-    let plan = &mut store.plan();
     plan.run("explicit/schedule", "classify_tasks", grains)?.sort(&by_neighbours)?;
-    plan.run("explicit/schedule", "write_tasks", grains)?.submit()
+    plan.run("explicit/schedule", "write_tasks", grains).map(drop)
 }
 
-fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<Vec<Dispatch>> {
+fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()> {
     let (walls, grains) = if commit { ("step_walls", "step_grains") } else { ("peek_walls", "peek_grains") };
     match contacts.families() {
         Families::Spheres => {
             steer_platens(plan, contacts, commit)?;
-            plan.run("explicit/forces", walls, contacts.wall_entries())?;
+            plan.run("explicit/forces", walls, contacts.count(count::WALL_ENTRIES))?;
         }
         _ => load_features(plan, contacts, commit)?,
     }
-    Ok(plan.run("explicit/step", grains, contacts.grain_count())?.take())
+    plan.run("explicit/step", grains, contacts.count(count::GRAINS)).map(drop)
+}
+
+/// Adds the control kernel. It begins a step if the grains are in the array that `turn` names.
+fn begin_step(plan: &mut Plan<'_>, contacts: &ContactList, turn: u32) -> Result<()> {
+    plan.during(0).run_with("explicit/control", "begin_step", 1, &[("turn_of_step", Binding::Value(turn))])?;
+    contacts.stretch_periods(plan)
 }
 
 pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
-    schedule_tasks(store, contacts.grain_count())?;
-    let plan = &mut store.plan();
-    contacts.stretch_periods(plan.control("explicit/control", "begin_step")?)?;
-    let mut cycle = Cycle { pause: plan.take(), ..Cycle::default() };
-    for _ in 0..2 {
-        cycle.openings.push(step(store.plan().during(COMMIT), contacts, true)?);
-        store.swap(GRAINS, NEXT_GRAINS);
+    let (plan, mut cycle) = (&mut store.plan(), Cycle::default());
+    for turn in 0..2 {
+        begin_step(plan, contacts, turn)?;
+        step(plan.during(COMMIT), contacts, true)?;
+        cycle.openings.push(plan.take());
+        plan.store().swap(GRAINS, NEXT_GRAINS);
     }
-    Ok(cycle)
+    begin_step(plan, contacts, NO_TURN)?;
+    Ok(Cycle { pause: plan.take(), ..cycle })
 }
 
-/// A step that is committed here ends the stage, so the cycle need not follow it.
-pub(super) fn run_once(State { store, contacts, .. }: &mut State, commit: bool) -> Result<()> {
-    let dispatches = step(&mut store.plan(), contacts, commit)?;
-    store.submit(&dispatches)?;
-    if commit {
-        store.swap(GRAINS, NEXT_GRAINS);
-    }
+pub(super) fn run_once(state: &mut State, commit: bool) -> Result<()> {
+    let plan = &mut state.store.plan();
+    step(plan, &state.contacts, commit)?;
+    plan.submit()?;
+    state.turn_to(state.clock.turn ^ u32::from(commit));
     Ok(())
 }

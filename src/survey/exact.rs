@@ -1,0 +1,42 @@
+//! The exact sums of `shaders/survey/exact.wgsl`, as the host reads them.
+
+pub(super) const WORDS: usize = 6;
+/// The bits below the point.
+pub(super) const FRACTION: i32 = 96;
+
+/// An integer in two's complement, the lowest word first. A gauge's header takes the room of one.
+#[repr(transparent)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct Sum(pub [u32; WORDS]);
+
+fn unit_of(word: usize) -> f64 {
+    2f64.powi(32 * word as i32 - FRACTION)
+}
+
+impl Sum {
+    /// What lies below its last bit is lost.
+    pub(crate) fn of(value: f64) -> Self {
+        let size = Self(std::array::from_fn(|word| (value.abs() / unit_of(word) % 2f64.powi(32)) as u32));
+        if value < 0.0 { size.negated() } else { size }
+    }
+
+    fn negated(self) -> Self {
+        let mut carry = true;
+        Self(self.0.map(|word| {
+            let sum;
+            (sum, carry) = (!word).overflowing_add(carry.into());
+            sum
+        }))
+    }
+
+    pub(crate) fn value(self) -> f64 {
+        let size = |sum: Self| (0..WORDS).map(|word| f64::from(sum.0[word]) * unit_of(word)).sum::<f64>();
+        if self.0[WORDS - 1] >> 31 == 1 { -size(self.negated()) } else { size(self) }
+    }
+
+    /// The largest number that one of its words was raised to, or NaN if there was none.
+    pub(crate) fn peak(self, word: usize) -> f64 {
+        let bits = self.0[word];
+        f32::from_bits(if bits >> 31 == 1 { bits ^ 1 << 31 } else { !bits }).into()
+    }
+}

@@ -1,0 +1,214 @@
+//! Measures the grains and their contacts on the GPU, so that only a few sums are read back.
+//!
+//! A [`Sheet`] lists gauges, and gives each a [`Block`] of sums. The sums are exact, so they do not depend on the order
+//! in which threads come. Everything here is in scaled units, and knows nothing of scenes.
+
+mod exact;
+mod layout;
+mod sift;
+
+pub(crate) use exact::Sum;
+pub(crate) use layout::{Gauge, atlas, declare, gauge, region};
+pub(crate) use sift::Sieve;
+
+use crate::Result;
+use crate::contact::{self, Switch};
+use crate::gpu::{Array, Binding, SLOT_BYTES, Store};
+use crate::solver::{State, Stepper};
+
+/// The `pick` of a gauge that takes all materials.
+pub(crate) const ANY: u32 = u32::MAX;
+
+const SUMS: Array<Sum> = Array::new("sums");
+/// What gauges look up; see [`atlas`].
+pub(crate) const ATLAS: Array<[u32; 4]> = Array::new("atlas");
+const GAUGES: Array<[u8; SLOT_BYTES]> = Array::new("gauges");
+const NET_FORCES: Array<[Sum; 3]> = Array::new("net_forces");
+const CELL_TABLE: Array<[u32; 3]> = Array::new("cell_table");
+
+/// A thread takes as many items as leave this many threads. It has a bit for each in a word.
+const LEAST_THREADS: usize = 512;
+const LONGEST_RUN: usize = 32;
+
+/// Lodges the survey's larger arrays in those that a rebuild sorts with.
+pub(crate) fn share_arrays(store: &mut Store) {
+    let [poses, vectors, keys, places] = contact::SCRATCH;
+    [NET_FORCES.name, CELL_TABLE.name, "digests"].into_iter().for_each(|name| store.share(name, poses));
+    store.share("grain_cells", vectors);
+    store.share(sift::PICKS.name, keys);
+    store.share(sift::PLACES.name, places);
+}
+
+/// The kernels that a gauge can run in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pass {
+    Contacts,
+    Stresses,
+    Totals,
+    Centres,
+    Grains,
+    Mixing,
+}
+
+/// Where a gauge leaves its sums: a header, and then each bin's.
+#[derive(Clone, Copy)]
+pub(crate) struct Block {
+    header: usize,
+    bins: usize,
+    stride: usize,
+}
+
+impl Block {
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.header..self.header + 1 + self.bins * self.stride
+    }
+
+    pub(crate) fn bins(self) -> usize {
+        self.bins
+    }
+
+    /// Whether a term was no number or too large, or a search too long.
+    fn is_spoilt(self, sums: &[Sum]) -> bool {
+        sums[self.header].0[0] != 0
+    }
+
+    pub(crate) fn bin(self, sums: &[Sum], bin: usize) -> &[Sum] {
+        &sums[self.header + 1 + bin * self.stride..][..self.stride]
+    }
+
+    /// The first sums of a bin.
+    pub(crate) fn values<const N: usize>(self, sums: &[Sum], bin: usize) -> [f64; N] {
+        std::array::from_fn(|term| if self.is_spoilt(sums) { f64::NAN } else { self.bin(sums, bin)[term].value() })
+    }
+
+    pub(crate) fn peak(self, sums: &[Sum], peak: usize) -> f64 {
+        if self.is_spoilt(sums) { f64::NAN } else { sums[self.header].peak(1 + peak) }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Sheet {
+    gauges: Vec<(Pass, Gauge)>,
+    length: usize,
+}
+
+/// The bindings of the gauge in this slot.
+fn bindings(slot: usize, grains: &'static str, sums: Array<Sum>) -> [(&'static str, Binding); 4] {
+    [
+        ("gauge_slot", Binding::Slot(GAUGES.name, slot)),
+        ("geometry", Binding::Array(ATLAS.name)),
+        (contact::GRAINS.name, Binding::Array(grains)),
+        (SUMS.name, Binding::Array(sums.name)),
+    ]
+}
+
+fn write_gauges(store: &mut Store, gauges: impl Iterator<Item = Gauge>) -> Result<()> {
+    let slot = |gauge: Gauge| {
+        let mut slot = [0; SLOT_BYTES];
+        slot[..size_of::<Gauge>()].copy_from_slice(bytemuck::bytes_of(&gauge));
+        slot
+    };
+    store.write(GAUGES, &gauges.map(slot).collect::<Vec<_>>())
+}
+
+impl Sheet {
+    /// Sets room aside for so many bins, each of `stride` sums.
+    pub(crate) fn block(&mut self, bins: usize, stride: usize) -> Block {
+        let block = Block { header: self.length, bins, stride };
+        self.length = block.range().end;
+        block
+    }
+
+    /// Adds a gauge that sums `terms` of each bin of a block.
+    pub(crate) fn add_to(&mut self, block: Block, terms: std::ops::Range<usize>, pass: Pass, gauge: Gauge) {
+        let [header, first] = [block.header, block.header + 1 + terms.start].map(|it| (it * exact::WORDS) as u32);
+        let [bins, stride, terms] = [block.bins, block.stride, terms.len()].map(|it| it as u32);
+        self.gauges.extend((bins > 0).then_some((pass, Gauge { header, first, bins, stride, terms, ..gauge })));
+    }
+
+    /// Adds a gauge with a block of its own.
+    pub(crate) fn add(&mut self, bins: usize, terms: usize, pass: Pass, gauge: Gauge) -> Block {
+        let block = self.block(bins, terms);
+        self.add_to(block, 0..terms, pass, gauge);
+        block
+    }
+
+    pub(crate) fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Takes the gauges' readings, and waits for them.
+    pub(crate) fn read(self, state: &mut State, stepper: &mut Stepper) -> Result<Vec<Sum>> {
+        let length = self.length;
+        state.store.clear(SUMS, length)?;
+        self.add_readings(state, stepper, SUMS)?;
+        state.store.read(SUMS, 0..length)
+    }
+
+    /// Adds the gauges' readings to the sums in an array.
+    pub(crate) fn add_readings(mut self, state: &mut State, stepper: &mut Stepper, sums: Array<Sum>) -> Result<()> {
+        let (grains, switches) = (state.contacts.grain_count(), state.contacts.switches);
+        let any = |wanted: fn(Pass, &Gauge) -> bool| self.gauges.iter().any(|it| wanted(it.0, &it.1));
+        let has_digests = switches.has(Switch::BothWays);
+        let spreads_forces = !has_digests && any(|pass, _| pass == Pass::Totals);
+        let only_walls = has_digests && !any(|pass, it| pass == Pass::Stresses || it.kind == gauge::LEAVING);
+        let needs_motion = any(|pass, _| pass != Pass::Contacts);
+        let present = if needs_motion { stepper.present_grains(state)? } else { contact::GRAINS };
+        let windows = stepper.windows(state, only_walls)?;
+
+        let entries = windows.iter().map(|it| it.entries).sum();
+        for (pass, gauge) in &mut self.gauges {
+            let items = if matches!(pass, Pass::Contacts | Pass::Stresses) { entries } else { grains };
+            // Long searches would use up the turns that a thread's loops may take.
+            let is_alone = *pass == Pass::Mixing
+                || gauge.region >= region::MESH
+                || (gauge.kind == gauge::HEIGHT && switches.has(Switch::Shaped));
+            gauge.run = if is_alone { 1 } else { (items / LEAST_THREADS).clamp(1, LONGEST_RUN) as u32 };
+        }
+        let store = &mut state.store;
+        write_gauges(store, self.gauges.iter().map(|it| it.1))?;
+        if spreads_forces {
+            store.clear(NET_FORCES, grains)?;
+        }
+        let bound = |slot: usize| bindings(slot, present.name, sums);
+        let of = |wanted: Pass| self.gauges.iter().enumerate().filter(move |it| it.1.0 == wanted);
+        let plan = &mut store.plan();
+        for window in &windows {
+            window.report(plan)?;
+            for (pass, kernel) in [(Pass::Contacts, "sum_contacts"), (Pass::Stresses, "sum_stresses")] {
+                for (slot, (_, gauge)) in of(pass) {
+                    let threads = window.entries.div_ceil(gauge.run as usize);
+                    plan.run_with("survey/contacts", kernel, threads, &[&bound(slot)[..], &[window.binding]].concat())?;
+                }
+            }
+            let onto_grains = [window.binding, (SUMS.name, Binding::Array(NET_FORCES.name))];
+            plan.run_with(
+                "survey/contacts",
+                "spread_forces",
+                window.entries * usize::from(spreads_forces),
+                &onto_grains,
+            )?;
+        }
+        let on_grains = [
+            (Pass::Totals, "survey/totals", "sum_totals"),
+            (Pass::Centres, "survey/totals", "sum_centres"),
+            (Pass::Grains, "survey/grains", "gauge_grains"),
+        ];
+        for (pass, shader, kernel) in on_grains {
+            for (slot, (_, gauge)) in of(pass) {
+                plan.run_with(shader, kernel, grains.div_ceil(gauge.run as usize), &bound(slot))?;
+            }
+        }
+        plan.submit()?;
+        of(Pass::Mixing).try_for_each(|(slot, _)| count_cells(store, grains, &bound(slot)))
+    }
+}
+
+fn count_cells(store: &mut Store, grains: usize, bindings: &[(&str, Binding)]) -> Result<()> {
+    let slots = layout::SLOTS_PER_GRAIN * grains;
+    store.clear(CELL_TABLE, slots)?;
+    (store.plan().run_with("survey/mixing", "find_cells", grains, bindings)?)
+        .run_with("survey/mixing", "fill_cells", grains, bindings)?
+        .run_with("survey/mixing", "sum_cells", slots, bindings)?
+        .submit()
+}
