@@ -65,7 +65,7 @@ fn respond(law: Law, contact: Contact, memory: Memory, dt: f32) -> Response {
     );
     if ROLLING {
         let distance = contact.touch.gap + contact.clearance;
-        let nearing = distance / max(distance - lapse.separation * dt, TINY);
+        let nearing = clamp(bounded_quotient(distance, distance - lapse.separation * dt), 0.0, 1.0 / BARRIER_TOP);
         let stiffnesses = spring.normal_stiffness * vec2f(1.0, select(softer, nearing * nearing * nearing, in_barrier));
         let rolling = resist_turning(law, contact, memory.moment, stiffnesses, abs(damped.load), lapse.share * dt);
         response.moment = rolling.action;

@@ -31,4 +31,6 @@ pub(crate) use store::{Array, Store};
 pub(crate) use timing::KernelTime;
 
 #[cfg(test)]
+mod compilers;
+#[cfg(test)]
 pub(crate) mod tests;

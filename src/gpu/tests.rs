@@ -111,11 +111,12 @@ pub(crate) fn check_every_shader(library: &Library) -> usize {
         let choices = [Vec::new(), names.clone()].into_iter().chain(names.iter().map(|name| vec![*name]));
         for (index, on) in choices.enumerate() {
             let switches = names.iter().map(|name| (*name, on.contains(name))).collect();
-            let (_, module, info) = source
+            let (text, module, info) = source
                 .specialise(&Library { switches, ..library.clone() }, &[])
                 .unwrap_or_else(|error| panic!("{error}"));
             check_limits(&module, &info);
-            check_writes(&module, &info);
+            assert_eq!(super::compilers::with_unaddressable_writes(&module, &info), [""; 0], "{:?}", file.path());
+            super::compilers::export(file.path(), &text, &names, &on);
             translate(&module, &info);
             if index == 0 {
                 kernels += module.entry_points.len();
@@ -152,35 +153,6 @@ fn check_limits(module: &naga::Module, info: &naga::valid::ModuleInfo) {
     }
 }
 
-/// FXC, which DirectX falls back on, cannot write a component of a local vector by a variable index.
-fn check_writes(module: &naga::Module, info: &naga::valid::ModuleInfo) {
-    use naga::{Expression, Statement, TypeInner};
-    let functions = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
-    let entries = module.entry_points.iter().enumerate().map(|(index, it)| (&it.function, info.get_entry_point(index)));
-    for (function, types) in functions.chain(entries) {
-        let mut statements: Vec<_> = function.body.iter().collect();
-        while let Some(statement) = statements.pop() {
-            match statement {
-                Statement::Block(block) => statements.extend(block.iter()),
-                Statement::If { accept, reject, .. } => statements.extend(accept.iter().chain(reject.iter())),
-                Statement::Loop { body, continuing, .. } => statements.extend(body.iter().chain(continuing.iter())),
-                Statement::Switch { cases, .. } => statements.extend(cases.iter().flat_map(|case| case.body.iter())),
-                Statement::Store { pointer, .. }
-                    if matches!(function.expressions[*pointer], Expression::Access { .. }) =>
-                {
-                    let target = types[*pointer].ty.inner_with(&module.types);
-                    let is_local_component = matches!(
-                        target,
-                        TypeInner::ValuePointer { size: None, space: naga::AddressSpace::Function, .. }
-                    );
-                    assert!(!is_local_component, "{:?} writes a component by a variable index", function.name);
-                }
-                _ => {}
-            }
-        }
-    }
-}
-
 fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
     spv::write_vec(module, info, &spv::Options::default(), None).unwrap();
 
@@ -197,7 +169,8 @@ fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
 fn the_shaders_for_pictures_translate_to_every_backend() {
     for path in ["render/bodies", "render/finish"] {
         let library = super::raster::library();
-        let (_, module, info) = Source::assemble(path, &library).unwrap().specialise(&library, &[]).unwrap();
+        let (text, module, info) = Source::assemble(path, &library).unwrap().specialise(&library, &[]).unwrap();
+        super::compilers::export(path.as_ref(), &text, &[], &[]);
         translate(&module, &info);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{DVec3, Vec3Swizzles};
 
-use super::{Periods, axes_around, near_pairs};
+use super::{Periods, axes_around, overlapping_pairs};
 
 /// Vertices closer than this share of the mesh's size are one. STL files round to about a tenth of it.
 const WELD: f64 = 5e-7;
@@ -29,10 +29,11 @@ pub(super) fn weld_points(points: &[DVec3]) -> (Vec<DVec3>, Vec<usize>) {
     let (low, high) = bounds(distinct.iter().copied());
     let spheres: Vec<_> = distinct.iter().map(|it| (*it, (0.5 * WELD * low.distance(high)).max(1e-200))).collect();
     let mut first_near: Vec<usize> = (0..distinct.len()).collect();
-    near_pairs(&spheres, 0.0, &Periods::default(), |a, b| {
+    let join = |a: usize, b: usize| {
         first_near[a.max(b)] = first_near[a.max(b)].min(a.min(b));
         true
-    });
+    };
+    overlapping_pairs(&spheres, &Periods::default(), |_, _| true, join);
     let (mut vertices, mut welded) = (Vec::new(), Vec::new());
     for (index, near) in first_near.into_iter().enumerate() {
         welded.push(if near < index { welded[near] } else { vertices.len() });

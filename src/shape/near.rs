@@ -1,6 +1,4 @@
-//! Finds nearby spheres on the CPU, for placing and checking grains before a run.
-
-use std::collections::HashMap;
+//! The periodic box, and cells in it, for finding what is near on the CPU.
 
 use glam::{DVec3, I64Vec3, UVec3};
 
@@ -21,6 +19,10 @@ impl Periods {
     }
 
     pub(crate) fn wrap(&self, point: DVec3) -> DVec3 {
+        let offset = point - self.low;
+        if (offset.cmpgt(DVec3::ZERO) & offset.cmplt(self.length) | self.length.cmpeq(DVec3::ZERO)).all() {
+            return point;
+        }
         DVec3::select(self.axes().into(), point - self.length * ((point - self.low) / self.length).floor(), point)
     }
 
@@ -30,6 +32,13 @@ impl Periods {
             return offset;
         }
         DVec3::select(self.axes().into(), offset - self.length * (offset / self.length).round(), offset)
+    }
+
+    /// [`Self::shortest`] for hot loops, in which nearly all offsets are far shorter than any period.
+    pub(crate) fn shortener(&self) -> impl Fn(DVec3) -> DVec3 {
+        let least_period = DVec3::select(self.axes().into(), self.length, DVec3::INFINITY).min_element();
+        let surely_shortest = (0.49 * least_period).powi(2);
+        move |offset| if offset.length_squared() < surely_shortest { offset } else { self.shortest(offset) }
     }
 
     /// The image of a point that is nearest to `anchor`. A point that is that image comes back exactly.
@@ -64,44 +73,7 @@ impl Periods {
     }
 }
 
-/// Calls `found` for each pair of spheres, given as centre and radius, whose gap is below `margin`, until it
-/// returns `false`. The order of the calls depends on the input alone.
-pub(crate) fn near_pairs(
-    spheres: &[(DVec3, f64)],
-    margin: f64,
-    periods: &Periods,
-    mut found: impl FnMut(usize, usize) -> bool,
-) {
-    // Each size class has its own grid, which is searched by its own spheres and by all smaller ones.
-    let mut waiting: Vec<usize> = (0..spheres.len()).collect();
-    while let Some(largest) = waiting.iter().map(|index| spheres[*index].1).reduce(f64::max) {
-        let in_class = |index: usize| spheres[index].1 >= largest / 2.5;
-        let grid = Grid::new(2.0 * largest + margin, periods);
-        let mut members: Vec<_> = waiting
-            .iter()
-            .filter(|it| in_class(**it))
-            .map(|it| (grid.cell_of(spheres[*it].0).to_array(), *it))
-            .collect();
-        members.sort_unstable();
-        let cells: HashMap<_, _> = members.chunk_by(|a, b| a.0 == b.0).map(|cell| (cell[0].0, cell)).collect();
-
-        let mut seekers: Vec<_> = waiting.iter().map(|it| (grid.cell_of(spheres[*it].0).to_array(), *it)).collect();
-        seekers.sort_unstable();
-        for cell in seekers.chunk_by(|a, b| a.0 == b.0) {
-            let around = grid.around(cell[0].0.into());
-            for &(_, b) in around.iter().filter_map(|cell| cells.get(cell)).copied().flatten() {
-                for &(_, a) in cell.iter().filter(|(_, a)| *a < b || !in_class(*a)) {
-                    let within = spheres[a].1 + spheres[b].1 + margin;
-                    let apart = periods.shortest(spheres[a].0 - spheres[b].0);
-                    if apart.length_squared() < within * within && !found(a, b) {
-                        return;
-                    }
-                }
-            }
-        }
-        waiting.retain(|index| !in_class(*index));
-    }
-}
+pub(crate) type Cell = [i64; 3];
 
 /// Cells of at least some size, which divide the periods evenly.
 #[derive(Clone)]
@@ -119,19 +91,32 @@ impl<'a> Grid<'a> {
         Self { periods, size, counts: counts.as_i64vec3() }
     }
 
-    fn wrap(&self, cell: I64Vec3) -> I64Vec3 {
-        I64Vec3::select(self.periods.axes().into(), cell.rem_euclid(self.counts.max(I64Vec3::ONE)), cell)
+    fn wrap(&self, axis: usize, cell: i64) -> i64 {
+        let count = self.counts[axis];
+        if count == 0 || (0..count).contains(&cell) { cell } else { cell.rem_euclid(count) }
     }
 
-    pub(crate) fn cell_of(&self, point: DVec3) -> I64Vec3 {
-        self.wrap(((point - self.periods.low) / self.size).floor().as_i64vec3())
+    pub(crate) fn cell_of(&self, point: DVec3) -> Cell {
+        let cell = ((point - self.periods.low) / self.size).floor().as_i64vec3();
+        [0, 1, 2].map(|axis| self.wrap(axis, cell[axis]))
     }
 
-    pub(crate) fn around(&self, cell: I64Vec3) -> Vec<[i64; 3]> {
-        let offsets = (0..27).map(|index| I64Vec3::new(index / 9, index / 3 % 3, index % 3) - 1);
-        let mut cells: Vec<_> = offsets.map(|offset| self.wrap(cell.saturating_add(offset)).to_array()).collect();
-        cells.sort_unstable();
-        cells.dedup();
-        cells
+    /// Calls `visit` for a cell and for each that touches it, once and in ascending order.
+    pub(crate) fn visit_around(&self, cell: Cell, mut visit: impl FnMut(Cell)) {
+        let rows = [0, 1, 2].map(|axis| {
+            let mut row = [-1, 0, 1].map(|step| self.wrap(axis, cell[axis].saturating_add(step)));
+            row.sort_unstable();
+            // What repeats goes to the end.
+            if row[0] == row[1] {
+                row[1] = row[2];
+            }
+            (row, 1 + usize::from(row[0] != row[1]) + usize::from(row[1] != row[2]))
+        });
+        let [xs, ys, zs] = rows.each_ref().map(|(row, distinct)| &row[..*distinct]);
+        for &x in xs {
+            for &y in ys {
+                zs.iter().for_each(|&z| visit([x, y, z]));
+            }
+        }
     }
 }

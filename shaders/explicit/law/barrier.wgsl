@@ -23,11 +23,11 @@ fn with_barrier(plain: Spring, contact: Contact) -> Spring {
     let ratio = threshold / distance;
     let height = 0.5 * spring.normal_stiffness * threshold;
     // A dashpot in proportion to the force over the root of the energy gives the same restitution with any spring.
-    let before = spring.force * spring.force / max(spring.energy, TINY);
+    let before = bounded_quotient(spring.force * spring.force, spring.energy);
     spring.energy += (threshold - distance) * (spring.force + height * (ratio - 1.0));
     spring.force += height * (ratio * ratio - 1.0);
     spring.normal_stiffness *= ratio * ratio * ratio;
-    let growth = spring.force * spring.force / max(before * spring.energy, TINY);
+    let growth = bounded_quotient(spring.force * spring.force, before * spring.energy);
     spring.damped_stiffness *= select(1.0, growth, distance < threshold && spring.adhesion == 0.0);
     return spring;
 }

@@ -35,7 +35,7 @@ fn resist_sliding(
     var stretch = kept * stretched;
     if SHAPED {
         // Gay Neto and Wriggers (57)–(58) let the spring slip by its own force alone.
-        stretch = clamp_length(stretched, limit / max(spring.shear_stiffness, TINY));
+        stretch = clamp_length(stretched, bounded_quotient(limit, spring.shear_stiffness));
     }
 
     // Friction loses what it takes from the slip of the last step and does not store. Mindlin's spring had another
@@ -43,6 +43,6 @@ fn resist_sliding(
     let held = stretched - lapse.share * dt * sliding;
     let mean_shear = kept * trial + 0.5 * spring.shear_stiffness * (stretch - softer * held);
     let stored = 0.5 * spring.shear_stiffness * (square(stretch) - softer * square(held));
-    let loss = select(0.0, -dot(mean_shear, sliding) - stored / max(dt, TINY), dt > 0.0);
+    let loss = select(0.0, -dot(mean_shear, sliding) - stored / max(dt, SMALL), dt > 0.0);
     return Resistance(kept * trial, stretch, 0.5 * spring.shear_stiffness * square(stretch), loss, slips);
 }

@@ -31,6 +31,6 @@ fn resist_turning(law: Law, contact: Contact, stored: vec3f, stiffnesses: vec2f,
     let earlier = dot(vec2f(square(tangential(stored, normal)), twisted * twisted), compliances)
         * stiffness / max(stiffnesses.y, LEAST_EARLIER_SHARE * stiffness + TINY);
     let mean_moment = moment - 0.5 * (kept - stored);
-    let gain = select(0.0, dot(mean_moment, contact.spin) + (energy - earlier) / max(dt, TINY), dt > 0.0);
+    let gain = select(0.0, dot(mean_moment, contact.spin) + (energy - earlier) / max(dt, SMALL), dt > 0.0);
     return Resistance(moment, kept, energy, -gain, false);
 }

@@ -2,6 +2,11 @@
 #include "common/entry"
 #include "common/stage"
 
+// For a divisor that may be zero. It stays below 1 / SMALL however large the dividend is, so it can be multiplied again.
+fn bounded_quotient(dividend: f32, divisor: f32) -> f32 {
+    return dividend / max(divisor, SMALL * abs(dividend) + TINY);
+}
+
 struct Contact {
     touch: Touch,
     // The reduced radius and mass, and the radius that limits the rolling moment.

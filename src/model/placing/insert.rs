@@ -4,14 +4,30 @@
 
 use std::collections::HashMap;
 
+use glam::DVec3;
+use rayon::prelude::*;
+
 use super::clash::grains_clash;
 use crate::model::{Builder, InitialGrain, Random, Room, Shape};
-use crate::shape::{Grid, Periods};
+use crate::shape::{Cell, Grid, Periods};
 
 /// The places that are tried for one grain before a region that is to be filled counts as full.
 const ATTEMPTS: usize = 20_000;
 /// So many grains may be too large for the cells, so that a tool does not put all others into one.
 const MOST_GIANTS: usize = 16;
+
+/// Up to so many grains draw their places from one stream, one after the other. Stored results rest on those places.
+const MOST_IN_TURN: usize = 12_288;
+/// More are placed in batches of so many, of which few then want the same gap.
+const BATCH: usize = 512;
+
+/// A grain's bounding sphere, and its index in the crowd.
+#[derive(Clone, Copy)]
+struct Member {
+    centre: DVec3,
+    radius: f64,
+    index: usize,
+}
 
 /// The grains that are in place, in cells as wide as a pair.
 #[derive(Clone)]
@@ -19,8 +35,11 @@ pub(crate) struct Crowd<'a> {
     shapes: &'a [Shape],
     periods: &'a Periods,
     grid: Grid<'a>,
-    members: HashMap<[i64; 3], Vec<InitialGrain>>,
-    giants: Vec<InitialGrain>,
+    grains: Vec<InitialGrain>,
+    members: HashMap<Cell, Vec<Member>>,
+    /// Those of a radius beyond `widest`.
+    giants: Vec<Member>,
+    widest: f64,
 }
 
 impl<'a> Crowd<'a> {
@@ -34,31 +53,41 @@ impl<'a> Crowd<'a> {
         let mut larger: Vec<_> =
             initial_grains.iter().map(|initial| initial.radius).filter(|it| *it > radius).collect();
         larger.sort_unstable_by(|a, b| b.total_cmp(a));
-        let radius = larger.get(MOST_GIANTS).copied().unwrap_or(radius);
-        let (giants, others): (Vec<_>, _) = initial_grains.into_iter().partition(|initial| initial.radius > radius);
+        let widest = larger.get(MOST_GIANTS).copied().unwrap_or(radius);
+        let (grains, members, giants) = Default::default();
         let mut crowd =
-            Self { shapes, periods, grid: Grid::new(2.0 * radius, periods), members: HashMap::new(), giants };
-        others.into_iter().for_each(|initial| crowd.add(initial));
+            Self { shapes, periods, grid: Grid::new(2.0 * widest, periods), grains, members, giants, widest };
+        initial_grains.into_iter().for_each(|initial| crowd.add(initial));
         crowd
     }
 
     fn add(&mut self, initial: InitialGrain) {
-        self.members.entry(self.grid.cell_of(initial.position).into()).or_default().push(initial);
+        let member = Member { centre: initial.position, radius: initial.radius, index: self.grains.len() };
+        match member.radius > self.widest {
+            true => self.giants.push(member),
+            false => self.members.entry(self.grid.cell_of(member.centre)).or_default().push(member),
+        }
+        self.grains.push(initial);
     }
 
-    fn has_room_for(&self, initial: &InitialGrain) -> bool {
-        let around = self.grid.around(self.grid.cell_of(initial.position));
-        let distance = |other: &InitialGrain| self.periods.shortest(other.position - initial.position).length();
-        let near = around.iter().filter_map(|cell| self.members.get(cell)).flatten().chain(&self.giants);
-        let mut near: Vec<_> = near.filter(|other| distance(other) < other.radius + initial.radius).collect();
+    /// Whether the grain is clear of the members from the index `first` on.
+    fn is_clear(&self, initial: &InitialGrain, first: usize) -> bool {
+        let measure = |other: &Member| {
+            let distance = self.periods.shortest(other.centre - initial.position).length();
+            (other.index >= first && distance < other.radius + initial.radius).then_some((distance, other.index))
+        };
+        let mut near: Vec<_> = self.giants.iter().filter_map(measure).collect();
+        self.grid.visit_around(self.grid.cell_of(initial.position), |cell| {
+            near.extend(self.members.get(&cell).into_iter().flatten().filter_map(measure));
+        });
         // The nearest are the likeliest to be in the way.
-        near.sort_by_cached_key(|other| distance(other).to_bits());
-        !near.iter().any(|other| grains_clash(initial, other, self.shapes, self.periods, 1.0))
+        near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        !near.iter().any(|other| grains_clash(initial, &self.grains[other.1], self.shapes, self.periods, 1.0))
     }
 
-    /// Adds the grain at the first of some random places that is free, and returns it as it is there.
-    pub(crate) fn place(
-        &mut self,
+    /// The grain at the first of some random places that is free.
+    fn search(
+        &self,
         initial: &InitialGrain,
         room: &Room<'_>,
         attempts: usize,
@@ -70,10 +99,45 @@ impl<'a> Crowd<'a> {
             orientation: if room.turns_grains { random.orientation_in(is_planar) } else { initial.orientation },
             ..initial.clone()
         });
-        let found = tried.find(|initial| room.holds(initial, self.shapes) && self.has_room_for(initial))?;
-        let found = InitialGrain { position: self.periods.wrap(found.position), ..found };
-        self.add(found.clone());
-        Some(found)
+        let found = tried.find(|initial| room.holds(initial, self.shapes) && self.is_clear(initial, 0))?;
+        Some(InitialGrain { position: self.periods.wrap(found.position), ..found })
+    }
+
+    /// Adds the grain at the first of some random places that is free, and returns it as it is there.
+    pub(crate) fn place(
+        &mut self,
+        initial: &InitialGrain,
+        room: &Room<'_>,
+        attempts: usize,
+        random: &mut Random,
+    ) -> Option<InitialGrain> {
+        self.search(initial, room, attempts, random).inspect(|found| self.add(found.clone()))
+    }
+
+    /// Places grains, each given with its room. All search at once, each in its own stream, and then take their places
+    /// in turn. One that finds its place taken searches on. Fails with the room that is full.
+    fn place_batch(
+        &mut self,
+        initial_grains: &mut [InitialGrain],
+        batch: &[(usize, usize)],
+        rooms: &[Room<'_>],
+        random: &mut Random,
+    ) -> Result<(), usize> {
+        let streams: Vec<_> = batch.iter().map(|_| random.branch()).collect();
+        let propose = |(&(grain, room), mut stream): (&(usize, usize), Random)| {
+            Some((Some(self.search(&initial_grains[grain], &rooms[room], ATTEMPTS, &mut stream)?), stream))
+        };
+        let proposals: Option<Vec<_>> = batch.par_iter().zip(streams.clone()).map(propose).collect();
+        // Which thread fails first is chance, so the first grain that fails is then found in turn.
+        let proposals = proposals.unwrap_or_else(|| streams.into_iter().map(|stream| (None, stream)).collect());
+        let first = self.grains.len();
+        for (&(grain, room), (proposal, mut stream)) in batch.iter().zip(proposals) {
+            let found = proposal.filter(|proposal| self.is_clear(proposal, first));
+            let found = found.or_else(|| self.search(&initial_grains[grain], &rooms[room], ATTEMPTS, &mut stream));
+            initial_grains[grain] = found.ok_or(room)?;
+            self.add(initial_grains[grain].clone());
+        }
+        Ok(())
     }
 }
 
@@ -95,6 +159,9 @@ impl Builder<'_> {
         let largest = chosen.first().map_or(radius, |first| initial_grains[first.0].radius);
         let mut crowd = Crowd::new(placed, largest, &self.shapes, &self.periods);
         let mut random = Random::new(self.spec.seed.unwrap_or(1), self.spec.grains.len());
+        if chosen.len() > MOST_IN_TURN {
+            return chosen.chunks(BATCH).try_for_each(|it| crowd.place_batch(initial_grains, it, rooms, &mut random));
+        }
         for (grain, room) in chosen {
             initial_grains[grain] =
                 crowd.place(&initial_grains[grain], &rooms[room], ATTEMPTS, &mut random).ok_or(room)?;

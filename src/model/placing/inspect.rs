@@ -1,6 +1,7 @@
 //! Checks the grains as they are placed, and sums up their sizes.
 
 use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
 
 use super::barrier::Barrier;
 use super::clash::grains_clash;
@@ -8,7 +9,7 @@ use super::grains::Placed;
 use crate::Result;
 use crate::model::{Builder, Flows, InitialGrain, Sizes, Wall, limits};
 use crate::scene::spec;
-use crate::shape::{Periods, Surface, near_pairs};
+use crate::shape::{Periods, Surface, overlapping_pairs};
 
 /// An overlap of this share of the smaller radius draws a warning.
 const DEEP: f64 = 0.1;
@@ -42,12 +43,14 @@ impl Builder<'_> {
             return Err(self.scene.at("grains").error("no grain can move", "add grains that are not fixed"));
         }
         let mut radii: Vec<f64> = initial_grains.iter().map(|initial| initial.radius).collect();
-        radii.sort_unstable_by(|a, b| b.total_cmp(a));
+        // Only the two largest are of use.
+        let second = 1.min(radii.len() - 1);
+        radii.select_nth_unstable_by(second, |a, b| b.total_cmp(a));
         let mut sizes = Sizes {
             diameter: 2.0 * median(mobile().map(|initial| initial.equivalent_radius)),
             mass: median(mobile().map(|initial| initial.mass)),
             smallest_radius: initial_grains.iter().map(|initial| initial.equivalent_radius).fold(f64::MAX, f64::min),
-            widest_pair: radii[0] + radii.get(1).unwrap_or(&radii[0]),
+            widest_pair: radii[0] + radii[second],
             low: initial_grains.iter().fold(DVec3::INFINITY, |low, initial| low.min(initial.position)),
             high: initial_grains.iter().fold(DVec3::NEG_INFINITY, |high, initial| high.max(initial.position)),
             overlap: 0.0,
@@ -81,10 +84,6 @@ impl Builder<'_> {
                 self.warn_of_millimetres(&format!("walls.{}", wall.name), size, sizes.diameter);
             }
         }
-    }
-
-    fn is_shaped(&self, initial: &InitialGrain) -> bool {
-        !self.shapes[initial.shape].form.is_sphere
     }
 
     fn check_ranges(
@@ -126,14 +125,16 @@ impl Builder<'_> {
         let initial_grains = &placed.initial_grains;
         let spheres: Vec<_> = initial_grains.iter().map(|initial| (initial.position, initial.radius)).collect();
         let (mut deepest, mut worst, mut buried) = (0.0, (0.0, 0, 0), 0);
-        near_pairs(&spheres, 0.0, periods, |a, b| {
-            if initial_grains[a].fixed && initial_grains[b].fixed {
-                return true;
-            }
-            if self.is_shaped(&initial_grains[a]) || self.is_shaped(&initial_grains[b]) {
-                if grains_clash(&initial_grains[a], &initial_grains[b], &self.shapes, periods, LEAST_CLEARANCE) {
-                    worst = (f64::INFINITY, a.min(b), a.max(b));
-                }
+        let shapes = &self.shapes;
+        let are_spheres = |a: usize, b: usize| [a, b].iter().all(|it| shapes[initial_grains[*it].shape].form.is_sphere);
+        let matters = |a: usize, b: usize| {
+            !(initial_grains[a].fixed && initial_grains[b].fixed)
+                && (are_spheres(a, b)
+                    || grains_clash(&initial_grains[a], &initial_grains[b], shapes, periods, LEAST_CLEARANCE))
+        };
+        overlapping_pairs(&spheres, periods, matters, |a, b| {
+            if !are_spheres(a, b) {
+                worst = (f64::INFINITY, a.min(b), a.max(b));
             } else {
                 let distance = periods.shortest(initial_grains[a].position - initial_grains[b].position).length();
                 let overlap = initial_grains[a].radius + initial_grains[b].radius - distance;
@@ -170,17 +171,18 @@ impl Builder<'_> {
     fn check_walls(&mut self, placed: &Placed, walls: &[Wall]) -> Result<f64> {
         let mut deepest: f64 = 0.0;
         for wall in walls {
-            let depth = |initial: &InitialGrain, surface: &Barrier| match self.is_shaped(initial) {
-                true => f64::from(u8::from(surface.clashes_with(initial, &self.shapes, LEAST_CLEARANCE))),
-                false => surface
+            let shapes = &self.shapes;
+            let depth = |initial: &InitialGrain, surface: &Barrier| match shapes[initial.shape].form.is_sphere {
+                false => f64::from(u8::from(surface.clashes_with(initial, shapes, LEAST_CLEARANCE))),
+                true => surface
                     .distance_within(initial.position, initial.radius)
                     .map_or(0.0, |it| 1.0 - it.0 / initial.radius),
             };
             let barrier = |surface| Barrier::of_wall(surface, DAffine3::IDENTITY, &self.periods);
             let barriers: Vec<_> = wall.surfaces.iter().map(barrier).collect();
-            let mobile = placed.initial_grains.iter().enumerate().filter(|(_, initial)| !initial.fixed);
+            let mobile = placed.initial_grains.par_iter().enumerate().filter(|(_, initial)| !initial.fixed);
             let overlaps =
-                mobile.flat_map(|(id, initial)| barriers.iter().map(move |surface| (depth(initial, surface), id)));
+                mobile.flat_map_iter(|(id, initial)| barriers.iter().map(move |surface| (depth(initial, surface), id)));
             let Some((share, id)) = overlaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let (place, initial, name) = (self.origin_of(placed, id), &placed.initial_grains[id], &wall.name);
             if share >= 1.0 {

@@ -1,6 +1,7 @@
 //! The grains that a scene starts with or feeds in, and the room that they may take.
 
 pub(super) mod barrier;
+mod block;
 pub(super) mod clash;
 pub(super) mod fill;
 pub(super) mod flows;
@@ -8,9 +9,13 @@ pub(super) mod grading;
 pub(super) mod grains;
 pub(super) mod insert;
 pub(super) mod inspect;
+mod packing;
 pub(super) mod random;
 pub(super) mod regions;
 pub(super) mod relax;
 pub(super) mod room;
 pub(super) mod rows;
 pub(super) mod sample;
+
+#[cfg(test)]
+mod tests;

@@ -10,11 +10,17 @@ use crate::scene::values::Scale;
 use crate::shape::{Body, Form, Region};
 
 /// A stream of random numbers for each group of grains, so that changing one group leaves the others' sizes alone.
+#[derive(Clone)]
 pub(crate) struct Random(rand_pcg::Pcg64);
 
 impl Random {
     pub(crate) fn new(seed: u64, group: usize) -> Self {
         Self(rand_pcg::Pcg64::seed_from_u64(seed ^ (group as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+    }
+
+    /// A stream of its own, for work that may run on another thread.
+    pub(crate) fn branch(&mut self) -> Self {
+        Self(rand_pcg::Pcg64::seed_from_u64(self.0.next_u64()))
     }
 
     /// Evenly spread over [0, 1).
