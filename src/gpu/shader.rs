@@ -95,7 +95,9 @@ impl Source {
         let structs = || library.structs.iter().copied().chain([&Gate::DECLARATION]);
         let own = [("WORKGROUP", WORKGROUP), ("FOLD", FOLD), ("GATES", GATES as u32)];
         let mut text = paging::rewrite(self.text.clone(), paged);
-        text.extend(structs().filter(|it| self.mentions(it.name)).map(|it| it.wgsl() + "\n"));
+        let named: String = structs().filter(|it| self.mentions(it.name)).map(|it| it.wgsl()).collect();
+        let is_used = |name: &str| prune::words(&named).any(|word| word == name);
+        text.extend(structs().filter(|it| is_used(it.name)).map(|it| it.wgsl() + "\n"));
         for (name, value) in library.constants.iter().chain(&own).filter(|it| self.mentions(it.0)) {
             text += &format!("const {name} = {value}u;\n");
         }

@@ -444,4 +444,6 @@ fn start_solver(
 }
 
 #[cfg(test)]
+mod host_tests;
+#[cfg(test)]
 mod tests;

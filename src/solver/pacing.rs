@@ -35,13 +35,14 @@ impl Pacer {
         let (length, tries) = (cycle.length(blocks) as f64, self.tries / self.steps);
         // The cycles between an expiry and the next rebuild are idle, and so is a rebuild that is not needed.
         let life = self.tries / self.lists.max(1e-9);
-        let every = (2.0 * life * listing as f64 / length).sqrt().round().max(1.0);
+        let openings = cycle.openings.len() as f64;
+        let every = ((2.0 * life * listing as f64 / length).sqrt() / openings).round().max(1.0) * openings;
         let parts = if ticks == 0 { 1 } else { (TICKS / ticks).min(MOST_PARTS) };
         let wanted = steps * f64::from(parts) * tries;
         // The first of two openings may be for the wrong array.
-        let idle = (wanted / life).floor() * (every - 1.0) / 2.0 + (cycle.openings.len() - 1) as f64;
+        let idle = (wanted / life).floor() * (every - 1.0) / 2.0 + openings - 1.0;
         let until_halt = (self.tries / self.halts.max(1e-9)).min(4.0 * self.tries + 4.0);
-        let cycles = (wanted + idle).round().min(until_halt.ceil()).min(self.budget as f64 / length).max(1.0);
+        let cycles = (wanted + idle).round().min(until_halt.ceil()).min(self.budget as f64 / length).max(openings);
         Pace { cycles: cycles as usize, blocks, cycles_per_listing: every as usize }
     }
 

@@ -40,3 +40,11 @@ impl Sum {
         f32::from_bits(if bits >> 31 == 1 { bits ^ 1 << 31 } else { !bits }).into()
     }
 }
+
+#[test]
+fn a_sum_keeps_each_double_that_it_has_the_bits_for() {
+    for size in [0.0, 1.0, 0.1, 3.7e-13, 1.8e19, 4_294_967_296.0, 2f64.powi(-FRACTION)] {
+        assert_eq!([size, -size].map(|it| Sum::of(it).value()), [size, -size]);
+    }
+    assert_eq!(Sum::of(-1.0).0, [0, 0, 0, u32::MAX, u32::MAX, u32::MAX]);
+}

@@ -98,6 +98,12 @@ fn bench_reports_each_case_with_its_kernels() {
     assert!(figure("readbacks_per_step") > 0.0 && figure("readbacks_per_step") < 0.5);
     // A step reads and writes each grain, and touches no byte of memory more than twice.
     assert!((96.0..2.0 * figure("bytes_per_grain")).contains(&figure("traffic_per_grain_step")));
+    for fed in cases.iter().filter(|case| case["case"].as_str().unwrap().ends_with("_fed")) {
+        assert!(fed["rows"].as_u64() > Some(3) && fed["bytes_read_per_step"].as_f64() > Some(0.0), "{fed:#}");
+        let host = 1e-6 * fed["host_microseconds_per_step"].as_f64().unwrap() * fed["steps"].as_f64().unwrap();
+        assert!(host > 0.0 && Some(host) < fed["seconds"].as_f64(), "{fed:#}");
+    }
+    assert!(cases.iter().any(|case| case["case"] == "bench_bed/explicit_fed") && figure("rows") == 0.0);
     assert!(report["copy_bytes_per_second"].as_f64() > Some(0.0) && figure("share_of_bandwidth") > 0.0);
 }
 

@@ -164,6 +164,31 @@ fn a_full_disk_and_damaged_checkpoints_give_errors_and_leave_the_last_good_one()
     assert!(results(whole.path()) == results(broken.path()));
 }
 
+#[test]
+fn a_write_that_fails_loses_no_step_and_says_how_to_go_on() {
+    let setup = Setup::new(&scene(POUR, &[PROFILE, ("output.every", "0.1")])).unwrap();
+    let whole = folder_with(&[]);
+    scree::run(&setup, &GPU, &into(whole.path()), |_| {}).unwrap();
+    let frame = |folder: &Path| fs::read(folder.join("frames/grains_000007.vtp")).unwrap();
+    for file in ["frames/grains_000007.vtp", "final.csv", "profiles/all.csv", "report.html"] {
+        let broken = folder_with(&[]);
+        let obstacle = broken.path().join(format!("{file}.partial"));
+        let obstruct = |_: scree::Progress<'_>| fs::create_dir_all(&obstacle).unwrap();
+        let error = scree::run(&setup, &GPU, &into(broken.path()), obstruct).unwrap_err().to_string();
+        let (cause, time) = error.split_once("goes on from time ").expect(&error);
+        assert!(cause.contains(file) && cause.contains("`scree resume "), "{error}");
+        assert!(time.parse::<f64>().unwrap() >= 0.7 - 1e-6, "{error}");
+
+        // Nothing is lost by trying too early.
+        scree::resume(broken.path(), &GPU, &RunOptions::default(), |_| {}).unwrap_err();
+        fs::remove_dir(&obstacle).unwrap();
+        let summary = scree::resume(broken.path(), &GPU, &RunOptions::default(), |it| assert!(it.time > 0.7)).unwrap();
+        assert_eq!(summary.status, Status::Completed);
+        assert!(results(whole.path()) == results(broken.path()), "{file}");
+        assert!(frame(whole.path()) == frame(broken.path()) && broken.path().join("report.html").exists());
+    }
+}
+
 fn copy_folder(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
