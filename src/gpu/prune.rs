@@ -2,8 +2,25 @@
 
 use std::collections::{HashMap, HashSet};
 
+fn is_separator(character: char) -> bool {
+    !character.is_alphanumeric() && character != '_'
+}
+
 pub(super) fn words(code: &str) -> impl Iterator<Item = &str> {
-    code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+    code.split(is_separator).filter(|word| !word.is_empty())
+}
+
+/// Writes each alias out. naga's HLSL has its helpers for a type once for each name, which no compiler accepts.
+pub(super) fn without_aliases(text: &str) -> String {
+    let aliases: HashMap<_, _> = text.lines().filter_map(alias_in).collect();
+    let lines = text.split_inclusive('\n').map(|line| if alias_in(line).is_some() { "\n" } else { line });
+    let pieces = lines.flat_map(|line| line.split_inclusive(is_separator));
+    let split = pieces.map(|piece| piece.split_at(piece.trim_end_matches(is_separator).len()));
+    split.flat_map(|(word, rest)| [aliases.get(word).unwrap_or(&word), rest]).collect()
+}
+
+fn alias_in(line: &str) -> Option<(&str, &str)> {
+    line.strip_prefix("alias ")?.trim_end().strip_suffix(';')?.split_once(" = ")
 }
 
 /// The text's declarations, each with the attributes before it and the empty lines after it.

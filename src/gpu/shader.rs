@@ -94,7 +94,7 @@ impl Source {
     ) -> Result<(String, naga::Module, naga::valid::ModuleInfo)> {
         let structs = || library.structs.iter().copied().chain([&Gate::DECLARATION]);
         let own = [("WORKGROUP", WORKGROUP), ("FOLD", FOLD), ("GATES", GATES as u32)];
-        let mut text = paging::rewrite(self.text.clone(), paged);
+        let mut text = paging::rewrite(prune::without_aliases(&self.text), paged);
         let named: String = structs().filter(|it| self.mentions(it.name)).map(|it| it.wgsl()).collect();
         let is_used = |name: &str| prune::words(&named).any(|word| word == name);
         text.extend(structs().filter(|it| is_used(it.name)).map(|it| it.wgsl() + "\n"));

@@ -163,6 +163,9 @@ fn translate(module: &naga::Module, info: &naga::valid::ModuleInfo) {
     let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
     let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(module, info, None).unwrap();
     assert!(reflection.entry_point_names.iter().all(Result::is_ok));
+    let mut heads = std::collections::HashSet::new();
+    let is_head = |line: &&str| line.starts_with(char::is_alphabetic) && line.ends_with(") {");
+    assert_eq!(text.lines().filter(is_head).find(|line| !heads.insert(*line)), None, "it is defined twice");
 }
 
 #[test]
