@@ -4,6 +4,7 @@ mod queries;
 
 use std::time::Instant;
 
+use cpu_time::ThreadTime;
 pub(crate) use queries::time_queries;
 use serde::Serialize;
 
@@ -32,7 +33,7 @@ pub(crate) struct Record {
     pub dispatches_per_step: f64,
     pub readbacks_per_step: f64,
     pub recording_microseconds_per_step: f64,
-    /// All of the stepping thread's time but its waits for the GPU. It includes the recording.
+    /// The stepping thread's CPU time, with the recording. A wall clock would count drivers that wait as they submit.
     pub host_microseconds_per_step: f64,
     pub bytes_read_per_step: f64,
     /// Of buffers, bind groups and pipelines.
@@ -83,10 +84,10 @@ pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Rec
     advance(&mut simulation, time_at(WARM_UP), interval)?;
 
     simulation.store().take_tally();
-    let (before, started) = (simulation.statistics().clone(), Instant::now());
+    let (before, started, host) = (simulation.statistics().clone(), Instant::now(), ThreadTime::now());
     let rows = advance(&mut simulation, time_at(WARM_UP + TIMED), interval)?;
-    let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.statistics().clone());
-    let tally = simulation.store().take_tally();
+    let [seconds, host_seconds] = [started.elapsed(), host.elapsed()].map(|it| it.as_secs_f64());
+    let (tally, after) = (simulation.store().take_tally(), simulation.statistics().clone());
     let (steps, grain_steps) = (after.steps - before.steps, after.grain_steps - before.grain_steps);
     if grain_steps == 0 {
         return Err(Error::input(format!("`{}` is too short to time", stage.name), "lengthen it"));
@@ -108,7 +109,7 @@ pub(crate) fn time_steps(setup: &Setup, gpu: &Gpu, bandwidth: f64) -> Result<Rec
         dispatches_per_step: per_step(tally.dispatches as f64),
         readbacks_per_step: per_step(tally.readbacks as f64),
         recording_microseconds_per_step: per_step(1e6 * tally.recording_seconds),
-        host_microseconds_per_step: per_step(1e6 * (seconds - tally.waiting_seconds)),
+        host_microseconds_per_step: per_step(1e6 * host_seconds),
         bytes_read_per_step: per_step(tally.bytes_read as f64),
         creations: tally.creations,
         rows,

@@ -4,7 +4,6 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
 
 use bytemuck::Pod;
 
@@ -105,13 +104,8 @@ impl Store {
 
     /// Waits for all submitted work and copies. This is the round trip that the tally counts.
     pub(crate) fn settle(&self) -> Result<()> {
-        let started = Instant::now();
-        self.gpu.wait()?;
-        self.count(|tally| {
-            tally.readbacks += 1;
-            tally.waiting_seconds += started.elapsed().as_secs_f64();
-        });
-        Ok(())
+        self.count(|tally| tally.readbacks += 1);
+        self.gpu.wait()
     }
 
     /// Waits for all submitted work, then reads a part of an array.

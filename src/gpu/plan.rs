@@ -4,7 +4,8 @@
 //! decides the phase. That lets the host record work whose need it does not yet know.
 
 use std::sync::Arc;
-use std::time::Instant;
+
+use cpu_time::ThreadTime;
 
 use super::count::FIXED;
 use super::kernel::{FOLD, GATES, Gate, Kernel};
@@ -155,7 +156,7 @@ impl Store {
                 dispatches: 0,
             };
         }
-        let started = Instant::now();
+        let started = ThreadTime::now();
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         let dispatches = dispatches.into_iter().map(|dispatch| dispatch.record(&mut pass)).count();
@@ -167,7 +168,7 @@ impl Store {
 
     /// It does not wait for the dispatches, unless kernels are being timed.
     pub(crate) fn send(&mut self, Recording { commands, dispatches }: Recording) -> Result<()> {
-        let started = Instant::now();
+        let started = ThreadTime::now();
         match commands {
             Commands::Encoded(commands) => self.gpu.queue.submit([commands]),
             Commands::ToBeTimed(dispatches) => return self.submit_timed(&dispatches),

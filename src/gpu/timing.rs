@@ -30,11 +30,10 @@ pub(crate) struct Tally {
     pub dispatches: u64,
     /// The times that the host has waited for data.
     pub readbacks: u64,
-    pub waiting_seconds: f64,
     pub bytes_read: u64,
     /// Buffers, bind groups and pipelines.
     pub creations: u64,
-    /// The host's time in recording and submitting dispatches.
+    /// The host's CPU time in recording and submitting dispatches.
     pub recording_seconds: f64,
     /// The bytes that kernels have had to move, as their callers count them.
     pub traffic: u64,
