@@ -71,7 +71,8 @@ def main() -> None:
         for name in arguments.fills:
             for count in arguments.counts:
                 file.write_text(scene(FILLS[name], count))
-                wall, cpu = map(min, zip(*(check(arguments.scree, file) for _ in range(arguments.repeats)), strict=True))
+                runs = [check(arguments.scree, file) for _ in range(arguments.repeats)]
+                wall, cpu = map(min, zip(*runs, strict=True))
                 print(f"{name:10}{count:10}{wall:10.2f}{cpu:10.2f}{1e6 * cpu / count:20.1f}", flush=True)
 
 
