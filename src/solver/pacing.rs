@@ -37,7 +37,7 @@ impl Pacer {
         let life = self.tries / self.lists.max(1e-9);
         let openings = cycle.openings.len() as f64;
         let every = ((2.0 * life * listing as f64 / length).sqrt() / openings).round().max(1.0) * openings;
-        let parts = if ticks == 0 { 1 } else { (TICKS / ticks).min(MOST_PARTS) };
+        let parts = TICKS.checked_div(ticks).map_or(1, |it| it.min(MOST_PARTS));
         let wanted = steps * f64::from(parts) * tries;
         // The first of two openings may be for the wrong array.
         let idle = (wanted / life).floor() * (every - 1.0) / 2.0 + openings - 1.0;
