@@ -200,7 +200,7 @@ fn copy_folder(from: &Path, to: &Path) {
 }
 
 /// Resumes a copy of a stored run. It must go on from where it stopped, and keep the rows that it had.
-fn resume_stored(stored: &Path) -> scree::Summary {
+fn resume_stored(stored: &Path) -> (scree::Summary, tempfile::TempDir) {
     let folder = folder_with(&[]);
     copy_folder(stored, folder.path());
     let mut first = None;
@@ -212,14 +212,28 @@ fn resume_stored(stored: &Path) -> scree::Summary {
     assert!(after.starts_with(&before) && after.len() > before.len());
     assert!(after.lines().all(|line| line.split(',').count() == before.lines().next().unwrap().split(',').count()));
     assert_eq!(summary.status, Status::Completed, "{}: {:#?}", stored.display(), summary.checks);
-    summary
+    (summary, folder)
 }
 
 #[test]
 fn a_checkpoint_of_format_1_resumes() {
-    let summary = resume_stored(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run_v1"));
+    let (summary, _) = resume_stored(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run_v1"));
     // A ball that slides until it rolls keeps five sevenths of its speed.
     crate::support::assert_near(summary.last_row["ball.vx"], 5.0, 0.01);
+}
+
+/// Two balls stand on each other, and two slide at 0.6 and -0.2. The checkpoint has the sums in the scene's units.
+#[test]
+fn a_profile_that_was_summed_on_the_host_goes_on() {
+    let (_, folder) = resume_stored(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/profile_v2"));
+    let table = fs::read_to_string(folder.path().join("profiles/all.csv")).unwrap();
+    let cell: Vec<f64> = table.lines().nth(1).unwrap().split(',').map(|it| it.parse().unwrap()).collect();
+    let share = 4.0 / 3.0 * std::f64::consts::PI * 0.1_f64.powi(3);
+    let (density, scatter) = (2500.0 * share, 0.5 * 0.5 + 0.3 * 0.3 + 2.0 * 0.1 * 0.1);
+    let expected = [(3, 4.0 * share), (4, 4.0 * density), (5, 0.1), (8, density * scatter), (10, density * 6.0 * 0.1)];
+    for (column, value) in expected {
+        crate::support::assert_near(cell[column], value, 0.002);
+    }
 }
 
 /// Each of these scenes has checks of its own.
@@ -227,7 +241,7 @@ fn a_checkpoint_of_format_1_resumes() {
 fn stopped_runs_of_each_format_resume() {
     for (folder, count) in [("stopped_v1", 12), ("stopped_v2", 2)] {
         let runs = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(folder)).unwrap();
-        let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).checks.len()).collect();
+        let checks: Vec<_> = runs.map(|run| resume_stored(&run.unwrap().path()).0.checks.len()).collect();
         assert_eq!(checks, vec![1; count]);
     }
 }
@@ -278,7 +292,7 @@ fn a_missing_field_has_its_default_and_an_unknown_or_senseless_one_is_refused() 
         assert_eq!(results(folder.path()), results(&stored), "{error}");
         error
     };
-    assert_eq!(resume_stored(without("contacts.moment").path()).checks.len(), 1);
+    assert_eq!(resume_stored(without("contacts.moment").path()).0.checks.len(), 1);
     assert!(refusal(without("grains.position")).contains("`grains.position` is missing"));
 
     let error = refusal(edited(&|fields, data| {
