@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::shader::Pipeline;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const INSTALL_A_DRIVER: &str = "install your GPU's Vulkan, Metal or DirectX 12 driver. Without a GPU, on Debian or \
     Ubuntu, install the software driver: sudo apt-get install mesa-vulkan-drivers libvulkan1";
@@ -101,8 +101,9 @@ impl Gpu {
             lock(&on_error).get_or_insert(error.to_string());
         }));
         let on_loss = Arc::clone(&failure);
+        // A loss is reported after the errors that it causes, so it replaces them.
         device.set_device_lost_callback(move |_, message| {
-            lock(&on_loss).get_or_insert(format!("the device was lost: {message}"));
+            *lock(&on_loss) = Some(format!("the device was lost: {message}"));
         });
         Ok(Self { device, queue, info, failure, pipelines: Arc::default() })
     }
@@ -123,7 +124,7 @@ impl Gpu {
                 format!("{} ran out of memory for {what}", self.info.name),
                 "use fewer grains, or an adapter with more memory",
             )),
-            Some(error) => self.wait().and(Err(self.failed(format!("{what}: {error}")))),
+            Some(error) => Err(self.cause_of(self.failed(format!("{what}: {error}")))),
         }
     }
 
@@ -139,7 +140,12 @@ impl Gpu {
         polled.map(drop).map_err(|error| self.failed(error))
     }
 
-    /// Returns the first failure that wgpu has reported.
+    /// Returns the failure of the device that lies behind an adapter's error, or else the error itself.
+    pub(crate) fn cause_of(&self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Adapter { self.wait().err().unwrap_or(error) } else { error }
+    }
+
+    /// Returns the loss of the device, or else the first failure that wgpu has reported.
     pub(super) fn check(&self) -> Result<()> {
         lock(&self.failure).as_ref().map_or(Ok(()), |failure| Err(self.failed(failure)))
     }

@@ -164,6 +164,8 @@ impl<'a> Run<'a> {
             let (folder, written) = writer.map(Writer::finish).unzip();
             (folder, written.unwrap_or(Ok(())).and(outcome))
         });
+        // One thread may meet the effects of a loss before the other has reported it.
+        let outcome = outcome.map_err(|error| self.gpu.cause_of(error));
         self.conclude(outcome.as_ref().err());
         let Some(mut folder) = folder else { return outcome.map(|()| self.summary) };
         let written = match outcome.is_ok() && folder.disk.failure.is_some() {
