@@ -1,5 +1,6 @@
 // Vector and quaternion helpers. A quaternion is (x, y, z, w) here.
 
+const PI = 3.14159265358979;
 // Guards divisions and square roots; far below any length or force in scaled units.
 const TINY = 1e-30;
 // The same where the quotient is multiplied again, and must not overflow.

@@ -1,8 +1,6 @@
 // The gauges that a scene's measures and profiles put on the grains. src/survey/layout.rs tells what each sums.
 #include "survey/region"
 
-const PI = 3.14159265;
-
 fn ball_volume(radius: f32) -> f32 {
     return PI * radius * radius * select(4.0 / 3.0 * radius, 1.0, PLANAR);
 }

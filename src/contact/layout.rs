@@ -97,7 +97,7 @@ gpu_struct! {
 
 gpu_struct! {
     struct PlatenState {
-        /// In quanta since the list was built.
+        /// In quanta since the host placed the boundary.
         shift: i32 => "shift",
         speed: f32 => "speed",
         /// Projected: the speed beyond its drive that it starts from, its contacts, the share of its force that they do

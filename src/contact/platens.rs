@@ -47,7 +47,8 @@ impl ContactList {
         if self.platen_chunks() > 1 { self.platen_chunks() * self.platen_threads() } else { 0 }
     }
 
-    pub(super) fn list_coupled(&self, plan: &mut Plan<'_>) -> Result<()> {
+    /// Unless the plan is gated, the host must have had the news since the entries were written.
+    pub(crate) fn list_coupled(&self, plan: &mut Plan<'_>) -> Result<()> {
         if !self.has_platens() {
             return Ok(());
         }

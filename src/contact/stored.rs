@@ -2,7 +2,7 @@
 
 use super::{ContactList, FEATURES, Grain, HISTORY, List, OWNERS, PARTNERS, Pose, STARTS, count, fields, rebuild};
 use crate::Result;
-use crate::gpu::{Array, Copies, Download, Plan, Store};
+use crate::gpu::{Array, Copies, Download, Store};
 
 /// Grains and their poses, while they are being copied out.
 pub(crate) struct GrainsCopy(Download<Grain>, Download<Pose>);
@@ -88,10 +88,5 @@ impl ContactList {
         let plan = &mut store.plan();
         rebuild::control(plan, "take_stored_list")?;
         plan.submit()
-    }
-
-    /// What a rebuild does once the entries are in place. The host must have had the news since they were written.
-    pub(crate) fn finish_stored(&self, plan: &mut Plan<'_>) -> Result<()> {
-        self.list_coupled(plan)
     }
 }

@@ -9,7 +9,7 @@ pub(super) const FIXED: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct Count {
     /// As the host last knew it. A dispatch that is not gated goes by this.
-    pub(super) now: usize,
+    pub now: usize,
     /// The most that it can be while the plan is in use.
     pub(super) room: usize,
     /// What a control kernel calls it, and where other kernels read it.

@@ -269,7 +269,7 @@ impl Simulation {
         self.state.step() / self.stage.look_every
     }
 
-    pub(crate) fn check_health(&self) -> Result<()> {
+    fn check_health(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 

@@ -105,6 +105,11 @@ impl State {
         Ok(())
     }
 
+    /// Waits for the GPU, and takes its news.
+    fn refresh(&mut self) -> Result<()> {
+        self.take_news(self.ask_news()?)
+    }
+
     /// Keeps the name `grains` on the array that holds them.
     fn turn_to(&mut self, turn: u32) {
         if std::mem::replace(&mut self.clock.turn, turn) != turn {

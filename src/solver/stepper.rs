@@ -100,7 +100,7 @@ impl Stepper {
             self.prepare(state, false)?;
             state.store.write(CLOCK, &[state.clock])?;
             state.store.submit(&self.plans.listing)?;
-            state.take_news(state.ask_news()?)?;
+            state.refresh()?;
             if state.clock.halt == halt::EXPIRED {
                 return Err(state.store.gpu().failed("it skipped a rebuild of the contact list"));
             }
@@ -112,13 +112,13 @@ impl Stepper {
     /// Goes on from a list and a clock that were stored between two steps.
     pub(crate) fn restore(&mut self, state: &mut State, clock: Clock) -> Result<()> {
         state.store.write(CLOCK, &[clock])?;
-        state.take_news(state.ask_news()?)?;
+        state.refresh()?;
         self.grow(state)?;
         let (plan, contacts) = (&mut state.store.plan(), &state.contacts);
-        contacts.finish_stored(plan)?;
+        contacts.list_coupled(plan)?;
         self.solver.plan_listing(plan, contacts)?;
         plan.submit()?;
-        state.take_news(state.ask_news()?)?;
+        state.refresh()?;
         self.prepare(state, false)
     }
 
@@ -220,6 +220,6 @@ impl Stepper {
     pub(crate) fn finish(&mut self, state: &mut State) -> Result<()> {
         self.solver.finish(state)?;
         state.store.write(CLOCK, &[state.clock])?;
-        state.take_news(state.ask_news()?)
+        state.refresh()
     }
 }

@@ -6,7 +6,7 @@
 use super::fields::{ITERATE, MOVE, NOTE, PATH, ROW, SIDE};
 use super::layout::{Link, Velocity};
 use crate::contact::fields::{RECORD, TOUCH, history};
-use crate::contact::{ContactList, Families, Grain, Packed, Pose, Switch, Switches, VECTOR_BYTES};
+use crate::contact::{ContactList, Grain, Packed, Pose, Switch, Switches, VECTOR_BYTES};
 
 const WORD: u64 = size_of::<u32>() as u64;
 const VECTOR: u64 = VECTOR_BYTES as u64;
@@ -36,11 +36,7 @@ impl Traffic {
             grains: contacts.grain_count() as u64,
             plain: contacts.entry_count() as u64 - features,
             features,
-            seamed: if contacts.families() == Families::SingleContacts {
-                contacts.wall_entries() as u64
-            } else {
-                features
-            },
+            seamed: contacts.seamed_entries().now as u64,
             switches: contacts.switches,
         }
     }

@@ -1,7 +1,6 @@
 // What pulls two surfaces together: the bond of Johnson, Kendall and Roberts, and a simple cohesion.
 #include "explicit/law/terms"
 
-const PI = 3.14159265358979;
 // The least x of a bond; see `jkr_spring`.
 const JKR_NECK = 0.55032121;
 // The slope of the overlap vanishes there, and Newton's method must not divide by it.

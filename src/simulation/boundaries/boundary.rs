@@ -61,7 +61,7 @@ impl Shifts {
         Self { surfaces: vec![DVec3::ZERO; model.surfaces().count()], periods: scales.quanta(model.periods.length) }
     }
 
-    /// Adds what the platens have moved since the list was built.
+    /// Adds what the platens have moved since the host placed the boundary.
     pub(crate) fn with(&self, states: &[PlatenState], model: &Model, stage: &Stage, scales: &Scales) -> Self {
         let mut shifts = self.clone();
         for (index, (Linkage { surfaces, stroke }, state)) in

@@ -17,6 +17,8 @@ use crate::survey::{ATLAS, Gauge, Sum, atlas, region};
 /// A length that nothing reaches, and whose square is still a number.
 pub(super) const ENDLESS: f64 = 1e18;
 
+const _: () = assert!(atlas::SURFACES >= limits::LOADS && atlas::MASSES >= atlas::SURFACES + 2 * limits::SURFACES);
+
 /// Works a figure out from the sums of a sheet.
 pub(super) type Reader<'a, T> = Box<dyn FnOnce(&[Sum]) -> T + 'a>;
 
