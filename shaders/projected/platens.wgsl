@@ -137,10 +137,10 @@ fn gather_platens(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invoca
     }
 }
 
-// A thread is an outer body.
+// A thread is an outer body. That of an unused platen holds whatever a grain has left in its place.
 @compute @workgroup_size(WORKGROUP)
 fn propose_platens(@builtin(local_invocation_index) outer: u32) {
-    if outer > 0u && outer < OUTER_BODIES {
+    if outer > 0u && outer < OUTER_BODIES && is_in_use(first_platen(group_of_outer(outer))) {
         let body = outer_body(outer);
         let shift = clock.dt * mix(path_of(body).entry, solved[body].linear.xyz, stage.theta);
         set_move_end(body, shift, 0.0);

@@ -72,6 +72,6 @@ pub(crate) fn arrays(spaces: &[Space], switches: Switches, counts: &Counts) -> V
 }
 
 pub(crate) fn reserve(store: &mut Store, spaces: &[Space], switches: Switches, counts: &Counts) -> Result<()> {
-    let reserve = |(space, bytes): (Space, usize)| store.reserve(Array::<u8>::new(space.name), bytes);
+    let reserve = |(space, bytes): (Space, usize)| store.reserve_unwritten(space.name, bytes);
     arrays(spaces, switches, counts).into_iter().try_for_each(reserve)
 }

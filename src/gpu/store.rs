@@ -21,6 +21,8 @@ const SMALLEST_BUFFER: u64 = 256;
 
 /// A buffer beyond this many bytes is freed as soon as it is replaced, so that not all are there twice at once.
 const LARGE: u64 = 12 << 20;
+/// Four of them make 1.3e7, or an index beyond any array.
+const POISON: u8 = 0x4b;
 
 /// The name and element type of a buffer.
 pub(crate) struct Array<T> {
@@ -163,6 +165,16 @@ impl Store {
         }
         self.peak = self.peak.max(self.buffers.values().map(wgpu::Buffer::size).sum());
         Ok(())
+    }
+
+    /// The same for an array that is written before it is read. With debug assertions it gains huge numbers instead:
+    /// zeros would hide a read of what nothing has written, until the number of grains changes.
+    pub(crate) fn reserve_unwritten(&mut self, name: &'static str, bytes: usize) -> Result<()> {
+        let array = Array::<u8>::new(name);
+        let before = self.buffers.get(self.host_of(name)).map_or(0, |it| it.size() as usize);
+        self.reserve(array, bytes)?;
+        let gained = if cfg!(debug_assertions) { self.length_of(array)? - before } else { 0 };
+        self.write_at(array, before, &vec![POISON; gained])
     }
 
     /// The elements that an array has room for.
