@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
 
 use crate::{Ranks, RunOptions, Setup, Status, Summary};
 
@@ -50,13 +51,21 @@ fn lead(arguments: &Arguments, ranks: crate::Result<Ranks>) -> Outcome {
     conclude(&run_with_progress(&setup, &ranks, &options)?, &folder)
 }
 
+/// Signals within this time are one request: `timeout` sends its own to the process, and again to the whole group.
+const ECHO: Duration = Duration::from_millis(500);
+
 /// Options with which Ctrl-C and SIGTERM end a run at a checkpoint. A second signal ends it at once.
 pub(super) fn stoppable() -> RunOptions {
     let options = RunOptions::default();
-    let stop = options.stop.clone();
-    let installed = ctrlc::set_handler(move || match stop.swap(true, Ordering::Relaxed) {
-        true => std::process::exit(1),
-        false => eprintln!("Stopping at the end of this step; signal again to quit without a checkpoint"),
+    let (stop, mut first) = (options.stop.clone(), None);
+    let installed = ctrlc::set_handler(move || match first {
+        None => {
+            stop.store(true, Ordering::Relaxed);
+            eprintln!("Stopping at the end of this step; signal again to quit without a checkpoint");
+            first = Some(Instant::now());
+        }
+        Some(time) if time.elapsed() > ECHO => std::process::exit(1),
+        Some(_) => {}
     });
     if let Err(error) = installed {
         eprintln!("warning: a signal will end the run without a checkpoint: {error}");

@@ -128,7 +128,9 @@ fn a_process_that_is_killed_or_told_to_end_resumes_bit_for_bit() {
             std::thread::sleep(Duration::from_millis(1));
         }
         if cfg!(unix) && round == 2 {
-            Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+            // Twice, as `timeout` does.
+            let signals = format!("kill -TERM {0}; sleep 0.002; kill -TERM {0}", child.id());
+            Command::new("sh").args(["-c", &signals]).status().unwrap();
             assert_eq!(child.wait().unwrap().code(), Some(1));
             assert!(fs::read_to_string(folder.path().join("broken/summary.json")).unwrap().contains("interrupted"));
         } else {
