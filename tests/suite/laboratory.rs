@@ -277,6 +277,26 @@ fn a_stage_ends_on_its_condition_whatever_the_output_and_the_next_starts_there()
 }
 
 #[test]
+fn a_compaction_that_rough_walls_keep_from_its_stress_names_them() {
+    let strip = "dimensions = 2
+        materials.a = { density = 1, young = 2e4 }
+        shapes.it = { type = 'disc', radius = 0.5 }
+        grains = [{ shape = 'it', material = 'a', porosity = 0.35, scale = [0.7, 1], region = { type = 'box', min = [0, 0], max = [7, 3] } }]
+        periodic.x = [0, 7]
+        walls.floor = { type = 'line', normal = [0, 1], material = 'a' }
+        walls.lid = { type = 'line', point = [0, 3], normal = [0, -1], material = 'a' }
+        stages = [{ test = { type = 'compaction', stress = 20 } }]
+        output.every = 1000";
+    let compact = |friction| {
+        let setup = Setup::new(&scene(strip, &[("materials.a.friction", friction)])).unwrap();
+        scree::run(&setup, &GPU, &RunOptions::default(), |_| {})
+    };
+    assert!(compact("0").is_ok());
+    let error = compact("0.5").unwrap_err().to_string();
+    assert!(error.contains("friction on its walls"), "{error}");
+}
+
+#[test]
 fn a_test_without_a_box_or_with_a_moving_one_is_refused() {
     let refusal = |key, value| crate::bad_input::message(Ok(scene(SAMPLE, &[(key, value)])));
     assert!(refusal("walls", "{}").contains("nothing holds the sample along x"));

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::reading::Reading;
-use crate::model::{Test, Until};
+use crate::model::{Span, Test, Until};
 use crate::simulation::Simulation;
 use crate::{Error, Result};
 
@@ -67,14 +67,28 @@ impl Simulation {
         Ok(holds)
     }
 
+    /// A period holds its stress where it joins. Walls do not stretch with it, so rough ones take a part on the way.
+    fn do_walls_bear_a_period(&self, test: &Test, reading: &Reading) -> bool {
+        let misses =
+            DVec3::select(reading.boundary.periods.axes().into(), self.stress_errors(test, reading), DVec3::ZERO);
+        matches!(self.stage.until, Some(Until::Rest))
+            && self.stage.spans.iter().any(|span| matches!(span, Span::Walls(_)))
+            && misses.abs().max_element() > RESTING_STRESS * test.stress
+            && self.column(reading, "unbalanced_force") <= RESTING_UNBALANCED_FORCE
+    }
+
     /// The stage has lasted as long as it may, and its condition does not hold.
     pub(crate) fn miss_condition(&mut self) -> Result<()> {
         let cause = format!("`{}` did not reach its condition by time {:.6e}", self.stage.name, self.time());
-        if self.stage.test.is_some() {
-            return Err(Error::run(
-                cause,
-                "see from the series whether the sample is collapsing, or the condition is out of its reach",
-            ));
+        if let Some(test) = self.stage.test.clone() {
+            let reading = self.reading()?;
+            let remedy = if self.do_walls_bear_a_period(&test, &reading) {
+                "the sample is in balance, but friction on its walls keeps the mean stress along a periodic axis from the \
+                 target; make the walls smooth for this stage, or end it with `until`"
+            } else {
+                "see from the series whether the sample is collapsing, or the condition is out of its reach"
+            };
+            return Err(Error::run(cause, remedy));
         }
         self.course.warnings.push(format!("{cause}; lengthen its `duration`"));
         Ok(())
