@@ -16,6 +16,12 @@ fn open_phase() {
     open_gates(0u, select(0u, clock.phase, clock.halt == 0u));
 }
 
+// Follows a decision that has come from another rank.
+@compute @workgroup_size(1)
+fn reopen_phase() {
+    open_phase();
+}
+
 fn tick_length() -> f32 {
     return stage.time_step / f32(TICKS);
 }

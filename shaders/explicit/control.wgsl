@@ -40,6 +40,12 @@ fn begin_step() {
     open_gates(0u, select(0u, PHASE_COMMIT, is_taken));
 }
 
+// The same gates, after another rank has begun the step or not. Among ranks no step follows a halt in its batch.
+@compute @workgroup_size(1)
+fn reopen_step() {
+    open_gates(0u, select(0u, PHASE_COMMIT, clock.halt == 0u && (clock.turn ^ 1u) == turn_of_step[0].x));
+}
+
 @compute @workgroup_size(1)
 fn begin_shaped_step() {
     if clock.phase == PHASE_COMMIT {

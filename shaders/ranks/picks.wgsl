@@ -7,8 +7,8 @@ var<storage, read> grains: array<Grain>;
 var<storage, read> poses: array<Pose>;
 var<storage, read> owners: array<u32>;
 var<storage, read> partners: array<u32>;
-// Not zero for a grain that goes to another rank.
-var<storage, read> emigrant_marks: array<u32>;
+// Not zero for a grain whose contacts' history another rank may need.
+var<storage, read> history_marks: array<u32>;
 // Their number, and then their places in any order.
 var<storage, read_write> border_picks: array<atomic<u32>>;
 
@@ -38,7 +38,7 @@ fn pick_history(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = thread_index(invocation);
     if entry < list.entry_count && (partners[entry] & HAS_HISTORY) != 0u {
         let other = select(partner_index(partners[entry]), owners[entry], is_wall_entry(entry));
-        if (emigrant_marks[owners[entry]] | emigrant_marks[other]) != 0u {
+        if (history_marks[owners[entry]] | history_marks[other]) != 0u {
             pick(entry);
         }
     }

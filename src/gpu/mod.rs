@@ -28,7 +28,7 @@ pub(crate) use exact::Sum;
 use kernel::Kernel;
 pub(crate) use kernel::WORKGROUP;
 pub(crate) use layout::{Declaration, Field, Kept, Scalar, Words, gpu_block, gpu_struct};
-pub(crate) use meeting::Meeting;
+pub(crate) use meeting::{Meeting, Span};
 pub(crate) use plan::{Dispatch, Plan, Recording};
 pub(crate) use primitives::{BUCKET_ITEMS, SUMS, Sort, Sorted};
 pub(crate) use shader::{Library, defect};

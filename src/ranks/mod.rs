@@ -36,6 +36,8 @@ pub struct Ranks {
 pub struct Sharing {
     /// The number of ranks.
     pub ranks: usize,
+    /// Whether their adapters differ in model or driver.
+    pub unlike_adapters: bool,
     /// The grains of each rank, at the last rebuild of the contact list.
     pub grains: Vec<u64>,
     /// The copies of other ranks' grains that each had then.
@@ -77,8 +79,9 @@ impl Ranks {
         check_count(gpus.len()).map(|()| Self { gpus, processes: None, allows_unlike: false })
     }
 
-    /// Whether adapters may differ in model or driver. They round differently, so the two ranks at a cut then
-    /// disagree in the last digits of its forces, and the results depend on the number of ranks.
+    /// Whether adapters may differ in model or driver. They round differently, so the forces on the two sides of a cut
+    /// then differ a little, and the results depend on the ranks. The first rank takes each decision of a step for all,
+    /// which costs a few more exchanges.
     #[must_use]
     pub fn allow_unlike(self, is_allowed: bool) -> Self {
         Self { allows_unlike: is_allowed, ..self }
@@ -131,6 +134,8 @@ impl Ranks {
         let _farewell = team.farewell();
         let name = format!("{} ({}, {})", gpu.info().name, gpu.info().backend, gpu.info().driver);
         let greetings = team.share(&[&task.to_le_bytes(), name.as_bytes()].concat())?;
+        team.agree_on_unlike(self.allows_unlike)?;
+        team.note(|it| it.unlike_adapters = greetings.iter().any(|other| *other != greetings[0]));
         let outcome = check_alike(&greetings, self.allows_unlike).and_then(|()| work());
         outcome.inspect_err(|error| team.leave(&gpu.cause_of(error.clone())))
     }

@@ -12,7 +12,7 @@ use super::Sharing;
 use crate::gpu::lock;
 use crate::{Error, Result};
 
-/// The last byte of a message tells what the others are.
+/// The last byte of a message tells what the others are. Data end with their subject.
 const DATA: u8 = 0;
 const FAILURE: u8 = 1;
 
@@ -35,6 +35,7 @@ pub(crate) struct Team {
     link: Mutex<Link>,
     /// Whether an order is being carried out.
     is_busy: AtomicBool,
+    may_be_unlike: AtomicBool,
     figures: Mutex<Sharing>,
 }
 
@@ -48,10 +49,27 @@ impl Drop for Farewell<'_> {
     }
 }
 
+fn out_of_step(rank: usize) -> Error {
+    Error::run(
+        format!("rank {rank} is out of step: its adapter has decided otherwise on the same numbers"),
+        "go on with `scree resume --unlike-adapters`, and check that adapter; it may be failing",
+    )
+}
+
 impl Team {
     pub(super) fn new(rank: usize, size: usize, transport: Box<dyn Transport>) -> Self {
         let figures = Mutex::new(Sharing { ranks: size, ..Sharing::default() });
-        Self { rank, size, link: Mutex::new(Link { transport, end: None }), is_busy: (rank > 0).into(), figures }
+        let link = Mutex::new(Link { transport, end: None });
+        Self { rank, size, link, is_busy: (rank > 0).into(), may_be_unlike: false.into(), figures }
+    }
+
+    /// The adapters count as unlike if any rank allows that.
+    pub(super) fn agree_on_unlike(&self, is_allowed: bool) -> Result<()> {
+        self.total(is_allowed.into()).map(|allowing| self.may_be_unlike.store(allowing > 0, Ordering::Relaxed))
+    }
+
+    pub(crate) fn may_be_unlike(&self) -> bool {
+        self.may_be_unlike.load(Ordering::Relaxed)
     }
 
     pub(crate) fn is_leader(&self) -> bool {
@@ -60,13 +78,21 @@ impl Team {
 
     /// Sends each rank its part, and returns what each has sent.
     pub(crate) fn swap<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<Vec<T>>> {
+        self.swap_about(0, outgoing)
+    }
+
+    /// The same, but all fail unless they name the same `subject`.
+    pub(crate) fn swap_about<T: Pod>(&self, subject: u32, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<Vec<T>>> {
         let (mut link, started) = (lock(&self.link), Instant::now());
         link.end.clone().map_or(Ok(()), Err)?;
-        let message = |part: &[T]| [bytemuck::cast_slice(part), &[DATA]].concat();
+        let subject = subject.to_le_bytes();
+        let message = |part: &[T]| [bytemuck::cast_slice(part), &subject, &[DATA]].concat();
         let outgoing: Vec<_> = outgoing.iter().map(|part| message(part.as_ref())).collect();
         let sent = outgoing.iter().map(Vec::len).sum::<usize>() - outgoing[self.rank].len();
         let read = |(rank, message): (usize, Vec<u8>)| match message.split_last() {
-            Some((&DATA, data)) => Ok(bytemuck::pod_collect_to_vec(data)),
+            Some((&DATA, data)) => {
+                data.strip_suffix(&subject).map(bytemuck::pod_collect_to_vec).ok_or_else(|| out_of_step(rank))
+            }
             failure => Err(Error::from_bytes(failure.map_or(&[], |it| it.1), rank)),
         };
         let incoming: Result<Vec<_>> = link.transport.swap(outgoing).into_iter().enumerate().map(read).collect();

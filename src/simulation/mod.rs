@@ -127,6 +127,11 @@ impl Simulation {
                 self.model.flows.inlets[*index].name
             )
         });
+        let unlike = self.sharing().is_some_and(|it| it.unlike_adapters).then(|| {
+            "the ranks have unlike adapters, so the forces on the two sides of a cut may differ; use like ones for a result \
+             that you publish"
+                .to_owned()
+        });
         // A jam is the cause of the others, and their remedies would not help.
         let Course { relaxation, confinement, .. } = &self.course;
         let symptoms = [self.convergence_warning(), self.energy_warning(), relaxation.warning(), confinement.warning()];
@@ -135,6 +140,7 @@ impl Simulation {
             .warnings
             .iter()
             .cloned()
+            .chain(unlike)
             .chain(lost)
             .chain(blocked)
             .chain(self.jam_warnings())
@@ -265,5 +271,7 @@ impl Simulation {
 mod envelope_tests;
 #[cfg(test)]
 mod host_tests;
+#[cfg(test)]
+mod rank_tests;
 #[cfg(test)]
 mod tests;

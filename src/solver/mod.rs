@@ -5,6 +5,7 @@
 //! the clock. So the result does not depend on where batches end.
 
 mod cycle;
+mod deciding;
 mod explicit;
 mod fields;
 pub(crate) mod laws;

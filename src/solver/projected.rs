@@ -19,6 +19,7 @@
 //! each kernel that works something out from all of a grain's contacts, because a ghost has only some of them.
 
 use super::cycle::repeated;
+use super::deciding::decide;
 use super::fields::{EARLIER, ITERATE as ITERATES, MOVE, NOTE, PATH, ROW};
 use super::laws::{self, INFLUENCE};
 use super::layout::phase::{BUILD, CENTRE, COMMIT, CORRECT, FINISH, FLIGHT, ITERATE, REFINE, ROUND, SELECT, WIDEN};
@@ -195,7 +196,8 @@ impl Projected {
         plan.run_with("projected/gather", measure, grains, &borrowed)?;
         plan.reduce(RESIDUAL_TERMS, sum::RESIDUAL, contacts.count(count::OWN_GRAINS))?;
         contacts.meet(plan, &[Topic::sums(sum::RESIDUAL, 4), Topic::Signals])?;
-        block.extend(plan.control("projected/control", judge)?.take());
+        decide(plan, contacts, "projected/control", judge)?;
+        block.extend(plan.take());
         Ok(block)
     }
 
@@ -223,7 +225,7 @@ impl Projected {
         plan.run("projected/verify", "verify_candidates", candidates)?;
         let works = [Topic::sums(sum::GRAIN_WORK, 8), Topic::Signals];
         contacts.meet(plan.during(FINISH | FLIGHT), &works)?;
-        plan.control("projected/control", "judge_step")?;
+        decide(plan, contacts, "projected/control", "judge_step")?;
 
         plan.during(ROUND).run("projected/keep", "keep_round", candidates)?;
         laws::projected::keep_round(plan, contacts)?;
@@ -285,7 +287,8 @@ impl Solver for Projected {
     fn plan(&self, State { store, contacts, .. }: &mut State) -> Result<Cycle> {
         store.reserve(CANDIDATE_COUNTS, 2)?;
         let plan = &mut store.plan();
-        laws::follow_placing(plan.control("projected/control", "begin_step")?, contacts)?;
+        decide(plan, contacts, "projected/control", "begin_step")?;
+        laws::follow_placing(plan, contacts)?;
         let pause = plan.take();
         Ok(Cycle {
             openings: vec![[pause.clone(), self.plan_opening(plan, contacts)?].concat()],

@@ -114,6 +114,21 @@ fn a_triaxial_test_has_the_same_bits() {
     METHODS.into_iter().for_each(|method| drop(assert_alike(&scene(SAMPLE, &[("solver.method", method)]), &[3, 2])));
 }
 
+/// Each rank's count of grains and ghosts falls at times, which leaves old rows behind the last grain.
+#[test]
+fn a_static_compaction_whose_grains_cross_the_cuts_has_the_same_bits() {
+    let changes = [
+        ("parameters.grains", "300"),
+        ("shapes.grain", "{ type = 'disc', radius = 0.5 }"),
+        ("solver.rigid", "true"),
+        ("seed", "3"),
+        ("stages.shear.test.strain", "0.002"),
+        ("checks", "[]"),
+        ("output.report", "false"),
+    ];
+    assert_alike_across_cuts(&changed(Scene::load("biaxial").unwrap(), &changes), &[2, 3]);
+}
+
 #[test]
 fn all_laws_have_the_same_bits_through_a_change_of_solver() {
     for [first, second] in [METHODS, [METHODS[1], METHODS[0]]] {
@@ -121,6 +136,20 @@ fn all_laws_have_the_same_bits_through_a_change_of_solver() {
         let row = assert_alike_across_cuts(&scene(LAWS, &methods), &[3, 4]).last_row;
         let took_part = ["bonds", "broken_bonds", "bridges", "sledge.wear", "sledge.vx", "edge.count", "mixing"];
         assert!(took_part.iter().all(|it| row[*it] > 0.0), "{row:?}");
+    }
+}
+
+/// The first rank then decides for all, and on like adapters that must change nothing.
+#[test]
+fn leave_for_unlike_adapters_keeps_the_bits_of_like_ones() {
+    let boxes = ("shapes.it", "{ type = 'box', size = [0.7, 0.6, 0.5], radius = 0.05 }");
+    let laws = [("stages.0.solver.method", METHODS[0]), ("stages.1.solver.method", METHODS[1])];
+    for scene in [pour("explicit", &[]), pour("explicit", &[boxes]), scene(LAWS, &laws)] {
+        let (setup, [alone, shared]) = (Setup::new(&scene).unwrap(), [(); 2].map(|()| folder_with(&[])));
+        scree::run(&setup, &GPU, &into(alone.path()), |_| {}).unwrap();
+        let summary = scree::run_on(&setup, &ranks(2).allow_unlike(true), &into(shared.path()), |_| {}).unwrap();
+        assert!(summary.last_row["contacts"] > 0.0 && summary.sharing.is_some_and(|it| it.migrations > 0));
+        assert_same_results(alone.path(), shared.path());
     }
 }
 

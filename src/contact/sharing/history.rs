@@ -1,16 +1,19 @@
 //! A grain that passes to another rank takes along the history of all its contacts.
 //!
 //! The entries join the end of that rank's old list, from where the rebuild carries them over with the rest.
+//!
+//! On unlike adapters the two copies of a contact across a cut drift apart, and nothing draws them together again. So
+//! there the owner's history replaces the other copy's in each trade.
 
 use super::parcels::{self, Column, Vector};
-use super::trade::{Newcomers, Trade, pick};
+use super::trade::{Newcomers, Picked, Trade, pick};
 use crate::Result;
 use crate::contact::layout::IMPORTED_PAIR;
-use crate::contact::word::INDEX_BITS;
+use crate::contact::word::{HAS_HISTORY, INDEX_BITS, SLIDING};
 use crate::contact::{CELL_KEYS, ContactList, FEATURES, HISTORY, OWNERS, PARTNERS, count};
 use crate::gpu::{Array, Store};
 
-const MARKS: Array<u32> = Array::new("emigrant_marks");
+const MARKS: Array<u32> = Array::new("history_marks");
 const INDEX: u32 = (1 << INDEX_BITS) - 1;
 /// Stands for the partner's id in an entry with a wall.
 const WALL: u32 = u32::MAX;
@@ -24,14 +27,15 @@ impl ContactList {
 
     /// Returns the records of the entries that other ranks have sent.
     pub(super) fn swap_history(&self, store: &mut Store, trade: &Trade) -> Result<Vec<Vector>> {
-        let emigrants: Vec<_> = trade.picked.iter().filter(|it| trade.is_emigrant(it)).map(|it| it.place).collect();
+        let is_marked = |it: &Picked| trade.is_emigrant(it) || (it.is_ghost && trade.team.may_be_unlike());
+        let marked: Vec<_> = trade.picked.iter().filter(|it| is_marked(it)).map(|it| it.place).collect();
         let mut outgoing = vec![Vec::new(); trade.team.size];
-        if emigrants.is_empty() {
+        if marked.is_empty() {
             return Ok(trade.team.swap(&outgoing)?.concat());
         }
         store.share(MARKS.name, CELL_KEYS.name);
         store.clear(MARKS, self.grain_count())?;
-        parcels::deposit(store, &emigrants, &[Column::of(MARKS)], &vec![[1; 4]; emigrants.len()])?;
+        parcels::deposit(store, &marked, &[Column::of(MARKS)], &vec![[1; 4]; marked.len()])?;
         let entries = pick(store, "pick_history", self.entry_count())?;
         let columns = [Column::of(OWNERS[0]), Column::of(PARTNERS[0]), self.history_column()];
         let rows = parcels::fetch(store, &entries, &columns)?;
@@ -41,16 +45,25 @@ impl ContactList {
             None => vec![Vector::default(); entries.len()],
         };
 
+        let (mut replaced, mut bare_words) = (Vec::new(), Vec::new());
         for ((entry, row), feature) in entries.iter().zip(rows.chunks(parcels::width_of(&columns))).zip(features) {
             let ([owner, word], with_wall) = ([row[0][0], row[1][0]], *entry >= self.list.grain_entries);
             let ends = [owner, if with_wall { owner } else { word & INDEX }];
             // A partner that was not picked is gone, or too far away to be listed again.
-            let [Some(first), Some(second)] = ends.map(|place| trade.fate_of(place)) else { continue };
-            let head = [first.0, if with_wall { WALL } else { second.0 }, word, 0];
-            let leaving = ends.into_iter().zip([first.1, second.1]).filter(|it| emigrants.binary_search(&it.0).is_ok());
-            let mut ranks: Vec<_> = leaving.map(|it| it.1).collect();
+            let [Some(first), Some(second)] = ends.map(|place| trade.staying_at(place)) else { continue };
+            if first.is_ghost && is_marked(first) {
+                replaced.push(*entry);
+                bare_words.push([word & !(HAS_HISTORY | SLIDING); 4]);
+                continue;
+            }
+            let head = [first.id, if with_wall { WALL } else { second.id }, word, 0];
+            let elsewhere = [first, second].into_iter().filter(|it| is_marked(it) && it.rank != trade.team.rank);
+            let mut ranks: Vec<_> = elsewhere.map(|it| it.rank).collect();
             ranks.dedup();
             ranks.into_iter().for_each(|rank| outgoing[rank].extend([head, feature].iter().chain(&row[HEAD..])));
+        }
+        if !replaced.is_empty() {
+            parcels::deposit(store, &replaced, &[Column::of(PARTNERS[0])], &bare_words)?;
         }
         Ok(trade.team.swap(&outgoing)?.concat())
     }

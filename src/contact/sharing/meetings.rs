@@ -63,6 +63,9 @@ impl ContactList {
         };
         let (reads, writes) = (spans(OUTBOX.name, sent)?, spans(INBOX.name, received)?);
 
+        let names = columns.iter().map(|it| it.array.to_owned());
+        let names: String = names.chain(common.iter().map(|it| format!("{}{:?}", it.0, it.1))).collect();
+        let subject = crc32fast::hash(names.as_bytes());
         let (team, counts) = (team.clone(), halo[0].clone());
         let business = move |mut words: Vec<Vec<u32>>| {
             let (outbox, head) = (words.pop().unwrap_or_default(), words.concat());
@@ -70,7 +73,7 @@ impl ContactList {
             let outgoing =
                 counts.iter().map(|count| [&head, rest.split_off(..count * width).unwrap_or_default()].concat());
             let mut inbox = Vec::with_capacity(received * width);
-            for (rank, message) in team.swap(&outgoing.collect::<Vec<_>>())?.iter().enumerate() {
+            for (rank, message) in team.swap_about(subject, &outgoing.collect::<Vec<_>>())?.iter().enumerate() {
                 let mut rest = &message[..];
                 for (own, (.., merge)) in words.iter_mut().zip(&common).filter(|_| rank != team.rank) {
                     let other = rest.split_off(..own.len()).unwrap_or_default();

@@ -15,7 +15,7 @@ const CHOSEN: Array<u32> = Array::new("chosen_rows");
 /// Some vectors of each row of an array.
 #[derive(Clone)]
 pub(crate) struct Column {
-    array: &'static str,
+    pub(super) array: &'static str,
     first_row: usize,
     /// The vectors of a row. Zero is for a row of one word, which takes a whole vector in a record.
     stride: usize,

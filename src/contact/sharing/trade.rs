@@ -82,10 +82,14 @@ pub(super) fn pick(store: &mut Store, kernel: &'static str, items: usize) -> Res
 }
 
 impl Trade {
-    /// The id and the next rank of the grain at a place, if it was picked and stays in the run.
+    /// The grain at a place, if it was picked and stays in the run.
+    pub(super) fn staying_at(&self, place: u32) -> Option<&Picked> {
+        Some(&self.picked[self.picked.binary_search_by_key(&place, |it| it.place).ok()?]).filter(|it| it.id != GONE)
+    }
+
+    /// The id and the next rank of that grain.
     pub(crate) fn fate_of(&self, place: u32) -> Option<(u32, usize)> {
-        let picked = &self.picked[self.picked.binary_search_by_key(&place, |it| it.place).ok()?];
-        (picked.id != GONE).then_some((picked.id, picked.rank))
+        self.staying_at(place).map(|it| (it.id, it.rank))
     }
 
     fn records(&self) -> impl Iterator<Item = (&Picked, &[Vector])> {

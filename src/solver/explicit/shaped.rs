@@ -10,6 +10,7 @@ use super::{SIDE_PLACES, load_features};
 use crate::Result;
 use crate::contact::{self, Column, ContactList, NEXT_GRAINS, NEXT_POSES, Per, SIGNALS, Space, Topic, count};
 use crate::gpu::{Array, Binding, Plan, Sort, Sorted};
+use crate::solver::deciding::decide;
 use crate::solver::fields::SIDE;
 use crate::solver::laws::{self, INFLUENCE};
 use crate::solver::layout::phase::{COMMIT, SELECT, WIDEN};
@@ -45,14 +46,15 @@ fn proposals() -> [Topic; 2] {
 
 pub(super) fn plan(State { store, contacts, .. }: &mut State) -> Result<Cycle> {
     let (plan, grains) = (&mut store.plan(), contacts.count(count::GRAINS));
-    laws::follow_placing(plan.control("explicit/control", "begin_shaped_step")?, contacts)?;
+    decide(plan, contacts, "explicit/control", "begin_shaped_step")?;
+    laws::follow_placing(plan, contacts)?;
     let pause = plan.take();
 
     load_features(plan.during(SELECT), contacts, true)?;
     plan.during(SELECT | WIDEN).run("explicit/shaped", "propose_step", grains)?;
     contacts.meet(plan, &proposals())?;
     contacts.meet(plan.run("explicit/shaped", "verify_distances", contacts.seamed_entries())?, &[Topic::Signals])?;
-    plan.control("explicit/control", "judge_shaped_step")?;
+    decide(plan, contacts, "explicit/control", "judge_shaped_step")?;
     laws::explicit::commit(plan.during(COMMIT), contacts)?;
     contacts.meet(plan.run("explicit/shaped", "commit_step", grains)?, &[Topic::Signals])?;
     Ok(Cycle { openings: vec![[pause.clone(), plan.take()].concat()], pause, ..Cycle::default() })

@@ -9,6 +9,7 @@ use crate::contact::{
     Column, ContactList, Families, GRAINS, NEAR_SURFACES, NEXT_GRAINS, Per, SCRATCH, Space, Topic, count,
 };
 use crate::gpu::{Array, Binding, Plan, Sort, Sorted};
+use crate::solver::deciding::decide_with;
 use crate::solver::fields::SIDE;
 use crate::solver::laws::{self, INFLUENCE};
 use crate::solver::layout::phase::COMMIT;
@@ -64,7 +65,8 @@ fn step(plan: &mut Plan<'_>, contacts: &ContactList, commit: bool) -> Result<()>
 
 /// Adds the control kernel. It begins a step if the grains are in the array that `turn` names.
 fn begin_step(plan: &mut Plan<'_>, contacts: &ContactList, turn: u32) -> Result<()> {
-    plan.during(0).run_with("explicit/control", "begin_step", 1, &[("turn_of_step", Binding::Value(turn))])?;
+    let turn = [("turn_of_step", Binding::Value(turn))];
+    decide_with(plan, contacts, "explicit/control", ["begin_step", "reopen_step"], &turn)?;
     laws::follow_placing(plan, contacts)
 }
 
