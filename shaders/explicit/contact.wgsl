@@ -27,12 +27,6 @@ struct Outcome {
     crushed: bool,
 }
 
-// Where an entry's history is.
-struct Source {
-    entry: u32,
-    flags: u32,
-}
-
 // Shaped grains take steps of changing lengths near the dashpots' limit, where an extrapolated speed would misjudge the
 // work of a kick. So this books a guess for the coming one, and puts right the guess for the last.
 fn work_of_dashpot(contact: Contact, memory: Memory, damping: f32) -> f32 {
@@ -42,27 +36,26 @@ fn work_of_dashpot(contact: Contact, memory: Memory, damping: f32) -> f32 {
     return 0.5 * (clock.slip * damping * speed + correction);
 }
 
-// History changes only if `commit` is set.
+// History changes only if `commit` is set. `old_flags` are those of `word`, unless the entry has inherited its history.
 //
 // The law is evaluated also for a pair that does not touch. Most listed pairs do, and without a branch the threads
 // stay together and all loads can start at once.
-fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
-    let has_history = source.flags != 0u;
+fn apply_law(entry: u32, word: u32, old_flags: u32, law: Law, contact: Contact, arm: vec3f, commit: bool) -> Outcome {
+    let has_history = old_flags != 0u;
     let memory = Memory(
-        source.flags,
-        select(vec3f(), memory_stretch(source.entry), has_history),
-        select(vec3f(), memory_moment(source.entry), has_history),
-        select(0.0, memory_damping(source.entry), SHAPED && has_history),
+        old_flags,
+        select(vec3f(), memory_stretch(entry), has_history),
+        select(vec3f(), memory_moment(entry), has_history),
+        select(0.0, memory_damping(entry), SHAPED && has_history),
     );
     var response = respond(law, contact, memory, clock.slip);
-    var touching = in_contact(law, contact.touch.gap, contact.radius, source.flags);
+    var touching = in_contact(law, contact.touch.gap, contact.radius, old_flags);
     var bridge = Bridge();
     if WET {
-        bridge = bridge_of(law, contact, source.flags, clock.slip);
+        bridge = bridge_of(law, contact, old_flags, clock.slip);
         response = with_bridge(response, bridge, contact, touching);
         touching |= bridge.holds;
     }
-    // The history of a pair of features that has parted stays, because another may be taking it over.
     if commit && (touching || !SHAPED) {
         set_memory_stretch(entry, response.memory.stretch);
         if SHAPED {
@@ -81,7 +74,7 @@ fn apply_law(entry: u32, word: u32, source: Source, law: Law, contact: Contact, 
     if WET && clock.slip > 0.0 {
         loss += bridge.lost / clock.slip;
     }
-    if JKR && law.adhesion > 0.0 && clock.slip > 0.0 && touching != (source.flags != 0u) {
+    if JKR && law.adhesion > 0.0 && clock.slip > 0.0 && touching != (old_flags != 0u) {
         // A bond forms and breaks with a jump in its energy.
         loss += select(response.energy, -response.energy, touching) / clock.slip;
     }
@@ -115,7 +108,7 @@ fn evaluate_sphere(entry: u32, own: Grain, commit: bool) -> Outcome {
         0.5 * (own.spin.xyz + other.spin.xyz),
     );
     let law = law_between_grains(own, other);
-    var outcome = apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arms.x * touch.normal, commit);
+    var outcome = apply_law(entry, word, word & FLAGS, law, contact, -arms.x * touch.normal, commit);
     if STRETCHING {
         outcome.powers.x = dot(outcome.force, image_velocity(word));
     }
@@ -142,7 +135,7 @@ fn evaluate_surface(entry: u32, own: Grain, pose: Pose, commit: bool) -> Outcome
         0.5 * own.spin.xyz,
     );
     let law = law_between(material_of(own), surface.material);
-    var outcome = apply_law(entry, word, Source(entry, word & FLAGS), law, contact, -arm * touch.normal, commit);
+    var outcome = apply_law(entry, word, word & FLAGS, law, contact, -arm * touch.normal, commit);
     if SERVO {
         outcome.powers.x = dot(outcome.force, surface.velocity);
     }

@@ -41,8 +41,7 @@ fn load_listed(index: u32, commit: bool) {
 fn load_singles(entry: u32, commit: bool) {
     if entry < list.grain_entries {
         let bodies = bodies_of(owners[entry], partners[entry], false);
-        var record = meet_single(bodies, vec3u(0u, 0u, features[entry].z));
-        record.history_source = entry;
+        let record = meet_single(bodies, vec3u(0u, 0u, features[entry].z));
         write_sides(entry, evaluate_listed(entry, record, 0.0, commit));
         if commit {
             features[entry].z = kept_normal(0u, record);

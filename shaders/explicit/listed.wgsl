@@ -80,7 +80,6 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
     listed.outcome.touch = Touch(normal, select(record.touch.gap, VOID_GAP, record.weight == 0.0));
     listed.outcome.arm = record.own_arm;
     if record.weight == 0.0 || (record.touch.gap > list.range && !((SHAPED || WET) && (word & FLAGS) != 0u)) {
-        // Its history stays as it is, because another entry may be taking it over.
         if commit && (word & FLAGS) != 0u {
             partners[entry] = word & ~FLAGS;
         }
@@ -121,12 +120,8 @@ fn evaluate_listed(entry: u32, record: Record, shared_mass: f32, commit: bool) -
         own.spin.xyz - other_spin,
         0.5 * (own.spin.xyz + other_spin),
     );
-    let inherits = (word & FLAGS) == 0u;
-    let source = Source(
-        select(entry, record.history_source, inherits),
-        select(word & FLAGS, record.inherited_flags, inherits),
-    );
-    var outcome = apply_law(entry, word, source, law, contact, record.own_arm, commit);
+    let flags = select(word & FLAGS, record.inherited_flags, (word & FLAGS) == 0u);
+    var outcome = apply_law(entry, word, flags, law, contact, record.own_arm, commit);
     outcome.force *= record.weight;
     outcome.moment *= record.weight;
     outcome.energy *= record.weight;

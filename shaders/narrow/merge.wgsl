@@ -1,6 +1,9 @@
 // Several pairs of features can find the same touch. The nearest of them stands for all, and takes over their history
 // as the touch passes from one to the next. A thread is an entry, and reads nothing of the others that this changes.
 #include "narrow/manifold"
+#include "fields/memory/stride"
+
+var<storage, read_write> history: array<vec4f>;
 
 // Two contacts with one normal are in one place within this share of their clearance, and of their arm.
 const SAME_PLACE = vec2f(0.2, 0.05);
@@ -133,6 +136,15 @@ fn merge_twins(entry: u32, word: u32, record: ptr<function, Record>) {
     }
 }
 
+// The entry that a history comes from may keep its force, and an explicit step writes all histories while it reads them.
+fn copy_inherited(entry: u32, record: Record) {
+    if record.inherited_flags != 0u && (partners[entry] & FLAGS) == 0u {
+        for (var part = 0u; part < MEMORY_STRIDE; part++) {
+            history[MEMORY_STRIDE * entry + part] = history[MEMORY_STRIDE * record.history_source + part];
+        }
+    }
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     let entry = select(list.first_feature, list.grain_entries, SINGLE_CONTACTS) + thread_index(invocation);
@@ -163,6 +175,9 @@ fn merge_seams(@builtin(global_invocation_id) invocation: vec3u) {
     }
     if BLOCKY && is_of_manifold(word) && record.weight > 0.0 {
         merge_manifold(entry, word, &record);
+    }
+    if EXPLICIT {
+        copy_inherited(entry, record);
     }
     write_outcome(entry, record);
 }
